@@ -1,0 +1,36 @@
+"""Measure, model and compensate seismic attenuation (Q).
+
+The names in `__all__` and in `anelastic.proj` are the public Python interface. The subpackages
+serve them and may change between releases.
+"""
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "0.1.0"
+
+# Imported on first use, because every stage of a pipe pays for what this file loads.
+_HOMES = {
+    "DataWarning": "errors",
+    "InputError": "errors",
+    "Flag": "estimate.flags",
+    "Gather": "gather",
+    "LayeredModel": "physics.layers",
+    "read_model": "formats.model",
+    "read_rsf": "formats.rsf",
+    "write_rsf": "formats.rsf_writer",
+    "read_table": "formats.table",
+    "ray_gather": "modeling.rays",
+    "psqi": "estimate.psqi.fused",
+}
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'anelastic' has no attribute {name!r}")
+    return getattr(import_module(f"anelastic.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -1,0 +1,1 @@
+"""The command line: key=value parameters, manuals, errors and progress."""

@@ -1,0 +1,103 @@
+"""key=value arguments and par= files, turned into the values that programs declare."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from anelastic.errors import InputError
+from anelastic.formats.keyvalue import parse_pairs, unquote
+from anelastic.options import InputPath, OutputPath, Parameter, unknown_parameter
+
+# Keys that Madagascar's library, sfomp and split flows may put on any command line.
+MADAGASCAR_KEYS = frozenset(
+    {"datapath", "out", "--out", "--dryrun", "--readwrite", "--input", "--output", "icpu", "ncpu"}
+)
+MAX_LIST_LENGTH = 10**6
+_MAX_PAR_BYTES = 2**24
+_YES, _NO = ("y", "yes", "1", "true"), ("n", "no", "0", "false")
+
+
+@dataclass(frozen=True)
+class Arguments:
+    """values: by attribute, typed. madagascar: its own keys, as text. par_files: those read."""
+
+    values: dict[str, Any]
+    madagascar: dict[str, str]
+    par_files: list[Path]
+
+
+def parse_arguments(words: Sequence[str], parameters: Sequence[Parameter]) -> Arguments:
+    """The last value of a key wins. Unknown keys pass only in par= files, which flows share."""
+    declared = {parameter.name: parameter for parameter in parameters}
+    texts: dict[str, str] = {}
+    par_files = []
+    for word in words:
+        key, equals, value = word.partition("=")
+        if not (key and equals):
+            raise InputError(f"'{word}' is not key=value; data come on stdin, as in < file.rsf")
+        if key == "par":
+            par_files.append(Path(unquote(value)))
+            texts |= _read_par(par_files[-1])
+        elif key in declared or key in MADAGASCAR_KEYS:
+            texts[key] = unquote(value)
+        else:
+            raise unknown_parameter(key, declared)
+    values = {
+        declared[key].attribute: convert(declared[key], text)
+        for key, text in texts.items()
+        if key in declared and text
+    }
+    madagascar = {key: texts[key] for key in MADAGASCAR_KEYS - declared.keys() if texts.get(key)}
+    return Arguments(values, madagascar, par_files)
+
+
+def _read_par(path: Path) -> dict[str, str]:
+    try:
+        with path.open("rb") as file:
+            data = file.read(_MAX_PAR_BYTES)
+    except OSError as error:
+        raise InputError(f"cannot read par={path}: {error.strerror}") from None
+    return parse_pairs(data.decode("utf-8-sig", "surrogateescape"), f"par={path}", comments=True)
+
+
+def convert(parameter: Parameter, text: str) -> Any:
+    if parameter.is_list:
+        return _convert_list(parameter, text)
+    return _convert_one(parameter, text)
+
+
+def parse_bool(name: str, text: str) -> bool:
+    if text.lower() not in _YES + _NO:
+        raise InputError(f"{name}={text} must be y or n")
+    return text.lower() in _YES
+
+
+def _convert_list(parameter: Parameter, text: str) -> tuple[Any, ...]:
+    """Items part at commas; as in Madagascar, 3*0.5 repeats a number."""
+    values: list[Any] = []
+    for item in text.split(","):
+        count, star, repeated = item.partition("*")
+        if star and count.isdecimal() and len(count) < 10 and parameter.kind in (int, float):
+            values += [_convert_one(parameter, repeated)] * min(int(count), MAX_LIST_LENGTH + 1)
+        else:
+            values.append(_convert_one(parameter, item))
+        if len(values) > MAX_LIST_LENGTH:
+            raise InputError(f"{parameter.name}= has more than {MAX_LIST_LENGTH} values")
+    return tuple(values)
+
+
+def _convert_one(parameter: Parameter, text: str) -> Any:
+    if parameter.kind is bool:
+        return parse_bool(parameter.name, text)
+    if parameter.kind in (str, InputPath, OutputPath):
+        return text.lower() if parameter.choices else text
+    try:
+        number = float(text.replace("_", "?"))
+    except ValueError:
+        raise InputError(f"{parameter.name}={text} is not a number") from None
+    if parameter.kind is float:
+        return number
+    if not number.is_integer():
+        raise InputError(f"{parameter.name}={text} is not a whole number")
+    return int(number)

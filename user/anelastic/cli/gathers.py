@@ -1,0 +1,70 @@
+"""What every program that reads gathers shares: geometry parameters, counts and one figure."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from anelastic.cli.run import Run
+from anelastic.errors import InputError
+from anelastic.estimate.flags import MEANINGS, Flag
+from anelastic.formats.gathers import GatherStream
+from anelastic.formats.rsf_header import Axis
+from anelastic.gather import Array
+from anelastic.options import InputPath, Options, option
+
+
+@dataclass(frozen=True, kw_only=True)
+class Offsets(Options):
+    offset: InputPath | None = option(None, "full offsets, a value a trace; else from tfile= or axis 2")
+    tfile: InputPath | None = option(None, "trace headers, as sfqread and sfsegyread write them")
+
+    def open(self, run: Run) -> GatherStream:
+        data = run.stdin
+        offset = run.open(self.offset) if self.offset else None
+        return GatherStream(data, offset, run.open(self.tfile) if self.tfile else None)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Spread(Options):
+    """The offsets of a gather that is to be modelled."""
+
+    nx: int = option(120, "number of offsets", at_least=1, at_most=10**6)
+    dx: float | None = option(None, "offset step; default: out to twice the model's depth", "length")
+    x0: float | None = option(None, "first offset; default: dx", "length")
+    offset: InputPath | None = option(None, "offsets, a value a trace, in place of nx, dx and x0")
+
+    def offsets(self, run: Run, reach: float) -> tuple[Array, Axis]:
+        if self.offset:
+            reader = run.open(self.offset)
+            reader.require_real()
+            values = reader.read_all().ravel().astype(float)
+            if not np.isfinite(values).all():
+                raise InputError(f"{self.offset} holds an offset that is not a finite number")
+            return values, Axis(len(values), label="Trace")
+        step = reach / self.nx if self.dx is None else self.dx
+        axis = Axis(self.nx, step if self.x0 is None else self.x0, step, "Offset")
+        return axis.values, axis
+
+
+class FlagCount:
+    """Tells on stderr what the flags of a run mean, since a number in a table is easily missed."""
+
+    def __init__(self, run: Run, unit: str = "gathers") -> None:
+        self._run, self._unit = run, unit
+        self._counts: Counter[Flag] = Counter()
+        self._total = 0
+
+    def add(self, flag: int) -> None:
+        self._total += 1
+        self._counts.update(Flag(int(flag)))
+
+    def report(self) -> None:
+        for flag, count in sorted(self._counts.items()):
+            share = f" in {count} of {self._total} {self._unit}" if self._total > 1 else ""
+            self._run.say(f"warning: flag {flag.value}{share}: {MEANINGS[flag]}")
+
+
+def check_index(name: str, index: int, count: int) -> None:
+    if index >= count:
+        raise InputError(f"{name}={index} is past the last of {count}, counted from 0")

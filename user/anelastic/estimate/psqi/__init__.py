@@ -1,0 +1,1 @@
+"""Prestack Q inversion (Reine, Clark and van der Baan, 2012)."""

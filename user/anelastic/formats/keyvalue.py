@@ -1,0 +1,40 @@
+"""The key=value text of RSF headers and parameter files."""
+
+import re
+
+from anelastic.errors import InputError
+
+_WORD = re.compile(r'(?:[^\s"]|"[^"]*"|")+', re.ASCII)
+_CONTROL = re.compile(r"[\x00-\x1f\x7f]")
+
+
+def unquote(value: str) -> str:
+    return value[1:-1] if len(value) > 1 and value[0] == value[-1] == '"' else value
+
+
+def parse_pairs(text: str, source: str, comments: bool = False) -> dict[str, str]:
+    """Every key=value word of `text`; the last value of a key wins and other words are skipped."""
+    pairs = {}
+    for line in text.split("\n"):
+        for word in _WORD.findall(line):
+            if comments and word.startswith("#"):
+                break
+            key, equals, value = word.partition("=")
+            if not (equals and key) or '"' in key:
+                continue
+            if value.count('"') % 2:
+                raise InputError(f"{source}: the quote in {word[:40]} is never closed")
+            pairs[key] = unquote(value)
+    return pairs
+
+
+def format_value(value: object) -> str:
+    """A value as a header holds it. Text is quoted so that it can never be read as another key."""
+    if isinstance(value, bool):
+        return "y" if value else "n"
+    if not isinstance(value, str):
+        return f"{value:.12g}" if isinstance(value, float) else str(value)
+    text = _CONTROL.sub(" ", value).replace('"', "'")
+    # m8r splits on blanks even inside quotes, and would take a later word=value for a key.
+    text = re.sub(r"\s(?=\S*=)", "_", text)
+    return f'"{text}"'

@@ -1,0 +1,1 @@
+"""Q laws, layered media, moveout and reflection coefficients."""

@@ -1,0 +1,1 @@
+"""Figures. Matplotlib is slow to import, so programs import these modules only to draw."""

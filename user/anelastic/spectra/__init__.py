@@ -1,0 +1,1 @@
+"""Windows, time-frequency transforms and the τ-p transform."""

@@ -1,0 +1,42 @@
+"""Small Fourier helpers that need nothing beyond NumPy."""
+
+from functools import cache
+
+import numpy as np
+
+from anelastic.gather import Array
+
+
+@cache
+def fast_length(count: int) -> int:
+    """The smallest even length from `count` up whose only prime factors are 2, 3 and 5."""
+    odd_parts = (3**i * 5**j for i in range(4) for j in range(3))
+    return min(odd << max(1, (-(-count // odd) - 1).bit_length()) for odd in odd_parts)
+
+
+def phasor(cycles: Array) -> Array:
+    """exp(2πi·cycles) in single precision, several times faster than the complex exponential."""
+    angle = (2 * np.pi * (cycles - np.rint(cycles))).astype(np.float32)
+    result = np.empty(angle.shape, np.complex64)
+    result.real, result.imag = np.cos(angle), np.sin(angle)
+    return result
+
+
+def envelope(traces: Array) -> Array:
+    """The magnitude of the analytic signal along the last axis."""
+    count = traces.shape[-1]
+    length = fast_length(2 * count)
+    spectra = np.fft.rfft(traces, length)
+    spectra[..., 1:-1] *= 2
+    return np.abs(np.fft.ifft(spectra, length)[..., :count])
+
+
+def peak_position(values: Array) -> Array:
+    """The index of the largest value along the last axis, between samples by a parabola."""
+    count = values.shape[-1]
+    index = values.argmax(axis=-1)
+    around = np.clip(index[..., None] + [-1, 0, 1], 0, count - 1)
+    before, top, after = np.moveaxis(np.take_along_axis(values, around, -1), -1, 0)
+    curvature = before - 2 * top + after
+    is_inside = (index > 0) & (index < count - 1) & (curvature < 0)
+    return index + np.where(is_inside, (before - after) / (2 * np.where(is_inside, curvature, 1)), 0)
