@@ -24,7 +24,9 @@ from anelastic.options import InputPath, Options, OutputPath, option, required
 class Parameters(Options):
     tape: InputPath = required("the SEG-Y or SU file")
     tfile: OutputPath | None = option(None, "trace headers, 91 integers a trace")
-    dt: float | None = option(None, "sample interval, in place of the file's", "s", above=0, at_most=0.25)
+    dt: float | None = option(
+        None, "sample interval, in place of the file's", "s", above=0, at_most=0.25
+    )
 
 
 @program(writes="traces.rsf")

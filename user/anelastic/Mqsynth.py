@@ -25,7 +25,9 @@ from anelastic.options import InputPath, Options, option, required
 @dataclass(frozen=True, kw_only=True)
 class Parameters(Options):
     model: InputPath = required("the layered model, a text table")
-    noise: float = option(0.0, "standard deviation of white noise, as a share of the largest sample", at_least=0)
+    noise: float = option(
+        0.0, "standard deviation of white noise, as a share of the largest sample", at_least=0
+    )
     copies: int = option(1, "gathers to write, each with its own noise", at_least=1)
     seed: int = option(1, "seed of the noise", at_least=0)
 

@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from anelastic.errors import InputError
+from anelastic.errors import InputError, warn
 
 Array = NDArray[Any]
 
@@ -53,7 +53,17 @@ class Gather:
         highest, lowest = self.traces.max(axis=1), self.traces.min(axis=1)
         return np.isfinite(highest) & np.isfinite(lowest) & (highest > lowest)
 
-    def select(self, which: Array) -> Self:
+    def without_dead(self) -> Self:
+        """The live traces alone; a warning counts the others."""
+        is_live = self.is_live()
+        if is_live.all():
+            return self
+        warn(
+            f"left out {(~is_live).sum()} of {len(is_live)} traces that are dead, constant or not finite"
+        )
+        return self.select(is_live)
+
+    def select(self, which: Array | slice) -> Self:
         return replace(self, traces=self.traces[which], positions=self.positions[which])
 
     def check_time(self, name: str, time: float) -> None:

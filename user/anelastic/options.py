@@ -12,7 +12,6 @@ import types
 import typing
 from collections.abc import Iterable, Mapping
 from dataclasses import MISSING, dataclass, field, fields
-from functools import cache
 from typing import Any, Literal, NewType, Self
 
 from anelastic.errors import InputError
@@ -73,9 +72,9 @@ class Parameter:
                 self._check_number(number)
 
     def _check_number(self, number: Any) -> None:
-        if not isinstance(number, numbers.Real) or math.isnan(number) or abs(number) > 1e300:
+        value = float(number) if isinstance(number, numbers.Real) else math.nan
+        if not math.isfinite(value):
             raise InputError(f"{self.name}={number} is not a finite number")
-        value = float(number)
         if self.above is not None and value <= self.above:
             raise InputError(f"{self.name}={value:g} must be above {self.above:g}")
         if self.at_least is not None and value < self.at_least:
@@ -114,8 +113,16 @@ class Options:
         return cls.pick(keywords)
 
 
-@cache
+_DECLARED: dict[type, tuple[Parameter, ...]] = {}
+
+
 def parameters_of(group: type[Options]) -> tuple[Parameter, ...]:
+    if group not in _DECLARED:
+        _DECLARED[group] = _read_declarations(group)
+    return _DECLARED[group]
+
+
+def _read_declarations(group: type[Options]) -> tuple[Parameter, ...]:
     hints = typing.get_type_hints(group)
     declared = []
     for each in fields(group):

@@ -16,7 +16,9 @@ from anelastic.options import InputPath, Options, option
 
 @dataclass(frozen=True, kw_only=True)
 class Offsets(Options):
-    offset: InputPath | None = option(None, "full offsets, a value a trace; else from tfile= or axis 2")
+    offset: InputPath | None = option(
+        None, "full offsets, a value a trace; else from tfile= or axis 2"
+    )
     tfile: InputPath | None = option(None, "trace headers, as sfqread and sfsegyread write them")
 
     def open(self, run: Run) -> GatherStream:
@@ -30,7 +32,9 @@ class Spread(Options):
     """The offsets of a gather that is to be modelled."""
 
     nx: int = option(120, "number of offsets", at_least=1, at_most=10**6)
-    dx: float | None = option(None, "offset step; default: out to twice the model's depth", "length")
+    dx: float | None = option(
+        None, "offset step; default: out to twice the model's depth", "length"
+    )
     x0: float | None = option(None, "first offset; default: dx", "length")
     offset: InputPath | None = option(None, "offsets, a value a trace, in place of nx, dx and x0")
 

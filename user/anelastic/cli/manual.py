@@ -6,7 +6,14 @@ from dataclasses import dataclass
 
 from anelastic.options import InputPath, OutputPath, Parameter
 
-_TYPE_NAMES = {bool: "bool", int: "int", float: "float", str: "string", InputPath: "file", OutputPath: "file"}
+_TYPE_NAMES = {
+    bool: "bool",
+    int: "int",
+    float: "float",
+    str: "string",
+    InputPath: "file",
+    OutputPath: "file",
+}
 
 
 def type_name(parameter: Parameter) -> str:

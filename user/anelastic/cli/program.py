@@ -65,7 +65,9 @@ class Program:
             run.staging.check_writable(path)
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         with warnings.catch_warnings():
-            warnings.simplefilter("error" if os.environ.get("ANELASTIC_DEBUG") else "ignore", RuntimeWarning)
+            warnings.simplefilter(
+                "error" if os.environ.get("ANELASTIC_DEBUG") else "ignore", RuntimeWarning
+            )
             warnings.simplefilter("always", DataWarning)
             warnings.showwarning = lambda message, *_, **__: run.warn(str(message))
             self.body(run, *groups)

@@ -96,7 +96,9 @@ class Run:
     ) -> TableWriter:
         """A table to be filled row by row; `rows` are its axes from 2 on."""
         axes = [column_axis(names), *(rows or [Axis(1)])]
-        return TableWriter(self.output(axes, path, keys={**table_keys(names), **(keys or {})}), names)
+        return TableWriter(
+            self.output(axes, path, keys={**table_keys(names), **(keys or {})}), names
+        )
 
     def write_table(
         self,

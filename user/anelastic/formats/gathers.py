@@ -12,7 +12,11 @@ from anelastic.formats.rsf import RsfReader
 from anelastic.formats.rsf_header import Axis
 from anelastic.gather import Array, Gather
 
-_SECONDS_IN = {"": 1, "s": 1, "sec": 1, "second": 1, "seconds": 1, "ms": 1e-3, "msec": 1e-3, "us": 1e-6, "µs": 1e-6}  # fmt: skip
+_SECONDS_IN = {
+    **dict.fromkeys(("", "s", "sec", "second", "seconds"), 1.0),
+    **dict.fromkeys(("ms", "msec"), 1e-3),
+    **dict.fromkeys(("us", "µs"), 1e-6),
+}
 _LONGEST_INTERVAL = 0.25  # s; a longer one is in ms, without a unit that says so
 
 
@@ -76,14 +80,18 @@ class GatherStream:
             if positions is None or not self._is_shared:
                 positions = self._next_positions()
             forward = traces[:, ::-1] if self._is_reversed else traces
-            yield Gather(forward.astype(np.float32, copy=False), self.time.step, positions, self.time.origin)
+            yield Gather(
+                forward.astype(np.float32, copy=False), self.time.step, positions, self.time.origin
+            )
 
     def _next_positions(self) -> Array:
         fold = self.trace_axis.n
         if self._positions:
             return self._positions.read(fold)
         if self._tfile:
-            return trace_headers.offsets(self._tfile.read(fold * self._tfile.axes[0].n).reshape(fold, -1))
+            return trace_headers.offsets(
+                self._tfile.read(fold * self._tfile.axes[0].n).reshape(fold, -1)
+            )
         is_half = self.trace_axis.label.lower().startswith("half")
         return self.trace_axis.values * (2 if is_half else 1)
 
@@ -98,4 +106,6 @@ class GatherStream:
     def _check_axis_has_positions(self) -> None:
         counts_traces = self.trace_axis.label.lower() in ("trace", "level", "channel")
         if self.trace_axis.n > 1 and (counts_traces or not self._data.header.text("d2")):
-            raise InputError("axis 2 only counts the traces; give their geometry in a side file such as tfile=")
+            raise InputError(
+                "axis 2 only counts the traces; give their geometry in a side file such as tfile="
+            )

@@ -108,7 +108,9 @@ def write_rsf(
     array = np.atleast_1d(samples)
     if len(axes) > array.ndim or array.size == 0:
         raise InputError(f"an array of shape {array.shape} cannot be written with {len(axes)} axes")
-    described = [Axis(n, *(axes[i] if i < len(axes) else ())) for i, n in enumerate(array.shape[::-1])]
+    described = [
+        Axis(n, *(axes[i] if i < len(axes) else ())) for i, n in enumerate(array.shape[::-1])
+    ]
     dtype = {"c": np.complex64, "i": np.int32}.get(array.dtype.kind, np.float32)
     staging = Staging()
     try:

@@ -82,7 +82,8 @@ class TraceFile:
     def _as_floats(self, stored: Array) -> Array:
         if self.sample_format != IBM:
             return stored.astype(np.float32)
-        import segyio.tools
+        import segyio
+        import segyio._segyio  # segyio.tools uses it without importing it
 
         return segyio.tools.native(stored.astype(">u4").view(np.float32), IBM, copy=False)
 
@@ -119,7 +120,9 @@ def _segy_layouts(path: Path, head: bytes, order: str) -> list[TraceFile]:
     layouts = []
     for first_byte in (FILE_HEADER_BYTES + TEXT_BYTES * extended, FILE_HEADER_BYTES):
         for length in (samples, _stated_samples(path, first_byte, order)):
-            layouts.append(TraceFile(path, order, sample_format, length, first_byte, interval, unit))
+            layouts.append(
+                TraceFile(path, order, sample_format, length, first_byte, interval, unit)
+            )
     return layouts
 
 

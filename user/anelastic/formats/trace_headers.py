@@ -58,7 +58,9 @@ def offsets(rows: Array) -> Array:
     stated = field(rows, "offset")
     if stated.any():
         return stated
-    distance = np.hypot(field(rows, "gx") - field(rows, "sx"), field(rows, "gy") - field(rows, "sy"))
+    distance = np.hypot(
+        field(rows, "gx") - field(rows, "sx"), field(rows, "gy") - field(rows, "sy")
+    )
     if len(rows) > 1 and not distance.any():
         raise InputError("tfile= holds neither offsets nor coordinates; give offset= instead")
     return distance

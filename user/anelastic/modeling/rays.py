@@ -14,14 +14,16 @@ from anelastic.physics.layers import LayeredModel
 from anelastic.physics.moveout import Moveout
 from anelastic.physics.qlaw import LawOptions, velocity_factor
 from anelastic.physics.zoeppritz import pp_coefficients
-from anelastic.spectra.fourier import fast_length
+from anelastic.spectra.fourier import fast_length, phasor
 
 MAX_GATHER_SAMPLES = 2**27
 
 
 @dataclass(frozen=True, kw_only=True)
 class RayOptions(LawOptions):
-    nt: int | None = option(None, "samples a trace; default: enough for the last arrival", at_least=2)
+    nt: int | None = option(
+        None, "samples a trace; default: enough for the last arrival", at_least=2
+    )
     dt: float = option(0.002, "sample interval", "s", above=0)
     freq: float = option(35.0, "peak frequency of the Ricker wavelet", "Hz", above=0)
 
@@ -56,7 +58,10 @@ def synthesize(model: LayeredModel, offsets: Array, options: RayOptions) -> Gath
     tail = 8 / options.freq
     nt = options.nt or int((np.max(arrivals) + tail) / options.dt) + 1
     if (nt + 2 * tail / options.dt) * len(offsets) > MAX_GATHER_SAMPLES:
-        raise InputError(f"{len(offsets)} traces of {nt} samples are above the limit of {MAX_GATHER_SAMPLES} samples a gather")
+        raise InputError(
+            f"{len(offsets)} traces of {nt} samples are above the limit of "
+            f"{MAX_GATHER_SAMPLES} samples a gather"
+        )
     length = fast_length(nt + int(4 * tail / options.dt))
     frequency = np.fft.rfftfreq(length, options.dt)[1:]
     fref = options.fref or options.freq
@@ -64,24 +69,29 @@ def synthesize(model: LayeredModel, offsets: Array, options: RayOptions) -> Gath
     spectra = np.zeros((len(offsets), len(frequency) + 1), complex)
     for moveout, arrival in zip(moveouts, arrivals, strict=True):
         slowness = moveout.slowness_at(offsets)
-        delay = arrival[:, None] + moveout.interval_times(slowness) @ extra_slowness[: len(moveout.times)]
+        delay = (
+            arrival[:, None]
+            + moveout.interval_times(slowness) @ extra_slowness[: len(moveout.times)]
+        )
         # An arrival past the end of the record would wrap around to its start.
         amplitude = _amplitude(model, moveout, slowness) * (arrival < nt * options.dt + tail)
-        spectra[:, 1:] += amplitude[:, None] * np.exp(-2j * np.pi * frequency * delay)
+        spectra[:, 1:] += (
+            amplitude[:, None]
+            * np.exp(2 * np.pi * frequency * delay.imag)
+            * phasor(-frequency * delay.real)
+        )
     spectra[:, 1:] *= ricker_spectrum(frequency, options.freq) / options.dt
     return Gather(np.fft.irfft(spectra, length)[:, :nt].astype(np.float32), options.dt, offsets)
 
 
 def _amplitude(model: LayeredModel, moveout: Moveout, slowness: Array) -> Array:
     interface = len(moveout.times)
-    media = list(zip(model.vp, model.vs, model.rho, strict=True))
-    amplitude = pp_coefficients(slowness, media[interface - 1], media[interface])[0]
-    for upper, lower in zip(media[: interface - 1], media[1:interface], strict=True):
-        down, up = pp_coefficients(slowness, upper, lower), pp_coefficients(slowness, lower, upper)
-        amplitude = amplitude * down[1] * up[1]
-    step = 1e-6 * moveout.critical_slowness
-    ray = np.maximum(slowness, step)
-    reach = moveout.offset(ray)
-    widening = (reach - moveout.offset(ray - step)) / step
+    media = np.array([model.vp, model.vs, model.rho])
+    upper, lower = media[:, :interface], media[:, 1 : interface + 1]
+    reflected, down = pp_coefficients(slowness[:, None], list(upper), list(lower))
+    up = pp_coefficients(slowness[:, None], list(lower), list(upper))[1]
+    amplitude = reflected[:, -1] * (down * up)[:, :-1].prod(axis=1)
+    ray = np.maximum(slowness, 1e-6 * moveout.critical_slowness)
     cosine = np.sqrt(np.maximum(1 - (ray * model.vp[0]) ** 2, 1e-6))
-    return amplitude * model.vp[0] / (cosine * np.sqrt(reach / ray * widening))
+    spreading = cosine * np.sqrt(moveout.offset(ray) / ray * moveout.widening(ray)) / model.vp[0]
+    return amplitude / spreading

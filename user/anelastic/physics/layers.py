@@ -30,7 +30,7 @@ class LayeredModel:
     delta: Array = _column(0)  # noqa: RUF009
 
     def __post_init__(self) -> None:
-        count = np.size(self.vp)
+        count = max(np.size(self.thick), np.size(self.vp))
         for each in fields(self):
             values = np.asarray(getattr(self, each.name), float)
             if values.ndim > 1 or values.size not in (1, count):

@@ -54,6 +54,11 @@ class Moveout:
         """The equivalent offset, equation 11."""
         return self._terms(slowness)[1].sum(axis=-1)
 
+    def widening(self, slowness: Array) -> Array:
+        """dx/dp, the rate at which neighbouring rays part."""
+        step = 1e-6 * self.critical_slowness
+        return (self.offset(slowness) - self.offset(slowness - step)) / step
+
     def interval_times(self, slowness: Array) -> Array:
         """The time spent in each interval, shape (slowness, interval)."""
         tau, offset = self._terms(slowness)
@@ -69,7 +74,9 @@ class Moveout:
         # Offset grows without limit, but x/√(x² + depth²) is nearly linear in slowness.
         depth = self.stacking_velocity * self.zero_offset_time
         reach = self.offset(rays)
-        return np.interp(np.abs(offsets) / np.hypot(offsets, depth), reach / np.hypot(reach, depth), rays)
+        return np.interp(
+            np.abs(offsets) / np.hypot(offsets, depth), reach / np.hypot(reach, depth), rays
+        )
 
     def time_at(self, offsets: Array) -> Array:
         """Traveltime at each offset. It is stationary in slowness, so a rough ray is enough."""
@@ -81,7 +88,9 @@ class Moveout:
         sine_squared = (p * self.velocities) ** 2
         anellipticity = 1 - 2 * self.etas * sine_squared
         cosine = np.sqrt(1 - sine_squared / anellipticity)
-        return self.times * cosine, self.times * p * self.velocities**2 / (anellipticity**2 * cosine)
+        return self.times * cosine, self.times * p * self.velocities**2 / (
+            anellipticity**2 * cosine
+        )
 
 
 def dix_moveouts(

@@ -39,4 +39,6 @@ def peak_position(values: Array) -> Array:
     before, top, after = np.moveaxis(np.take_along_axis(values, around, -1), -1, 0)
     curvature = before - 2 * top + after
     is_inside = (index > 0) & (index < count - 1) & (curvature < 0)
-    return index + np.where(is_inside, (before - after) / (2 * np.where(is_inside, curvature, 1)), 0)
+    return index + np.where(
+        is_inside, (before - after) / (2 * np.where(is_inside, curvature, 1)), 0
+    )

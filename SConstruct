@@ -1,0 +1,26 @@
+"""./run builds the demo; its other targets are test, lint, docs, book and bench."""
+
+import os
+import shlex
+import sys
+from pathlib import Path
+
+PYTHON = shlex.quote(sys.executable)
+SCONS = f"{PYTHON} -m SCons -Q"
+env = Environment(tools=[], ENV=dict(os.environ))
+
+
+def task(name, commands):
+    AlwaysBuild(env.Alias(name, [], commands))
+
+
+experiments = sorted(path.parent for path in Path("book").glob("*/*/SConstruct"))
+
+task("demo", f"@{SCONS} -s -C book/start/demo && cat book/start/demo/summary.txt")
+# Tests run side by side, so each keeps to one thread.
+task("test", f"OPENBLAS_NUM_THREADS=1 {PYTHON} -m pytest -q -n auto --maxprocesses=4")
+task("lint", [f"{PYTHON} -m {tool}" for tool in ("ruff check", "ruff format --check", "mypy")])
+task("docs", f"{PYTHON} -m anelastic.cli.reference > docs/programs.md")
+task("book", [*(f"{SCONS} -C {each}" for each in experiments), f"{PYTHON} book/report.py"])
+task("bench", [f"{PYTHON} {each}" for each in sorted(Path("bench").glob("bench_*.py"))])
+Default("demo")

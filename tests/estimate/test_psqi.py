@@ -1,0 +1,226 @@
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pytest
+
+from anelastic import DataWarning, Flag, Gather, InputError, LayeredModel, psqi, ray_gather
+from anelastic.estimate.psqi.fused import PsqiOptions, estimate
+from anelastic.estimate.ratio.subsets import by_sector
+from support import layered_gather, picks_of, ricker
+
+pytestmark = pytest.mark.filterwarnings("ignore::anelastic.DataWarning")
+
+THICK, VELOCITY = (350, 300, 450, 400), (1800, 2100, 2600, 3000)
+OFFSETS = 12.5 * np.arange(1, 121)
+PICKS = picks_of(THICK, VELOCITY, 2)
+
+
+@cache
+def gather_with(q=40, dispersion=True):
+    return layered_gather(THICK, VELOCITY, (90, 60, q, 100), OFFSETS, dispersion=dispersion)
+
+
+def with_noise(gather, level, generator):
+    """`level` is relative to the peak of the lower reflection."""
+    lower = np.abs(gather.traces[0, np.abs(gather.times - PICKS["t2"]) < 0.03]).max()
+    return replace(
+        gather,
+        traces=gather.traces + level * lower * generator.standard_normal(gather.traces.shape, "f4"),
+    )
+
+
+@pytest.mark.parametrize("domain", ["taup", "tx"])
+@pytest.mark.parametrize("q", [20, 40, 150])
+def test_q_of_a_buried_layer(q, domain):
+    result = psqi(gather_with(q), **PICKS, domain=domain)
+    assert result["q"] == pytest.approx(q, rel=0.03)
+    assert result["flag"] == 0 and result["taup"] == (domain == "taup")
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"transform": "gabor"},
+        {"transform": "fourier"},
+        {"width": 1},
+        {"method": "robust"},
+        {"source": "line"},
+        {"fmin": 15, "fmax": 70, "weight": "uniform"},
+    ],
+)
+def test_options_agree(options):
+    assert psqi(gather_with(), **PICKS, **options)["q"] == pytest.approx(40, rel=0.02)
+
+
+def test_the_textbook_ratio_overstates_q():
+    assert psqi(gather_with(), **PICKS, width=1, debias=False, fmin=15, fmax=70)["q"] > 44
+
+
+@pytest.mark.parametrize("q", [30, 150])
+def test_loss_without_dispersion_is_not_taken_for_a_contrast(q):
+    assert psqi(gather_with(q, dispersion=False), **PICKS)["q"] == pytest.approx(q, rel=0.03)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_rough_picks_are_tracked(sign):
+    rough = {
+        "t1": PICKS["t1"] + sign * 0.008,
+        "t2": PICKS["t2"] - sign * 0.008,
+        "v1": PICKS["v1"] * (1 + sign * 0.02),
+        "v2": PICKS["v2"] * (1 - sign * 0.02),
+    }
+    result = psqi(gather_with(), **rough)
+    assert result["q"] == pytest.approx(psqi(gather_with(), **PICKS)["q"], rel=0.005)
+    assert result["v2"] == pytest.approx(PICKS["v2"], rel=0.007)
+
+
+@pytest.mark.parametrize(
+    ("traces", "reason"), [(slice(0, None, 8), "too sparse"), (slice(40), "too short")]
+)
+def test_unsuited_gathers_are_matched_in_tx_and_say_so(traces, reason):
+    with pytest.warns(DataWarning, match=reason):
+        result = psqi(gather_with().select(traces), **PICKS)
+    assert result["taup"] == 0 and result["q"] == pytest.approx(40, rel=0.03)
+
+
+def test_missing_near_offsets():
+    assert psqi(gather_with().select(slice(12, None)), **PICKS)["q"] == pytest.approx(40, rel=0.03)
+
+
+@pytest.mark.parametrize(("level", "step"), [(0.05, 1), (0.15, 1), (0.4, 1), (0.1, 5)])
+def test_errors_hold_over_noisy_copies(level, step):
+    generator, gather = np.random.default_rng(3), gather_with().select(slice(0, None, step))
+    results = [psqi(with_noise(gather, level, generator), **PICKS) for _ in range(200)]
+    invq, error = (np.array([each[name] for each in results]) for name in ("invq", "invq_err"))
+    assert invq.mean() == pytest.approx(1 / 40, rel=0.03)
+    assert 0.58 <= np.mean(np.abs(invq - 1 / 40) < error) <= 0.80
+
+
+def test_the_reflectivity_of_a_q_contrast_is_corrected():
+    # The lower reflection coefficient follows from the complex impedances, with no approximation.
+    frequency = np.maximum(np.fft.rfftfreq(4096, 0.002), 1e-3)
+    upper, lower = (
+        z * (1 + np.log(1j * frequency / 35) / (np.pi * q)) for z, q in ((1, 40), (1.2, 400))
+    )
+    above = layered_gather(THICK[:2], VELOCITY[:2], (90, 60), OFFSETS)
+    reflection = (
+        layered_gather(THICK[:3], VELOCITY[:3], (90, 60, 40), OFFSETS).traces - above.traces
+    )
+    shaped = np.fft.irfft(np.fft.rfft(reflection, 4096) * 10 * (lower - upper) / (lower + upper))[
+        :, :800
+    ]
+    result = psqi(replace(above, traces=above.traces + shaped), **PICKS)
+    assert result["invq_slope"] > 1.035 / 40
+    assert result["q"] == pytest.approx(40, rel=0.015)
+
+
+def test_eta_and_a_model_in_place_of_picks():
+    model = LayeredModel(
+        [600, 500, 0],
+        [2000, 2300, 2600],
+        1000,
+        [2000, 2300, 2600],
+        qp=[80, 30, 99],
+        epsilon=[0.2, 0.3, 0],
+        delta=0.05,
+    )
+    assert psqi(ray_gather(model, OFFSETS), model=model, layers=(2,))["q"] == pytest.approx(
+        30, rel=0.02
+    )
+
+
+def constant_velocity_gather(loss):
+    """Reflections at 0.5 and 1 s in 2000 m/s; `loss(frequency, slowness)` is the interval's 1/Q."""
+    frequency, times = np.maximum(np.fft.rfftfreq(2048, 0.002), 1e-3), 0.002 * np.arange(2048)
+    upper, lower = (np.hypot(t0, OFFSETS / 2000)[:, None] for t0 in (0.5, 1))
+    slowness = OFFSETS[:, None] / (2000**2 * lower)
+    decay = np.exp(-np.pi * frequency * lower / 2 * loss(frequency, slowness))
+    traces = ricker(times - upper, 35) + np.fft.irfft(
+        np.fft.rfft(ricker(times - lower, 35)) * decay
+    )
+    return Gather(traces[:, :800], 0.002, OFFSETS), {
+        "t1": 0.5,
+        "v1": 2000,
+        "t2": 1,
+        "v2": 2000,
+        "dispersion": False,
+    }
+
+
+def test_power_law():
+    gather, picks = constant_velocity_gather(lambda f, p: 0.02 * (f / 30) ** -0.4)
+    result = psqi(gather, **picks, powerlaw=True, fref=30)
+    assert result["power"] == pytest.approx(0.4, abs=0.05) and result["q"] == pytest.approx(
+        50, rel=0.1
+    )
+
+
+def test_sectors_follow_a_loss_that_grows_with_angle():
+    gather, picks = constant_velocity_gather(lambda f, p: 0.02 * (1 + 3 * (2000 * p) ** 2))
+    options = PsqiOptions(**picks, beam=0.1, domain="tx")
+    sectors = by_sector(
+        estimate(gather, options.horizons(), options).surface, 3, options, Flag.GOOD
+    )
+    middle = (sectors["pmin"] + sectors["pmax"]) / 2
+    np.testing.assert_allclose(sectors["invq"], 0.02 * (1 + 3 * (2000 * middle) ** 2), rtol=0.05)
+
+
+def test_two_step_qvo():
+    gather, picks = constant_velocity_gather(lambda f, p: 0.02 + 0 * p)
+    assert psqi(gather, **picks, method="qvo", domain="tx")["q"] == pytest.approx(50, rel=0.05)
+
+
+def test_a_gain_is_reported_as_negative_and_flagged():
+    gather, picks = constant_velocity_gather(lambda f, p: -0.005 + 0 * p)
+    result = psqi(gather, **picks)
+    assert result["invq"] == pytest.approx(-0.005, rel=0.05) and result["flag"] == Flag.NEGATIVE
+
+
+def test_dead_and_wild_traces_are_left_out_and_counted():
+    traces = gather_with().traces.copy()
+    traces[10], traces[30, 400], traces[50] = 0, np.nan, 7
+    traces[20] = 100 * np.random.default_rng(0).standard_normal(800)
+    with pytest.warns(DataWarning, match="3 of 120"):
+        result = psqi(replace(gather_with(), traces=traces), **PICKS)
+    assert result["traces"] == 116 and result["q"] == pytest.approx(40, rel=0.03)
+
+
+@pytest.mark.parametrize(("unit", "amplitude"), [(1e-3, 1e-20), (3.28084, 1e15)])
+def test_units_order_sign_and_start_time_do_not_matter(unit, amplitude):
+    gather, order = gather_with(), np.random.default_rng(0).permutation(120)
+    moved = Gather(amplitude * gather.traces[order, 100:], 0.002, -unit * OFFSETS[order], start=0.2)
+    picks = PICKS | {"v1": unit * PICKS["v1"], "v2": unit * PICKS["v2"]}
+    assert psqi(moved, **picks)["q"] == pytest.approx(psqi(gather, **PICKS)["q"], rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("spoil", "flag"),
+    [
+        (lambda traces: 0 * traces, Flag.NO_DATA),
+        (
+            lambda traces: np.random.default_rng(0).standard_normal(traces.shape),
+            Flag.NO_EVENT | Flag.NO_BAND,
+        ),
+        (lambda traces: np.tile(traces[0], (120, 1)), Flag.NMO_CORRECTED),
+        (lambda traces: traces[:, : int(PICKS["t2"] / 0.002) + 20], Flag.OFF_RECORD),
+    ],
+)
+def test_what_cannot_be_measured_is_nan_with_its_reason(spoil, flag):
+    result = psqi(replace(gather_with(), traces=spoil(gather_with().traces)), **PICKS)
+    assert np.isnan(result["invq"]) and int(result["flag"]) & flag
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        ({"t1": 675, "t2": 1021}, "seconds, not ms"),
+        ({"v1": 1.9, "v2": 2.2}, "km/s with metres"),
+        ({"t1": 1.1}, "must be later"),
+        ({"fmax": 900}, "fmax=900 is above the Nyquist frequency, 250 Hz"),
+        ({"fmaks": 90}, "did you mean fmax"),
+    ],
+)
+def test_refusals(change, cause):
+    with pytest.raises(InputError, match=cause):
+        psqi(gather_with(), **PICKS | change)

@@ -1,0 +1,61 @@
+"""Prestack Q among dense reflections, as on field data."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from anelastic import Flag, Gather, psqi, read_rsf
+from anelastic.formats.trace_headers import offsets
+from support import SHARED, needs_shared, ricker, shell, table
+
+pytestmark = pytest.mark.filterwarnings("ignore::anelastic.DataWarning")
+
+
+def with_loss(gather, invq):
+    """Every sample replaced by the constant-Q pulse of its own time."""
+    frequency = np.maximum(np.fft.rfftfreq(4096, gather.dt), 1e-6)
+    exponent = 2j * np.pi * (1 - invq * np.log(frequency / 250) / np.pi) + np.pi * invq
+    pulses = np.fft.irfft(np.exp(-np.outer(gather.times, frequency * exponent)))
+    return replace(gather, traces=gather.traces @ pulses[:, : len(gather.times)])
+
+
+def test_the_error_admits_the_reflectivitys_own_notches():
+    generator, x, times = np.random.default_rng(0), 40.0 * np.arange(1, 31), 0.002 * np.arange(1000)
+    arrivals = np.hypot(np.arange(0.3, 1.9, 0.004), x[:, None] / 2500)
+    pulses = ricker(times - arrivals[..., None], 30).astype(np.float32)
+    lossless = np.einsum("cr,xrt->cxt", generator.standard_normal((60, arrivals.shape[1])), pulses)
+    gathers = with_loss(
+        Gather(lossless.reshape(-1, 1000), 0.002, np.tile(x, 60)), 0.02
+    ).traces.reshape(60, 30, -1)
+    results = [psqi(Gather(each, 0.002, x), t1=0.8, v1=2500, t2=1.4, v2=2500) for each in gathers]
+    invq, error = (np.array([each[name] for each in results]) for name in ("invq", "invq_err"))
+    assert np.nanmean(invq) == pytest.approx(0.02, rel=0.1)
+    assert 0.58 <= np.mean(np.abs(invq - 0.02) < error) <= 0.85
+
+
+@needs_shared
+@pytest.mark.parametrize("extra", [0.005, 0.01])
+@pytest.mark.parametrize(
+    ("top", "base"), [((1.084, 3400), (1.68, 3950)), ((0.912, 3175), (1.448, 4050))]
+)
+def test_a_known_loss_added_to_a_field_gather_is_recovered(top, base, extra):
+    shell(f"sfqread tape={SHARED}/field/cdp700.su tfile=t.rsf > cdp.rsf")
+    gather = Gather(read_rsf("cdp.rsf")[0], 0.002, offsets(read_rsf("t.rsf")[0]))
+    picks = dict(zip(("t1", "v1", "t2", "v2"), top + base, strict=True))
+    assert psqi(with_loss(gather, extra), **picks)["invq"] - psqi(gather, **picks)[
+        "invq"
+    ] == pytest.approx(extra, rel=0.25)
+
+
+@needs_shared
+@pytest.mark.parametrize(
+    "picks",
+    ["t1=2 v1=5000 t2=3 v2=5500", "t1=2.4 v1=1550 t2=3.5 v2=1800", "t1=3.9 v1=6000 t2=5 v2=6800"],
+)
+def test_an_nmo_corrected_field_gather_is_named(picks):
+    done = shell(
+        f"sfqread tape={SHARED}/field/gom_cdp_nmo.su tfile=t.rsf | sfqpsqi tfile=t.rsf {picks} > q.rsf"
+    )
+    assert "NMO-corrected" in done.stderr
+    assert int(table("cat q.rsf")["flag"][0]) & Flag.NMO_CORRECTED

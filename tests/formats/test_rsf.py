@@ -1,0 +1,109 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from anelastic import InputError, read_rsf, write_rsf
+from support import SHARED, needs_shared
+
+VALUES = np.arange(6).reshape(2, 3)
+TYPES = {
+    "float": "f4",
+    "double": "f8",
+    "complex": "c8",
+    "int": "i4",
+    "short": "i2",
+    "long": "i8",
+    "char": "i1",
+    "uchar": "u1",
+}
+
+
+def header(data_format, location="data@", extra=""):
+    return f'n1=3 n2=2 data_format="{data_format}" in="{location}" {extra}\n'
+
+
+@pytest.mark.parametrize("kind", TYPES)
+@pytest.mark.parametrize(("form", "order"), [("native", "="), ("xdr", ">")])
+def test_every_binary_type(kind, form, order):
+    Path("data@").write_bytes(VALUES.astype(order + TYPES[kind]).tobytes())
+    Path("a.rsf").write_text(header(f"{form}_{kind}"))
+    samples, _ = read_rsf("a.rsf")
+    assert samples.dtype == np.dtype(TYPES[kind])
+    np.testing.assert_array_equal(samples, VALUES)
+
+
+@pytest.mark.parametrize(
+    ("kind", "text", "expected"),
+    [
+        ("float", "0 1 2\n3 4 5e0", VALUES),
+        ("int", "0 1 2 3 4 5\n", VALUES),
+        ("complex", "0 0i 1 1i 2 2i 3 3i 4 4i 5 5i", VALUES * (1 + 1j)),
+    ],
+)
+def test_ascii(kind, text, expected):
+    Path("data@").write_text(text)
+    Path("a.rsf").write_text(header(f"ascii_{kind}"))
+    np.testing.assert_array_equal(read_rsf("a.rsf")[0], expected)
+
+
+def test_packed_file_with_history():
+    old = 'n1=99 label1="Old" unit1="s" in="gone@"\n'
+    new = header("native_float", "stdin", 'label1="Two-way n1=7 time" unit1="" o1=')
+    Path("a.rsf").write_bytes(
+        (old + new).encode() + b"\x0c\x0c\x04" + VALUES.astype("f4").tobytes()
+    )
+    samples, found = read_rsf("a.rsf")
+    np.testing.assert_array_equal(samples, VALUES)
+    assert (found.axis(1).label, found.axis(1).unit, found.axis(1).origin) == (
+        "Two-way n1=7 time",
+        "",
+        0,
+    )
+
+
+def test_binary_beside_the_header_wins():
+    Path("sub").mkdir()
+    Path("sub/a.rsf").write_text(header("native_float", "./data@"))
+    Path("sub/data@").write_bytes(VALUES.astype("f4").tobytes())
+    Path("data@").write_bytes(bytes(24))
+    np.testing.assert_array_equal(read_rsf("sub/a.rsf")[0], VALUES)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (header("native_float", "gone@"), "gone@ is missing"),
+        (header("native_double"), "truncated"),
+        (header("native_quad"), "not an RSF format"),
+        (header("native_float", extra="n2=-1"), "n2=-1"),
+        (header("native_float", extra="d1=fast"), "d1=fast"),
+        (header("native_float", extra="n1=1e12 n2=1e12"), "above the limit"),
+        (header("native_float", "stdin"), "no data follow"),
+        ("hello", "not an RSF file"),
+        ("", "empty"),
+    ],
+)
+def test_broken_files_name_the_cause(text, cause):
+    Path("data@").write_bytes(bytes(24))
+    Path("a.rsf").write_text(text)
+    with pytest.raises(InputError, match=cause):
+        read_rsf("a.rsf")
+
+
+def test_text_cannot_become_a_key():
+    write_rsf("a.rsf", VALUES * 1.0, [(0.5, 2, 'x" n1=1\nin="b')])
+    samples, found = read_rsf("a.rsf")
+    np.testing.assert_array_equal(samples, VALUES)
+    assert (found.axis(1).origin, found.axis(1).step) == (0.5, 2)
+
+
+@needs_shared
+@pytest.mark.parametrize(
+    "name", ["native", "xdr", "ascii", "complex", "int", "short", "packed", "history"]
+)
+def test_files_written_by_madagascar(name):
+    samples, found = read_rsf(SHARED / f"formats/rsf/{name}.rsf")
+    expected = 1000 * (0.1 + 0.004 * np.arange(5)) + (-25 + 25 * np.arange(3))[:, None]
+    np.testing.assert_allclose(samples, expected, atol=1e-3)
+    assert found.axis(1).label == "Two-way time"

@@ -1,0 +1,25 @@
+"""Measure the log spectral ratio of matched pairs: step 2 of prestack Q inversion.
+
+Plane 1 of the result is the surface ln(lower/upper), with the window's bias removed; the other
+planes hold its weights and what else sfqinvert needs.
+
+Example:
+    sfqratio < pairs.rsf transform=gabor > surface.rsf
+"""
+
+from anelastic.cli.program import program
+from anelastic.cli.ratio_files import read_pairs, write_surfaces
+from anelastic.cli.run import Run
+from anelastic.estimate.psqi.result import Estimate
+from anelastic.estimate.ratio.measure import RatioOptions
+
+
+@program(reads="pairs.rsf", writes="surface.rsf")
+def main(run: Run, options: RatioOptions) -> None:
+    results = (Estimate(notes).measured(pairs, options) for pairs, notes in read_pairs(run.stdin))
+    for _ in write_surfaces(run, results, run.stdin.header.axis(2).n, run.stdin.axes[3:]):
+        pass
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,107 @@
+"""The look that all figures share, and the panels that several of them use."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Any
+
+import matplotlib
+import numpy as np
+from cycler import cycler
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from anelastic.estimate.flags import MEANINGS, Flag
+from anelastic.gather import Array
+
+# Okabe and Ito's colours, which stay apart for colour-blind readers.
+BLUE, ORANGE, GREEN, RED, GREY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#777777"
+_STYLE: dict[Any, Any] = {
+    "font.size": 9,
+    "axes.titlesize": 10,
+    "axes.titlelocation": "left",
+    "axes.prop_cycle": cycler(color=[BLUE, ORANGE, GREEN, RED, "#CC79A7", "#56B4E9", GREY]),
+    "axes.formatter.useoffset": False,
+    "legend.frameon": False,
+    "legend.fontsize": 8,
+    # Labels come from users' headers, where a dollar sign is only a dollar sign.
+    "text.parse_math": False,
+    "svg.hashsalt": "anelastic",
+}
+# Without a date, the same data give the same file.
+_METADATA: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
+
+
+@contextmanager
+def page(
+    target: Path | str | IO[bytes],
+    title: str = "",
+    size: tuple[float, float] = (14.0, 8.5),
+    kind: str = "",
+) -> Iterator[Figure]:
+    """A figure, `size` inches large, that is saved on leaving; `kind` defaults to the suffix."""
+    kind = kind or Path(str(target)).suffix.lower()[1:]
+    with matplotlib.rc_context(_STYLE):
+        figure = Figure(figsize=size, layout="constrained")
+        if title:
+            figure.suptitle(title, fontsize=12)
+        yield figure
+        figure.savefig(target, format=kind, dpi=120, metadata=_METADATA.get(kind))
+
+
+def headline(invq: float, invq_err: float, name: str = "Q") -> str:
+    """1/Q with its error, and the range of Q that this stands for."""
+    if not np.isfinite(invq):
+        return "No estimate"
+    text = f"1/{name} = {invq:.4f} ± {invq_err:.4f}"
+    if invq > invq_err:
+        low, high = 1 / (invq + invq_err), 1 / (invq - invq_err)
+        return f"{text}     {name} = {1 / invq:.1f} ({low:.1f} to {high:.1f})"
+    return f"{text}     {name} above {1 / (invq + invq_err):.0f}" if invq + invq_err > 0 else text
+
+
+def flag_lines(flag: int) -> list[str]:
+    return [f"Flag {each.value}: {MEANINGS[each]}" for each in Flag(int(flag))]
+
+
+def show_traces(
+    axes: Axes, traces: Array, times: Array, positions: Array, percentile: float = 98
+) -> None:
+    """A grey image with time running down. Positions may be uneven, but must be sorted."""
+    finite = np.abs(traces[np.isfinite(traces) & (traces != 0)])
+    clip = np.percentile(finite, percentile) if finite.size else 1
+    axes.pcolormesh(
+        positions,
+        times,
+        traces.T,
+        cmap="gray_r",
+        vmin=-clip,
+        vmax=clip,
+        shading="nearest",
+        rasterized=True,
+    )
+    axes.set_ylim(max(times[[0, -1]]), min(times[[0, -1]]) - 1e-9)
+
+
+def show_wiggles(
+    axes: Axes,
+    traces: Array,
+    times: Array,
+    positions: Sequence[float] | Array,
+    color: str = "black",
+) -> None:
+    """Each trace at its own scale, with time running down."""
+    spacing = np.ptp(positions) / max(len(traces) - 1, 1) or 1
+    for trace, position in zip(traces, positions, strict=True):
+        wiggle = position + 0.9 * spacing * trace / (np.abs(trace).max() or 1)
+        axes.plot(wiggle, times, color=color, linewidth=0.6)
+        axes.fill_betweenx(
+            times,
+            position,
+            wiggle,
+            where=wiggle > position,
+            color=color,
+            linewidth=0,
+            interpolate=True,
+        )
+    axes.set_ylim(times[-1], times[0])

@@ -1,0 +1,29 @@
+"""Noise spectra, from records of noise or from what neighbouring traces do not share."""
+
+import numpy as np
+
+from anelastic.gather import Array
+
+
+def noise_spectrum(segments: Array) -> Array:
+    """Power a sample at evenly spaced frequencies from 0 to Nyquist; white noise gives its variance.
+
+    A few loud rows, as where an event crosses, count no more than three typical ones each.
+    """
+    count = segments.shape[-1]
+    taper = np.hanning(count + 2)[1:-1]
+    power = np.abs(np.fft.rfft(segments * taper, count + count % 2)) ** 2 / (taper @ taper)
+    loudness = power.sum(axis=1) + 1e-300
+    return np.minimum(3 * np.median(loudness) / loudness, 1) @ power / len(power)
+
+
+def unshared_noise(aligned: Array) -> Array:
+    """The noise spectrum of one trace, from the second differences of three or more aligned ones."""
+    return noise_spectrum(np.diff(aligned, 2, axis=0)) / 6
+
+
+def windowed_noise(spectrum: Array, dt: float, frequencies: Array, tapers: Array) -> Array:
+    """The power that noise of this spectrum has at `frequencies`, seen through `Window.tapers`."""
+    return np.interp(frequencies, np.linspace(0, 0.5 / dt, len(spectrum)), spectrum) * (
+        tapers**2
+    ).sum(axis=0)

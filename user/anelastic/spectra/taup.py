@@ -1,0 +1,127 @@
+"""The τ-p transform of a gather from a flat-layered earth, which is symmetric in offset.
+
+Mirroring about zero offset turns the slant stack's kernel into cos(ωpx); for a point source
+the same symmetry gives J0(ωpx). Both are summed frequency by frequency, with no interpolation
+in time, and scaled so that an event keeps the spectrum that it has in t-x.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Literal
+
+import numpy as np
+
+from anelastic.errors import InputError
+from anelastic.gather import Array, Gather
+from anelastic.options import Options, option
+from anelastic.spectra.fourier import fast_length
+
+# Cycles of the kernel from one trace to the next, between which the output fades to nothing.
+ALIAS_FADE = (0.5, 0.75)
+_MAX_KERNEL_VALUES = 2**24
+
+
+@dataclass(frozen=True, kw_only=True)
+class TaupOptions(Options):
+    source: Literal["point", "line"] = option(
+        "point", "point: true plane-wave amplitudes of 3-D data; line: the 2-D slant stack"
+    )
+    taper: float = option(
+        0.3, "share of the spread over which far offsets fade", at_least=0, at_most=1
+    )
+
+
+def trace_spacing(offsets: Array) -> float:
+    """The spacing that limits aliasing. A gap counts by its square, as its error does."""
+    gaps = np.diff(np.unique(np.abs(offsets)))
+    return float(np.sqrt((gaps**3).sum() / gaps.sum())) if len(gaps) else np.inf
+
+
+class SlantStack:
+    """The transform for one geometry, on spectra of `length` samples at `frequencies`.
+
+    Frequencies above `fmax` fade out.
+    """
+
+    def __init__(
+        self, gather: Gather, slownesses: Array, options: TaupOptions, fmax: float = np.inf
+    ) -> None:
+        self._offsets, self._slownesses = np.abs(gather.positions), slownesses.astype(float)
+        if len(np.unique(self._offsets)) < 3:
+            raise InputError("a τ-p transform needs at least three different offsets")
+        count, slope, reach = gather.traces.shape[1], np.abs(slownesses).max(), self._offsets.max()
+        if slope * reach > 20 * count * gather.dt:
+            raise InputError(
+                f"a slowness of {slope:g} delays the offset {reach:g} by {slope * reach:g} s, far "
+                "past the record; it is in seconds per unit of offset"
+            )
+        self.length = fast_length(count + int(slope * reach / gather.dt) + 1)
+        frequencies = np.fft.rfftfreq(self.length, gather.dt)
+        self.frequencies = frequencies[frequencies < 1.2 * fmax]
+        self._options = options
+        self._shaping = (1j * self.frequencies) ** (1 if options.source == "point" else 0.5)
+        self.passband = 1 - _fade(self.frequencies / fmax, 1, 1.2)
+
+    def spectra(self, traces: Array) -> Array:
+        return np.fft.rfft(traces.astype(np.float32, copy=False), self.length)[
+            :, : len(self.frequencies)
+        ]
+
+    def apply(self, spectra: Array) -> Array:
+        """From shape (set, offset, frequency) to (set, slowness, frequency)."""
+        parts = np.ascontiguousarray(spectra.T, np.complex64).view(np.float32)
+        step = max(1, _MAX_KERNEL_VALUES // (len(self.frequencies) * len(self._offsets)))
+        geometry = (self.frequencies.tobytes(), self._offsets.tobytes(), self._options)
+        stacks = [
+            _kernel(self._slownesses[first : first + step].tobytes(), *geometry) @ parts
+            for first in range(0, len(self._slownesses), step)
+        ]
+        return np.concatenate(stacks, axis=1).view(np.complex64).T * self._shaping.astype(
+            np.complex64
+        )
+
+
+def tau_p(gather: Gather, slownesses: Array, options: TaupOptions) -> Gather:
+    """A trace a slowness, on the gather's own time axis."""
+    stack = SlantStack(gather, slownesses, options)
+    planes = stack.apply(stack.spectra(gather.traces)[None])[0]
+    traces = np.fft.irfft(planes, stack.length)[:, : gather.traces.shape[1]]
+    return Gather(traces, gather.dt, slownesses, gather.start)
+
+
+def event_gain(slownesses: Array, offsets: Array, widening: Array, options: TaupOptions) -> Array:
+    """An event's height in τ-p over its height in t-x, from its ray's offset x(p) and dx/dp."""
+    return np.sqrt(widening * (offsets / slownesses if options.source == "point" else 1))
+
+
+@lru_cache(maxsize=8)
+def _kernel(slownesses: bytes, frequencies: bytes, offsets: bytes, options: TaupOptions) -> Array:
+    """Shape (frequency, slowness, offset). Arrays come as bytes so that surveys can reuse it."""
+    p, f, x = np.abs(np.frombuffer(slownesses)), np.frombuffer(frequencies), np.frombuffer(offsets)
+    cycles = np.outer(f, p)
+    angle = (2 * np.pi * cycles).astype(np.float32)[..., None] * x.astype(np.float32)
+    if options.source == "point":
+        from scipy.special import j0
+
+        kernel = j0(angle)
+    else:
+        kernel = np.cos(angle)
+    kernel *= _quadrature(x, options).astype(np.float32)
+    kernel *= (1 - _fade(cycles * trace_spacing(x), *ALIAS_FADE)).astype(np.float32)[..., None]
+    return kernel
+
+
+def _quadrature(offsets: Array, options: TaupOptions) -> Array:
+    """The length, or area, that each trace stands for; traces at one offset share it."""
+    distinct, which, repeats = np.unique(offsets, return_inverse=True, return_counts=True)
+    end = 1.5 * distinct[-1] - 0.5 * distinct[-2]
+    edges = np.concatenate([[0], (distinct[1:] + distinct[:-1]) / 2, [end]])
+    sizes = 2 * np.pi * np.diff(edges**2 / 2) if options.source == "point" else 2 * np.diff(edges)
+    if options.taper:
+        sizes *= 1 - _fade(distinct / end, 1 - options.taper, 1)
+    return (sizes / repeats)[which]
+
+
+def _fade(values: Array, start: float, end: float) -> Array:
+    """Rises smoothly from 0 at `start` to 1 at `end`."""
+    return np.sin(np.pi / 2 * np.clip((values - start) / (end - start), 0, 1)) ** 2

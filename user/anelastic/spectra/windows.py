@@ -1,0 +1,66 @@
+"""Time-frequency transforms, read at the middle of a segment."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from anelastic.gather import Array
+from anelastic.spectra.fourier import phasor
+
+Transform = Literal["stransform", "gabor", "fourier"]
+
+
+@dataclass(frozen=True)
+class Window:
+    """A taper that is zero beyond `half_length` seconds from its centre.
+
+    stransform: a Gaussian of standard deviation width/f (Stockwell's has width 1), rolled off
+    over the outer half of the length. gabor: one Gaussian, with 3σ in the half-length.
+    fourier: a Hamming taper.
+    """
+
+    transform: Transform
+    half_length: float
+    width: float = 1.0
+
+    def half_samples(self, dt: float) -> int:
+        return int(self.half_length / dt + 1e-3)
+
+    def tapers(self, frequencies: Array, dt: float) -> Array:
+        """Shape (time, frequency)."""
+        times = self._times(dt)[:, None]
+        reach = np.abs(times) / self.half_length
+        if self.transform == "stransform":
+            roll_off = np.cos(np.pi * np.clip(reach - 0.5, 0, 0.5)) ** 2
+            return roll_off * np.exp(-0.5 * (times * frequencies / self.width) ** 2)
+        if self.transform == "gabor":
+            return np.exp(-4.5 * reach**2) * np.ones_like(frequencies)
+        return (0.54 + 0.46 * np.cos(np.pi * reach)) * np.ones_like(frequencies)
+
+    def kernel(self, frequencies: Array, dt: float) -> Array:
+        """The matrix that takes a segment's middle samples to its spectrum."""
+        cycles = -np.outer(self._times(dt), frequencies)
+        return self.tapers(frequencies, dt).astype(np.float32) * phasor(cycles)
+
+    def durations(self, frequencies: Array, dt: float) -> Array:
+        """The standard deviation, in seconds, of the Gaussian with each frequency's taper's energy."""
+        return (self.tapers(frequencies, dt) ** 2).sum(axis=0) * dt / np.sqrt(np.pi)
+
+    def _times(self, dt: float) -> Array:
+        half = self.half_samples(dt)
+        return dt * np.arange(-half, half + 1)
+
+
+def apply_kernel(segments: Array, kernel: Array) -> Array:
+    """Complex spectra of the middle of each segment."""
+    first = (segments.shape[-1] - len(kernel)) // 2
+    middle = segments[..., first : first + len(kernel)].astype(np.float32, copy=False)
+    return (middle @ kernel.view(np.float32)).view(np.complex64)
+
+
+def noise_correlation(frequencies: Array, durations: Array) -> Array:
+    """How white noise is correlated between the frequencies of one windowed spectrum."""
+    product, summed = np.outer(durations, durations), np.add.outer(durations**2, durations**2)
+    apart = np.subtract.outer(frequencies, frequencies)
+    return np.sqrt(2 * product / summed) * np.exp(-2 * (np.pi * apart * product) ** 2 / summed)
