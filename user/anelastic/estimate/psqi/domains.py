@@ -12,7 +12,7 @@ from anelastic.spectra.taup import trace_spacing
 
 # The top of the useful band, over the dominant frequency.
 _USEFUL = 1.75
-_FEWEST_FOR_TAUP = 24
+_FEWEST_FOR_TAUP = 36
 _FRESNEL_ZONES = 1.8
 _LARGEST_MISMATCH = 0.05
 

@@ -28,7 +28,8 @@ _NO_COHERENCE, _WEAK_COHERENCE = 2.0, 4.0
 class Events:
     """gather: live traces in order of offset. period: the lower event's dominant one, s.
 
-    texture: as in `Pairs`.
+    texture: as in `Pairs`. counts: how many traces lie within the largest slowness of each event,
+    by the picks, so that a small change in the data never adds or drops one.
     """
 
     gather: Gather
@@ -37,6 +38,7 @@ class Events:
     period: float
     texture: float
     largest_slowness: float
+    counts: Array
     flag: Flag
     is_taup: bool
 
@@ -50,12 +52,11 @@ class Arrival:
     slownesses: Array
 
 
-def cut_arrival(events: Events, moveout: Moveout, half_length: float, half: int) -> Arrival:
-    """`half_length` is the window's, in seconds, and `half` the segment's, in samples."""
-    positions, is_taup = events.gather.positions, events.is_taup
-    slownesses = positions if is_taup else moveout.slowness_at(positions)
-    count = np.searchsorted(slownesses, events.largest_slowness, side="right")
-    gather = events.gather.select(slice(count))
+def cut_arrival(events: Events, which: int, half_length: float, half: int) -> Arrival:
+    """Of event 0 or 1. `half_length` is the window's, in seconds; `half` the segment's, in samples."""
+    moveout, is_taup = (events.top, events.bottom)[which], events.is_taup
+    gather = events.gather.select(slice(events.counts[which]))
+    slownesses = gather.positions if is_taup else moveout.slowness_at(gather.positions)
     times = event_times(moveout, gather.positions, is_taup)
     is_whole = is_recorded(gather, times, half_length)
     if is_whole.sum() < FEWEST_TRACES:
@@ -69,7 +70,7 @@ def cut_arrival(events: Events, moveout: Moveout, half_length: float, half: int)
     return Arrival(
         moveout,
         _balanced(cut_segments(gather, times, half)[keep], half // 2, events.texture),
-        slownesses[:count][keep],
+        slownesses[keep],
     )
 
 
@@ -123,7 +124,9 @@ def find_events(gather: Gather, horizons: Horizons, angle: float | None, is_taup
     flag = Flag.GOOD if is_clear else Flag.NO_EVENT
     if not is_taup and has_flat_event_above(near[1], horizons[1], period):
         flag |= Flag.NMO_CORRECTED
-    return Events(gather, top.moveout, bottom.moveout, period, texture, slowness, flag, is_taup)
+    return Events(
+        gather, top.moveout, bottom.moveout, period, texture, slowness, counts, flag, is_taup
+    )
 
 
 def _live_and_sorted(gather: Gather) -> Gather:

@@ -108,9 +108,7 @@ def match(
     if not options.length:
         half_length = min(half_length, _fitting_half_window(events))
     half = int(_SEGMENT_OVER_WINDOW * half_length / gather.dt) + 1
-    arrivals = [
-        cut_arrival(events, each, half_length, half) for each in (events.top, events.bottom)
-    ]
+    arrivals = [cut_arrival(events, each, half_length, half) for each in (0, 1)]
     share = float(np.interp(events.texture, (0, 1), BEAM)) if options.beam is None else options.beam
     beams = Beams(*domains.slowness_range(arrivals, events.largest_slowness), options.rows, share)
     if beams.lowest > beams.highest:

@@ -27,8 +27,9 @@ def rows_in_taup(
     fmax = 2 ** (np.ceil(2 * np.log2(_HIGHEST_OVER_DOMINANT / events.period)) / 2)
     grid = end * (np.arange(SLOWNESS_COUNT) + 0.5) / SLOWNESS_COUNT
     p = np.minimum(grid, 0.99 * min(each.moveout.critical_slowness for each in arrivals))
+    least_width = max(2 * grid[0], 1.5 * np.diff(arrivals[0].slownesses).max())
     # The edges of the spread ring most at zero slowness, where a point source's kernel focuses.
-    mix = normalised(beams.weights(grid, least_width=2 * grid[0]) * grid)
+    mix = normalised(beams.weights(grid, least_width) * grid)
     segments, noise_weights = [], []
     for arrival in arrivals:
         moveout, half = arrival.moveout, arrival.segments.shape[1] // 2

@@ -17,10 +17,11 @@ from anelastic.spectra.segments import dominant_frequency
 from anelastic.spectra.windows import Transform, Window
 
 FREQUENCY_COUNT = 48
-_HIGHEST_OVER_DOMINANT = 3.5
+# For lone pulses and for trains, whose strongest notch-free peak may lie low in their band.
+_HIGHEST_OVER_DOMINANT = (3.5, 4.5)
 _FIRST_INTERFERENCE = 0.01
-# A train of reflections has its power averaged over this share of the dominant frequency.
-_SMOOTHING = 0.35
+# A train of reflections has its power averaged over this share of the band.
+_SMOOTHING = 0.2
 # The variance of the log ratio of two random spectra's amplitudes.
 _RANDOM_VARIANCE = np.pi**2 / 12
 
@@ -65,8 +66,7 @@ def measure_surface(pairs: Pairs, options: RatioOptions) -> Surface:
     half, middle = window.half_samples(pairs.dt), pairs.target.shape[1] // 2
     inner = np.concatenate([pairs.reference, pairs.target])[:, middle - half : middle + half + 1]
     dominant = dominant_frequency(inner, pairs.dt)
-    frequencies = _frequencies(dominant, pairs.dt, options)
-    smoothing = pairs.texture * _SMOOTHING * dominant if options.debias else 0.0
+    frequencies = _frequencies(dominant, pairs.texture, pairs.dt, options)
     ratio = TrialRatio(
         pairs, window.kernel(frequencies, pairs.dt), frequencies, dominant, options.dispersion
     )
@@ -80,6 +80,8 @@ def measure_surface(pairs: Pairs, options: RatioOptions) -> Surface:
     if np.count_nonzero(band) < FEWEST_FREQUENCIES:
         raise Unmeasurable(Flag.NO_BAND)
 
+    spanned = np.sqrt(12 * np.cov(frequencies, aweights=band, bias=True))
+    smoothing = float(pairs.texture * _SMOOTHING * spanned) if options.debias else 0.0
     unsmoothed = window.durations(frequencies, pairs.dt)
     durations = (unsmoothed**-2 + 2 * (2 * np.pi * smoothing) ** 2) ** -0.5
     noise *= durations / unsmoothed
@@ -91,7 +93,7 @@ def measure_surface(pairs: Pairs, options: RatioOptions) -> Surface:
     else:
         # What the rows share does not average out, and so weighs as much as all their noise.
         known = noise + texture.mean() * len(noise) ** 2 / pairs.row_correlation.sum()
-        shape = weighting.interference_shape(weak, frequencies, dominant)
+        shape = weighting.interference_shape(weak, frequencies, dominant) ** (1 - pairs.texture)
         weights = band / (known + _FIRST_INTERFERENCE * shape)
         residuals = (
             ratio.settle(weights, tolerance=0.2) if options.debias else ratio.solve(weights)[1]
@@ -138,8 +140,10 @@ def _with_given_limits(band: Array, options: BandOptions) -> Array:
     return np.where(is_given, 1.0, band)
 
 
-def _frequencies(dominant: float, dt: float, options: BandOptions) -> Array:
-    highest = options.fmax or min(_HIGHEST_OVER_DOMINANT * dominant, 0.45 / dt)
+def _frequencies(dominant: float, texture: float, dt: float, options: BandOptions) -> Array:
+    highest = options.fmax or min(
+        float(np.interp(texture, (0, 1), _HIGHEST_OVER_DOMINANT)) * dominant, 0.45 / dt
+    )
     lowest = min(dominant, highest) / 8 if options.fmin is None else options.fmin
     if lowest >= highest:
         raise Unmeasurable(Flag.NO_BAND)
