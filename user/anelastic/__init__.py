@@ -20,8 +20,16 @@ _HOMES = {
     "read_rsf": "formats.rsf",
     "write_rsf": "formats.rsf_writer",
     "read_table": "formats.table",
-    "ray_gather": "modeling.rays",
-    "psqi": "estimate.psqi.fused",
+    "ray_gather": "api.rays",
+    "model_gather": "api.model",
+    "model_from_log": "api.log",
+    "psqi": "api.psqi",
+    "azimuthal_q": "api.azimuth",
+    "strip_q": "api.strip",
+    "dispersion": "api.dispersion",
+    "near_surface_q": "api.near",
+    "vsp_q": "api.vsp",
+    "q_filter": "api.filter",
 }
 __all__ = sorted(_HOMES)
 

@@ -1,6 +1,7 @@
 """What an experiment of the book found: our numbers beside the paper's, each with its check."""
 
 import json
+import os
 import sys
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
@@ -15,6 +16,15 @@ class Finding:
     paper: str
     target: str
     holds: bool | None
+
+
+def shared_file(name: str) -> str:
+    """The path of a file that is not part of the project. Without it, the flow ends as skipped."""
+    folder = os.environ.get("ANELASTIC_SHARED") or Path(__file__).resolve().parents[3] / "shared"
+    if not (path := Path(folder, name)).is_file():
+        print(f"skipped: {name} is not in ../shared or $ANELASTIC_SHARED")
+        sys.exit(0)
+    return str(path.resolve())
 
 
 def _text(value: float | str) -> str:

@@ -17,6 +17,12 @@ class Flag(IntFlag):
     NO_EVENT = 64
     NOT_CONVERGED = 128
     INTERFERENCE = 256
+    CYCLES_IN_DOUBT = 512
+    NARROW_RANGE = 1024
+    MISFIT = 2048
+    OUTLIER = 4096
+    WEAK_EVENT = 8192
+    ASSUMED = 16384
 
 
 MEANINGS = {
@@ -29,6 +35,12 @@ MEANINGS = {
     Flag.NO_EVENT: "no coherent event follows the pick; check its time, velocity and units",
     Flag.NOT_CONVERGED: "the iteration did not settle",
     Flag.INTERFERENCE: "interference bends the spectra, so the estimate depends on the band",
+    Flag.CYCLES_IN_DOUBT: "the whole number of cycles in the phase is in doubt",
+    Flag.NARROW_RANGE: "the range of offsets, angles or depths cannot constrain this parameter",
+    Flag.MISFIT: "the data do not fit the model that the method assumes",
+    Flag.OUTLIER: "it disagrees with its neighbours, as where a multiple or another event crosses",
+    Flag.WEAK_EVENT: "the event is too weak here",
+    Flag.ASSUMED: "not measured: filled in from neighbours or from a rule",
 }
 
 

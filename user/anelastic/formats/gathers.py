@@ -48,7 +48,7 @@ class GatherStream:
     def __init__(
         self,
         data: RsfReader,
-        positions: RsfReader | None = None,
+        positions: RsfReader | Array | None = None,
         tfile: RsfReader | None = None,
     ) -> None:
         stored = time_axis(data)
@@ -59,13 +59,15 @@ class GatherStream:
         self.gather_axes = data.axes[2:]
         self.count = math.prod(axis.n for axis in self.gather_axes)
         self._data, self._positions, self._tfile = data, positions, tfile
-        if positions:
+        if isinstance(positions, RsfReader):
             positions.require_real()
-            self._is_shared = self._check_count(positions, positions.size)
+            self._is_shared = self._check_count(positions.source, positions.size)
+        elif positions is not None:
+            self._is_shared = self._check_count("the geometry", positions.size)
         elif tfile:
             if tfile.axes[0].n < trace_headers.KEYS.index("gy") + 1:
                 raise InputError(f"{tfile.source} is not a tfile: it has n1={tfile.axes[0].n} keys")
-            self._is_shared = self._check_count(tfile, tfile.size // tfile.axes[0].n)
+            self._is_shared = self._check_count(tfile.source, tfile.size // tfile.axes[0].n)
         else:
             self._check_axis_has_positions()
             self._is_shared = True
@@ -86,8 +88,10 @@ class GatherStream:
 
     def _next_positions(self) -> Array:
         fold = self.trace_axis.n
-        if self._positions:
+        if isinstance(self._positions, RsfReader):
             return self._positions.read(fold)
+        if self._positions is not None:
+            return self._positions
         if self._tfile:
             return trace_headers.offsets(
                 self._tfile.read(fold * self._tfile.axes[0].n).reshape(fold, -1)
@@ -95,11 +99,11 @@ class GatherStream:
         is_half = self.trace_axis.label.lower().startswith("half")
         return self.trace_axis.values * (2 if is_half else 1)
 
-    def _check_count(self, geometry: RsfReader, found: int) -> bool:
+    def _check_count(self, source: str, found: int) -> bool:
         fold = self.trace_axis.n
         if found not in (fold, fold * self.count):
             raise InputError(
-                f"{geometry.source} describes {found} traces, but the input has {fold * self.count}"
+                f"{source} describes {found} traces, but the input has {fold * self.count}"
             )
         return found == fold
 

@@ -1,10 +1,8 @@
 """Ray-theory gathers: the P-wave primaries of a layered model, with loss and dispersion."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from anelastic.errors import InputError
 from anelastic.gather import Array, Gather
@@ -33,16 +31,6 @@ class RayOptions(LawOptions):
                 f"freq={self.freq:g} would be aliased at dt={self.dt:g} s, whose Nyquist frequency "
                 f"is {0.5 / self.dt:g} Hz; the limit is {0.2 / self.dt:g} Hz"
             )
-
-
-def ray_gather(model: LayeredModel, offsets: ArrayLike, **options: Any) -> Gather:
-    """Pressure-like PP primaries from a point source, with source and receivers on top.
-
-    Amplitudes are isotropic Zoeppritz coefficients over geometrical spreading; a direct wave
-    would have height 1 at unit distance. Keywords are the parameters of `sfqsynth`: nt, dt,
-    freq, law and fref.
-    """
-    return synthesize(model, np.asarray(offsets, float).ravel(), RayOptions.from_keywords(options))
 
 
 def synthesize(model: LayeredModel, offsets: Array, options: RayOptions) -> Gather:

@@ -1,0 +1,44 @@
+"""Arguments of the public calls, which may be arrays, RSF paths or `m8r.File` objects."""
+
+import os
+from typing import Any
+
+import numpy as np
+
+from anelastic.errors import InputError
+from anelastic.formats.gathers import GatherStream
+from anelastic.formats.model import read_model
+from anelastic.formats.rsf import RsfReader, read_rsf
+from anelastic.gather import Array, Gather
+from anelastic.physics.layers import LayeredModel
+
+
+def is_file(value: Any) -> bool:
+    """An `m8r.File` is known by its tag, since m8r may not be installed."""
+    return isinstance(value, str | os.PathLike) or hasattr(value, "tag")
+
+
+def as_array(value: Any) -> Array:
+    return read_rsf(value)[0] if is_file(value) else np.asarray(value)
+
+
+def as_model(value: Any) -> LayeredModel:
+    return value if isinstance(value, LayeredModel) else read_model(value)
+
+
+def as_gather(
+    data: Any, dt: float | None = None, positions: Any = None, start: float = 0.0
+) -> Gather:
+    """One gather. An array of shape (trace, time) needs `dt` and `positions`; a file has its own."""
+    given = None if positions is None else as_array(positions)
+    if isinstance(data, Gather):
+        return data
+    if not is_file(data):
+        if dt is None or given is None:
+            raise InputError("an array of traces needs dt= and the position of each trace")
+        return Gather(np.asarray(data), dt, given, start)
+    with RsfReader.open(data) as reader:
+        gathers = GatherStream(reader, given)
+        if gathers.count > 1:
+            raise InputError(f"{reader.source} holds {gathers.count} gathers, but one is needed")
+        return next(iter(gathers))
