@@ -7,6 +7,7 @@ import pytest
 from anelastic import DataWarning, Flag, Gather, InputError, LayeredModel, psqi, ray_gather
 from anelastic.estimate.psqi.fused import PsqiOptions, estimate
 from anelastic.estimate.ratio.subsets import by_sector
+from anelastic.physics.moveout import dix_moveouts
 from support import layered_gather, picks_of, ricker
 
 pytestmark = pytest.mark.filterwarnings("ignore::anelastic.DataWarning")
@@ -158,10 +159,9 @@ def test_power_law():
 
 def test_sectors_follow_a_loss_that_grows_with_angle():
     gather, picks = constant_velocity_gather(lambda f, p: 0.02 * (1 + 3 * (2000 * p) ** 2))
-    options = PsqiOptions(**picks, beam=0.1, domain="tx")
-    sectors = by_sector(
-        estimate(gather, options.horizons(), options).surface, 3, options, Flag.GOOD
-    )
+    options = PsqiOptions(dispersion=False, beam=0.1, domain="tx")
+    horizons = dix_moveouts((picks["t1"], picks["t2"]), (2000, 2000), (0, 0))
+    sectors = by_sector(estimate(gather, horizons, options).surface, 3, options, Flag.GOOD)
     middle = (sectors["pmin"] + sectors["pmax"]) / 2
     np.testing.assert_allclose(sectors["invq"], 0.02 * (1 + 3 * (2000 * middle) ** 2), rtol=0.05)
 

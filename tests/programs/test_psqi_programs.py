@@ -30,13 +30,13 @@ def cube():
 
 
 def test_the_steps_give_the_fused_result_and_a_dead_gather_stops_neither(cube):
-    fused = table(f"sfqpsqi < cmp.rsf {PICKS} surface=surface.rsf")
+    fused = table(f"sfqpsqi < cmp.rsf {PICKS}")
+    shell(f"sfqmatch < cmp.rsf {PICKS} | sfqratio > surface.rsf")
     np.testing.assert_allclose(fused["q"], [30, np.nan, 80], rtol=0.02)
     assert fused["flag"].tolist() == [0, Flag.NO_DATA, 0]
-    for steps in (f"sfqmatch < cmp.rsf {PICKS} | sfqratio | sfqinvert", "sfqinvert < surface.rsf"):
-        found = table(steps)
-        for name, column in fused.items():
-            np.testing.assert_allclose(found[name], column, rtol=1e-3, atol=1e-6, err_msg=name)
+    found = table("sfqinvert < surface.rsf")
+    for name, column in fused.items():
+        np.testing.assert_allclose(found[name], column, rtol=1e-3, atol=1e-6, err_msg=name)
     scan = table("sfqscan < surface.rsf steps=3")
     np.testing.assert_allclose(scan["q"], np.repeat([30, np.nan, 80], 9), rtol=0.04)
 

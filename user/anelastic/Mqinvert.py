@@ -6,17 +6,32 @@ Example:
     sfqinvert < surface.rsf method=robust ava=ava.rsf > q.rsf
 """
 
+import math
+from collections.abc import Iterator
+
+from anelastic.cli.gathers import check_index
 from anelastic.cli.program import program
 from anelastic.cli.psqi import Reports
 from anelastic.cli.ratio_files import read_surfaces
 from anelastic.cli.run import Run
 from anelastic.estimate.ratio.inversion import FitOptions
+from anelastic.gather import Array
 
 
 @program(reads="surface.rsf", writes="q.rsf")
 def main(run: Run, options: FitOptions, reports: Reports) -> None:
-    results = (each.inverted(options) for each in read_surfaces(run.stdin))
-    reports.write(run, results, options, run.stdin.header.axis(2).n, run.stdin.axes[3:])
+    surfaces, gathers = read_surfaces(run.stdin), run.stdin.axes[3:]
+    check_index("show", reports.show, math.prod(axis.n for axis in gathers))
+    tabulate = reports.tabulator(options, run.stdin.header.axis(2).n)
+
+    def blocks() -> Iterator[dict[str, Array]]:
+        for index, surface in enumerate(surfaces):
+            result = surface.inverted(options)
+            if reports.plot and index == reports.show:
+                reports.draw(run, result, options)
+            yield {name: array[None, None] for name, array in tabulate(result).items()}
+
+    reports.write(run, blocks(), gathers)
 
 
 if __name__ == "__main__":

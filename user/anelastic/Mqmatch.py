@@ -8,30 +8,34 @@ Example:
     sfqmatch < cmp.rsf t1=0.5 v1=2000 t2=0.82 v2=2210 > pairs.rsf
 """
 
-from anelastic.cli.gathers import Offsets
+from anelastic.cli.picks import Picks
 from anelastic.cli.program import program
-from anelastic.cli.psqi import ModelFile
 from anelastic.cli.ratio_files import write_pairs
 from anelastic.cli.run import Run
-from anelastic.estimate.psqi.horizons import HorizonOptions
+from anelastic.cli.survey import SurveyInput
+from anelastic.errors import InputError
 from anelastic.estimate.psqi.match import MatchOptions, longest_half_segment
-from anelastic.estimate.psqi.result import Estimate
 from anelastic.formats.rsf_header import Axis
+from anelastic.survey.psqi import Matcher
 
 
 @program(reads="cmp.rsf", writes="pairs.rsf")
-def main(
-    run: Run, picks: HorizonOptions, model: ModelFile, offsets: Offsets, options: MatchOptions
-) -> None:
-    horizons = model.horizons(picks)
-    gathers = offsets.open(run)
-    dt = gathers.time.step
-    half = longest_half_segment(horizons, options, dt)
-    results = (Estimate.matching(each, horizons, options, gathers.is_taup) for each in gathers)
-    time = Axis(2 * half + 1, -half * dt, dt, "Time from the event", "s")
-    write_pairs(
-        run, ((each.pairs, each.notes) for each in results), time, options.rows, gathers.gather_axes
-    )
+def main(run: Run, picks: Picks, data: SurveyInput, options: MatchOptions) -> None:
+    with data.survey(run) as survey:
+        found, model = picks.read(run, survey.layout)
+        if found.shape[2] > 2:
+            raise InputError("sfqmatch takes two horizons at a time; sfqpsqi takes several")
+        matcher = Matcher.of(picks, found, model, options, survey.is_taup)
+        results = (matcher(bins) for block in survey.blocks({"picks": found}) for bins in block)
+        half = longest_half_segment(found[:, 0], options, survey.dt, run.stdin.axes[0].n)
+        time = Axis(2 * half + 1, -half * survey.dt, survey.dt, "Time from the event", "s")
+        write_pairs(
+            run,
+            ((each.pairs, each.notes) for each in results),
+            time,
+            options.rows,
+            survey.layout.axes,
+        )
 
 
 if __name__ == "__main__":

@@ -1,46 +1,47 @@
-"""Interval Q between two reflections of a CMP gather (prestack Q inversion).
+"""Interval Q between reflections of CMP gathers (prestack Q inversion).
 
-Give gathers that have not been NMO-corrected, deconvolved or scaled by AGC. The result has a row
-a gather: invq (1/Q), its standard error invq_err, q, the band fmin and fmax, and flag (0 is
-good). It is the same as from sfqmatch | sfqratio | sfqinvert.
+Give one gather, a cube, or CMP-sorted traces with tfile=, with no NMO, deconvolution or AGC. The
+result has a row a gather and interval: invq (1/Q), its standard error invq_err, q, the band fmin
+and fmax, and flag (0 is good). It is the same as from sfqmatch | sfqratio | sfqinvert.
 
 Example:
-    sfqpsqi < cmp.rsf t1=0.5 v1=2000 t2=0.82 v2=2210 plot=q.png | sfqtable
+    sfqpsqi < cmp.rsf t1=0.6 v1=2000 t2=0.975 v2=2160 plot=q.png | sfqtable
 """
 
-from dataclasses import dataclass
-
-from anelastic.cli.gathers import Offsets
+from anelastic.cli.gathers import check_index
+from anelastic.cli.picks import Picks
 from anelastic.cli.program import program
-from anelastic.cli.progress import progress
-from anelastic.cli.psqi import ModelFile, Reports
-from anelastic.cli.ratio_files import write_surfaces
+from anelastic.cli.psqi import Reports
 from anelastic.cli.run import Run
-from anelastic.estimate.psqi.fused import PsqiOptions, estimate
-from anelastic.options import Options, OutputPath, option
-
-
-@dataclass(frozen=True, kw_only=True)
-class Parameters(Options):
-    surface: OutputPath | None = option(None, "the log-ratio surfaces, as sfqratio writes them")
+from anelastic.cli.survey import SurveyInput, SurveyOptions, SurveyRun
+from anelastic.estimate.psqi.fused import PsqiOptions
+from anelastic.formats.rsf_header import Axis
+from anelastic.survey.psqi import Inverter, Matcher
 
 
 @program(reads="cmp.rsf", writes="q.rsf")
 def main(
     run: Run,
+    picks: Picks,
+    data: SurveyInput,
     options: PsqiOptions,
-    model: ModelFile,
-    offsets: Offsets,
     reports: Reports,
-    par: Parameters,
+    work: SurveyOptions,
 ) -> None:
-    horizons = model.horizons(options)
-    gathers = offsets.open(run)
-    results = (estimate(each, horizons, options, gathers.is_taup) for each in gathers)
-    shown = progress(results, gathers.count, "gathers")
-    if par.surface:
-        shown = write_surfaces(run, shown, options.rows, gathers.gather_axes, par.surface)
-    reports.write(run, shown, options, options.rows, gathers.gather_axes)
+    with data.survey(run, work.supergather) as survey:
+        options.check_sampling(survey.dt)
+        found, model = picks.read(run, survey.layout)
+        intervals = found.shape[2] - 1
+        check_index("show", reports.show, intervals * survey.layout.count)
+        matcher = Matcher.of(picks, found, model, options, survey.is_taup)
+        inverter = Inverter(matcher, options, reports.tabulator(options, options.rows))
+        results = SurveyRun(
+            run, survey, inverter, work, {"picks": found}, reports.show // intervals
+        )
+        axes = [Axis(intervals, 1, 1, "Interval")] * (intervals > 1) + list(survey.layout.axes)
+        reports.write(run, results, axes, results.location_columns, work.keys)
+        if reports.plot:
+            reports.draw(run, inverter.estimate(results.shown, reports.show % intervals), options)
 
 
 if __name__ == "__main__":

@@ -17,8 +17,7 @@ from anelastic.estimate.ratio.measure import RatioOptions
 @program(reads="pairs.rsf", writes="surface.rsf")
 def main(run: Run, options: RatioOptions) -> None:
     results = (Estimate(notes).measured(pairs, options) for pairs, notes in read_pairs(run.stdin))
-    for _ in write_surfaces(run, results, run.stdin.header.axis(2).n, run.stdin.axes[3:]):
-        pass
+    write_surfaces(run, results, run.stdin.header.axis(2).n, run.stdin.axes[3:])
 
 
 if __name__ == "__main__":

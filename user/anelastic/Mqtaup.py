@@ -10,16 +10,18 @@ Example:
 
 from dataclasses import dataclass
 
-from anelastic.cli.gathers import Offsets
+from anelastic.cli.picks import Picks
 from anelastic.cli.program import program
-from anelastic.cli.psqi import ModelFile
 from anelastic.cli.run import Run
+from anelastic.cli.survey import SurveyInput
 from anelastic.errors import InputError
 from anelastic.estimate.psqi.domains import slowness_limit
-from anelastic.estimate.psqi.horizons import HorizonOptions, check_against
+from anelastic.estimate.psqi.horizons import check_against
+from anelastic.estimate.psqi.match import MatchOptions
 from anelastic.formats.rsf_header import Axis
 from anelastic.options import option
 from anelastic.spectra.taup import TaupOptions, tau_p
+from anelastic.survey.psqi import Matcher
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,30 +33,27 @@ class Parameters(TaupOptions):
 
 
 @program(reads="cmp.rsf", writes="taup.rsf")
-def main(
-    run: Run, par: Parameters, picks: HorizonOptions, model: ModelFile, offsets: Offsets
-) -> None:
-    gathers = offsets.open(run)
-    if gathers.is_taup:
-        raise InputError("the input is in τ-p already")
-    if not (par.pmax or picks.t1 or model.model):
+def main(run: Run, par: Parameters, picks: Picks, data: SurveyInput) -> None:
+    if not (par.pmax or picks.is_given):
         raise InputError("give pmax=, or the picks t1= v1= t2= v2=")
-    out = None
-    for gather in gathers:
-        if out is None:
-            if not (pmax := par.pmax):
-                check_against(horizons := model.horizons(picks), gather)
-                pmax = slowness_limit(horizons[1], gather.positions, par.taper)
-            slowness = Axis(
-                par.np,
-                0,
-                pmax / (par.np - 1),
-                "Slowness",
-                f"s/{gathers.trace_axis.unit or 'length'}",
-            )
-        planes = tau_p(gather.without_dead(), slowness.values, par)
-        out = out or run.output([gathers.time, slowness, *gathers.gather_axes])
-        out.write(planes.traces)
+    with data.survey(run) as survey:
+        if survey.is_taup:
+            raise InputError("the input is in τ-p already")
+        out = None
+        for gather in (bins[0].gather for block in survey.blocks({}) for bins in block):
+            if out is None:
+                if not (pmax := par.pmax):
+                    matcher = Matcher.of(
+                        picks, *picks.read(run, survey.layout), MatchOptions(), False
+                    )
+                    check_against(horizons := matcher.horizons(matcher.typical[-1]), gather)
+                    pmax = slowness_limit(horizons[1], gather.positions, par.taper)
+                time = Axis(gather.traces.shape[1], gather.start, gather.dt, "Intercept time", "s")
+                unit = f"s/{survey.trace_axis.unit or 'length'}"
+                slowness = Axis(par.np, 0, pmax / (par.np - 1), "Slowness", unit)
+            planes = tau_p(gather.without_dead(), slowness.values, par)
+            out = out or run.output([time, slowness, *survey.layout.axes])
+            out.write(planes.traces)
 
 
 if __name__ == "__main__":

@@ -1,9 +1,23 @@
 """Prestack Q inversion from Python."""
 
+from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from anelastic.api.inputs import as_gather, as_model
+from anelastic.errors import InputError
 from anelastic.estimate.psqi.fused import PsqiOptions, estimate
+from anelastic.estimate.psqi.horizons import IntervalOptions
+from anelastic.options import option
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Keywords(PsqiOptions, IntervalOptions):
+    t1: float | None = option(None, "zero-offset time of the upper reflection", "s")
+    v1: float | None = option(None, "its stacking velocity")
+    t2: float | None = option(None, "zero-offset time of the lower reflection", "s")
+    v2: float | None = option(None, "its stacking velocity")
 
 
 def psqi(
@@ -22,6 +36,14 @@ def psqi(
     `model` and `layers`. Keywords are the parameters of `sfqpsqi`, and the result has its columns.
     A gather that cannot be measured gives NaN and a flag.
     """
-    settings = PsqiOptions.from_keywords(options)
-    horizons = settings.horizons(None if model is None else as_model(model))
+    settings = _Keywords.from_keywords(options)
+    picks = [[settings.t1, settings.t2], [settings.v1, settings.v2]]
+    given = sum(value is not None for row in picks for value in row)
+    if given != (4 if model is None else 0):
+        raise InputError("give either all of t1, v1, t2 and v2, or model and layers")
+    horizons = (
+        settings.from_picks(np.array(picks))
+        if model is None
+        else settings.from_model(as_model(model))
+    )
     return estimate(as_gather(data, dt, offset, start), horizons, settings).row

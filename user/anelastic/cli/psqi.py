@@ -1,28 +1,40 @@
-"""What sfqpsqi shares with its separate steps: the picks that go in and the tables that come out."""
+"""The tables and the figure that sfqpsqi and sfqinvert write."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
-from anelastic.cli.gathers import FlagCount, check_index
+from anelastic.cli.gathers import FlagCount
 from anelastic.cli.run import Run
-from anelastic.estimate.psqi.horizons import HorizonOptions, Horizons
 from anelastic.estimate.psqi.result import AVA_COLUMNS, COLUMNS, Estimate
 from anelastic.estimate.ratio.inversion import FitOptions
 from anelastic.estimate.ratio.subsets import SECTOR_COLUMNS, by_sector
-from anelastic.formats.model import read_model
 from anelastic.formats.rsf_header import Axis
-from anelastic.options import InputPath, Options, OutputPath, option
+from anelastic.formats.table import TableWriter
+from anelastic.gather import Array
+from anelastic.options import Options, OutputPath, option
 from anelastic.plot import check_figure_name
 
 
-@dataclass(frozen=True, kw_only=True)
-class ModelFile(Options):
-    model: InputPath | None = option(None, "a layered model, in place of the picks; see layers=")
+@dataclass(frozen=True)
+class Tabulator:
+    """The numbers that are written for one estimate. A count of 0 leaves that table out."""
 
-    def horizons(self, picks: HorizonOptions) -> Horizons:
-        return picks.horizons(read_model(self.model) if self.model else None)
+    options: FitOptions
+    ava_rows: int
+    sectors: int
+
+    def __call__(self, result: Estimate, interval: int = 0) -> dict[str, Array]:
+        row = result.row
+        arrays = {"row": np.array([*(row[name] for name in COLUMNS), interval + 1])}
+        if self.ava_rows:
+            arrays["ava"] = np.column_stack(list(result.ava(self.ava_rows).values()))
+        if self.sectors:
+            sectors = by_sector(result.surface, self.sectors, self.options, result.flag)
+            arrays["sectors"] = np.column_stack(list(sectors.values()))
+        return arrays
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,37 +45,63 @@ class Reports(Options):
     sectors: OutputPath | None = option(None, "table of 1/Q in sectors of slowness")
     nsector: int = option(3, "number of those sectors", at_least=1, at_most=48)
     plot: OutputPath | None = option(None, "a page on which to judge the estimate, PNG or PDF")
-    show: int = option(0, "the gather to plot, counted from 0", at_least=0)
+    show: int = option(0, "the row of the result to plot, counted from 0", at_least=0)
 
     def check(self) -> None:
         check_figure_name(self.plot)
 
+    def tabulator(self, options: FitOptions, rows: int) -> Tabulator:
+        return Tabulator(options, rows if self.ava else 0, self.nsector if self.sectors else 0)
+
     def write(
         self,
         run: Run,
-        results: Iterable[Estimate],
-        options: FitOptions,
-        rows: int,
-        gathers: Sequence[Axis],
+        blocks: Iterable[Mapping[str, Array]],
+        axes: Sequence[Axis],
+        locations: Sequence[str] = (),
+        keys: Mapping[str, object] | None = None,
     ) -> None:
-        check_index("show", self.show, int(np.prod([axis.n for axis in gathers])))
-        flags = FlagCount(run)
-        ava = self.ava and run.table(AVA_COLUMNS, [Axis(rows, label="Row"), *gathers], self.ava)
-        sectors = self.sectors and run.table(
-            SECTOR_COLUMNS, [Axis(self.nsector, label="Sector"), *gathers], self.sectors
-        )
-        table = None
-        for index, result in enumerate(results):
+        """`blocks` hold a `Tabulator`'s arrays, of shape (gather, interval, …), and "location"."""
+        for path in filter(None, (self.ava, self.sectors, self.plot)):
+            run.staging.check_writable(Path(path))
+        flags = FlagCount(run, "estimates")
+        writers: dict[str, tuple[Sequence[str], TableWriter]] = {}
+        for block in blocks:
+            rows = block["row"]
+            if locations:
+                rows = np.concatenate(
+                    [rows, np.repeat(block["location"][:, None], rows.shape[1], axis=1)], axis=2
+                )
             # Opened only now, so that a refusal of the first gather leaves nothing in a pipe.
-            table = table or run.table(COLUMNS, gathers)
-            flags.add(result.flag)
-            if ava:
-                ava.write(result.ava(rows))
-            if sectors:
-                sectors.write(by_sector(result.surface, self.nsector, options, result.flag))
-            if self.plot and index == self.show:
-                from anelastic.plot.psqi import draw_estimate
-
-                draw_estimate(result, options, run.file(self.plot))
-            table.write(result.row)
+            if not writers:
+                for name, path, columns in (
+                    ("ava", self.ava, AVA_COLUMNS),
+                    ("sectors", self.sectors, SECTOR_COLUMNS),
+                ):
+                    if path:
+                        writers[name] = (
+                            columns,
+                            run.table(
+                                columns, [Axis(block[name].shape[2], label="Row"), *axes], path
+                            ),
+                        )
+                names = (*COLUMNS, "interval", *locations)
+                writers["row"] = names, run.table(names, axes, keys=keys)
+            for name, (columns, writer) in writers.items():
+                writer.write(
+                    dict(
+                        zip(
+                            columns,
+                            np.moveaxis(rows if name == "row" else block[name], -1, 0),
+                            strict=True,
+                        )
+                    )
+                )
+            for flag in rows[..., COLUMNS.index("flag")].ravel():
+                flags.add(flag)
         flags.report()
+
+    def draw(self, run: Run, result: Estimate, options: FitOptions) -> None:
+        from anelastic.plot.psqi import draw_estimate
+
+        draw_estimate(result, options, run.file(str(self.plot)))

@@ -56,23 +56,18 @@ def read_pairs(reader: RsfReader) -> Iterator[tuple[Pairs | None, Notes]]:
 
 
 def write_surfaces(
-    run: Run,
-    results: Iterable[Estimate],
-    rows: int,
-    gathers: Sequence[Axis],
-    path: str | None = None,
-) -> Iterator[Estimate]:
-    """Passes the results on as it writes them. Axis 1 is that of the first gather."""
+    run: Run, results: Iterable[Estimate], rows: int, gathers: Sequence[Axis]
+) -> None:
+    """Axis 1 is that of the first gather; the plane `frequencies` holds each one's own."""
     out = None
     for result in results:
         surface = result.surface
         first, second = surface.frequencies[:2] if surface else (0, 1)
         frequency = Axis(FREQUENCY_COUNT, first, second - first, "Frequency", "Hz")
-        out = out or run.output(_axes(_SURFACE, frequency, rows, gathers), path, keys=_SURFACE.keys)
+        out = out or run.output(_axes(_SURFACE, frequency, rows, gathers), keys=_SURFACE.keys)
         out.write(
             _SURFACE.pack((rows, FREQUENCY_COUNT), vars(surface) if surface else {}, result.notes)
         )
-        yield result
 
 
 def read_surfaces(reader: RsfReader) -> Iterator[Estimate]:

@@ -17,6 +17,7 @@ _SECONDS_IN = {
     **dict.fromkeys(("ms", "msec"), 1e-3),
     **dict.fromkeys(("us", "µs"), 1e-6),
 }
+_MOST_TRACES = 10**7
 _LONGEST_INTERVAL = 0.25  # s; a longer one is in ms, without a unit that says so
 
 
@@ -38,6 +39,49 @@ def time_axis(reader: RsfReader) -> Axis:
     return Axis(axis.n, axis.origin * scale, axis.step * scale, axis.label or "Time", "s")
 
 
+def as_forward_gather(traces: Array, stored: Axis, positions: Array) -> Gather:
+    """`stored` is the `time_axis` of the traces, which may run backward."""
+    forward = traces[:, ::-1] if stored.step < 0 else traces
+    time = _forward(stored)
+    return Gather(forward.astype(np.float32, copy=False), time.step, positions, time.origin)
+
+
+def _forward(stored: Axis) -> Axis:
+    first = min(stored.origin, stored.origin + stored.step * (stored.n - 1))
+    return replace(stored, origin=first, step=abs(stored.step))
+
+
+def is_taup_axis(axis: Axis) -> bool:
+    return axis.label.lower() in ("slowness", "p", "ray parameter")
+
+
+def axis_positions(data: RsfReader) -> Array:
+    """The offsets, depths or slownesses on axis 2."""
+    axis = data.header.axis(2)
+    counts_traces = axis.label.lower() in ("trace", "level", "channel")
+    if axis.n > 1 and (counts_traces or not data.header.text("d2")):
+        raise InputError(
+            "axis 2 only counts the traces; give their geometry in a side file such as tfile="
+        )
+    if axis.n > _MOST_TRACES:
+        raise InputError(f"n2={axis.n} is above the limit of {_MOST_TRACES} traces a gather")
+    return axis.values * (2 if axis.label.lower().startswith("half") else 1)
+
+
+def check_is_tfile(reader: RsfReader) -> int:
+    """Returns its number of keys."""
+    if (keys := reader.axes[0].n) <= trace_headers.KEYS.index("gy"):
+        raise InputError(f"{reader.source} is not a tfile: it has n1={keys} keys")
+    return keys
+
+
+def is_shared(source: str, found: int, fold: int, gathers: int) -> bool:
+    """Whether a side file of `found` rows describes one gather for all, rather than every trace."""
+    if found not in (fold, fold * gathers):
+        raise InputError(f"{source} describes {found} traces, but the input has {fold * gathers}")
+    return found == fold
+
+
 class GatherStream:
     """Iterates over the gathers of a file.
 
@@ -51,40 +95,33 @@ class GatherStream:
         positions: RsfReader | Array | None = None,
         tfile: RsfReader | None = None,
     ) -> None:
-        stored = time_axis(data)
-        self._is_reversed = stored.step < 0
-        first = min(stored.origin, stored.origin + stored.step * (stored.n - 1))
-        self.time = replace(stored, origin=first, step=abs(stored.step))
+        self._stored_time = time_axis(data)
+        self.time = _forward(self._stored_time)
         self.trace_axis = data.header.axis(2)
         self.gather_axes = data.axes[2:]
         self.count = math.prod(axis.n for axis in self.gather_axes)
+        if positions is None and tfile is None:
+            positions = axis_positions(data)
         self._data, self._positions, self._tfile = data, positions, tfile
         if isinstance(positions, RsfReader):
             positions.require_real()
-            self._is_shared = self._check_count(positions.source, positions.size)
+            source, found = positions.source, positions.size
         elif positions is not None:
-            self._is_shared = self._check_count("the geometry", positions.size)
+            source, found = "the geometry", positions.size
         elif tfile:
-            if tfile.axes[0].n < trace_headers.KEYS.index("gy") + 1:
-                raise InputError(f"{tfile.source} is not a tfile: it has n1={tfile.axes[0].n} keys")
-            self._is_shared = self._check_count(tfile.source, tfile.size // tfile.axes[0].n)
-        else:
-            self._check_axis_has_positions()
-            self._is_shared = True
+            source, found = tfile.source, tfile.size // check_is_tfile(tfile)
+        self._is_shared = is_shared(source, found, self.trace_axis.n, self.count)
 
     @property
     def is_taup(self) -> bool:
-        return self.trace_axis.label.lower() in ("slowness", "p", "ray parameter")
+        return is_taup_axis(self.trace_axis)
 
     def __iter__(self) -> Iterator[Gather]:
         positions = None
         for traces in self._data.blocks(2):
             if positions is None or not self._is_shared:
                 positions = self._next_positions()
-            forward = traces[:, ::-1] if self._is_reversed else traces
-            yield Gather(
-                forward.astype(np.float32, copy=False), self.time.step, positions, self.time.origin
-            )
+            yield as_forward_gather(traces, self._stored_time, positions)
 
     def _next_positions(self) -> Array:
         fold = self.trace_axis.n
@@ -92,24 +129,7 @@ class GatherStream:
             return self._positions.read(fold)
         if self._positions is not None:
             return self._positions
-        if self._tfile:
-            return trace_headers.offsets(
-                self._tfile.read(fold * self._tfile.axes[0].n).reshape(fold, -1)
-            )
-        is_half = self.trace_axis.label.lower().startswith("half")
-        return self.trace_axis.values * (2 if is_half else 1)
-
-    def _check_count(self, source: str, found: int) -> bool:
-        fold = self.trace_axis.n
-        if found not in (fold, fold * self.count):
-            raise InputError(
-                f"{source} describes {found} traces, but the input has {fold * self.count}"
-            )
-        return found == fold
-
-    def _check_axis_has_positions(self) -> None:
-        counts_traces = self.trace_axis.label.lower() in ("trace", "level", "channel")
-        if self.trace_axis.n > 1 and (counts_traces or not self._data.header.text("d2")):
-            raise InputError(
-                "axis 2 only counts the traces; give their geometry in a side file such as tfile="
-            )
+        assert self._tfile
+        return trace_headers.offsets(
+            self._tfile.read(fold * self._tfile.axes[0].n).reshape(fold, -1)
+        )

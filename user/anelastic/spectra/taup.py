@@ -11,7 +11,7 @@ from typing import Literal
 
 import numpy as np
 
-from anelastic.errors import InputError
+from anelastic.errors import InputError, warn
 from anelastic.gather import Array, Gather
 from anelastic.options import Options, option
 from anelastic.spectra.fourier import fast_length
@@ -47,8 +47,6 @@ class SlantStack:
         self, gather: Gather, slownesses: Array, options: TaupOptions, fmax: float = np.inf
     ) -> None:
         self._offsets, self._slownesses = np.abs(gather.positions), slownesses.astype(float)
-        if len(np.unique(self._offsets)) < 3:
-            raise InputError("a τ-p transform needs at least three different offsets")
         count, slope, reach = gather.traces.shape[1], np.abs(slownesses).max(), self._offsets.max()
         if slope * reach > 20 * count * gather.dt:
             raise InputError(
@@ -83,6 +81,11 @@ class SlantStack:
 
 def tau_p(gather: Gather, slownesses: Array, options: TaupOptions) -> Gather:
     """A trace a slowness, on the gather's own time axis."""
+    if len(np.unique(np.abs(gather.positions))) < 3:
+        warn("a gather with fewer than three live offsets has no τ-p transform, and is left empty")
+        return Gather(
+            np.zeros((len(slownesses), gather.traces.shape[1])), gather.dt, slownesses, gather.start
+        )
     stack = SlantStack(gather, slownesses, options)
     planes = stack.apply(stack.spectra(gather.traces)[None])[0]
     traces = np.fft.irfft(planes, stack.length)[:, : gather.traces.shape[1]]

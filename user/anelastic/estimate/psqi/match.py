@@ -10,10 +10,10 @@ from anelastic.estimate.flags import Flag, Unmeasurable
 from anelastic.estimate.psqi import domains
 from anelastic.estimate.psqi.beams import Beams
 from anelastic.estimate.psqi.events import Events, cut_arrival, find_events
-from anelastic.estimate.psqi.horizons import Horizons, check_against
+from anelastic.estimate.psqi.horizons import Horizons
 from anelastic.estimate.psqi.slant import rows_in_taup
 from anelastic.estimate.ratio.surface import Pairs
-from anelastic.gather import Gather
+from anelastic.gather import Array, Gather
 from anelastic.options import option
 from anelastic.spectra.noise import unshared_noise
 from anelastic.spectra.taup import TaupOptions
@@ -88,23 +88,27 @@ class Matched:
         return {name: float(value) for name, value in zip(NOTE_NAMES, values, strict=True)}
 
 
-def longest_half_segment(horizons: Horizons, options: MatchOptions, dt: float) -> int:
-    """In samples. No gather's segments reach further from their centre."""
-    return int(_SEGMENT_OVER_WINDOW * _longest_half_window(horizons, options) / dt) + 1
+def longest_half_segment(times: Array, options: MatchOptions, dt: float, samples: int) -> int:
+    """In samples: no segment reaches further from its centre. `times` has shape (gather, 2)."""
+    gap = min(np.nanmax(times[:, 1] - times[:, 0]), samples * dt)
+    return (
+        int(_SEGMENT_OVER_WINDOW * min(_longest_half_window(gap, options), samples * dt) / dt) + 1
+    )
 
 
 def match(
     gather: Gather, horizons: Horizons, options: MatchOptions, is_taup: bool = False
 ) -> Matched:
     """`is_taup` says that the gather's positions are slownesses already."""
-    check_against(horizons, gather, is_taup)
     if options.length and not 4 * gather.dt <= options.length <= gather.end - gather.start:
         raise InputError(
             f"length={options.length:g} must lie between four samples, {4 * gather.dt:g} s, "
             f"and the record, {gather.end - gather.start:g} s"
         )
     events = find_events(gather, horizons, options.angle, is_taup)
-    half_length = _longest_half_window(horizons, options)
+    half_length = _longest_half_window(
+        horizons[1].zero_offset_time - horizons[0].zero_offset_time, options
+    )
     if not options.length:
         half_length = min(half_length, _fitting_half_window(events))
     half = int(_SEGMENT_OVER_WINDOW * half_length / gather.dt) + 1
@@ -143,8 +147,7 @@ def match(
     return Matched(pairs, events, is_taup or taup_beams is not None)
 
 
-def _longest_half_window(horizons: Horizons, options: MatchOptions) -> float:
-    gap = horizons[1].zero_offset_time - horizons[0].zero_offset_time
+def _longest_half_window(gap: float, options: MatchOptions) -> float:
     return options.length / 2 if options.length else _INTERVAL_SHARE * gap
 
 
@@ -165,7 +168,7 @@ def _fitting_half_window(events: Events) -> float:
 
 def _beams_for_taup(events: Events, beams: Beams, options: MatchOptions) -> Beams | None:
     """The beams cut to what a τ-p transform can give, or None to stay in t-x."""
-    if options.domain == "tx":
+    if options.domain == "tx" or len(np.unique(events.gather.positions)) < 3:
         return None
     unspoilt = domains.slowness_limit(events.bottom, events.gather.positions, options.taper)
     beams = replace(beams, highest=min(beams.highest, unspoilt))

@@ -1,0 +1,154 @@
+"""Running an estimate over every gather of a survey."""
+
+import hashlib
+import os
+import pickle
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from functools import partial
+from itertools import chain
+from pathlib import Path
+
+import numpy as np
+
+import anelastic
+from anelastic.cli.gathers import Offsets, check_index
+from anelastic.cli.progress import progress
+from anelastic.cli.run import Run
+from anelastic.errors import InputError
+from anelastic.formats.datapath import default_datapath
+from anelastic.gather import Array
+from anelastic.options import option
+from anelastic.survey.blocks import Bin, Block, Measure, measure_block
+from anelastic.survey.journal import Journal
+from anelastic.survey.layout import LOCATION_COLUMNS
+from anelastic.survey.parallel import ParallelOptions, ordered_map
+from anelastic.survey.survey import Survey
+
+
+@dataclass(frozen=True, kw_only=True)
+class SurveyInput(Offsets):
+    sorted: bool = option(
+        True, "with tfile=, a 2-D input starts a new gather at each new cdp; n takes it as one"
+    )
+
+    @contextmanager
+    def survey(
+        self, run: Run, supergather: Sequence[int] = (1,), **others: str | None
+    ) -> Iterator[Survey]:
+        """`others` name more side files with a value a trace; they reach `Bin.fields`."""
+        data = run.stdin
+        paths = {"offset": self.offset, "tfile": self.tfile, **others}
+        sides = {name: run.open(path) for name, path in paths.items() if path}
+        with ExitStack() as cleanup:
+            yield Survey(data, sides, self.sorted, supergather, cleanup, _work_folder())
+
+
+@dataclass(frozen=True, kw_only=True)
+class SurveyOptions(ParallelOptions):
+    supergather: tuple[int, ...] = option(
+        (1,),
+        "odd numbers of gathers to merge around each, along and across the line",
+        at_least=1,
+        at_most=99,
+    )
+    resume: bool = option(
+        True, "keep finished blocks on the data path, so that the same command can go on from them"
+    )
+
+    def check(self) -> None:
+        if len(self.supergather) > 2 or any(size % 2 == 0 for size in self.supergather):
+            raise InputError("supergather= takes one or two odd numbers, such as 5 or 3,3")
+
+    @property
+    def keys(self) -> dict[str, object]:
+        """For the result's header, since overlapping supergathers have correlated errors."""
+        return {"supergather": ",".join(map(str, self.supergather))}
+
+
+class SurveyRun:
+    """Iterate for the arrays of `measure`, a block at a time and in order, with a row a gather.
+
+    For sorted traces they include "location", with the `location_columns`. Afterwards, `shown`
+    holds the bins of gather `show`, from which a figure can be drawn.
+    """
+
+    def __init__(
+        self,
+        run: Run,
+        survey: Survey,
+        measure: Measure,
+        options: SurveyOptions,
+        values: Mapping[str, Array] | None = None,
+        show: int = 0,
+    ) -> None:
+        check_index("show", show, survey.layout.count)
+        self._run, self._survey, self._measure, self._options = run, survey, measure, options
+        self._values, self._show = values or {}, show
+        self._shown: Block | None = None
+        self.location_columns = () if survey.layout.locations is None else LOCATION_COLUMNS
+
+    @property
+    def shown(self) -> list[Bin]:
+        block = self._shown or self._survey.block(range(self._show, self._show + 1), self._values)
+        return block.bins(next(group for group in block.groups if group[0] == self._show))
+
+    def __iter__(self) -> Iterator[dict[str, Array]]:
+        survey, journal = self._survey, self._open_journal()
+        done = journal.count if journal else 0
+        if done:
+            self._run.say(
+                f"going on after the {done} of {survey.block_count} blocks that an earlier run finished"
+            )
+        blocks = map(self._noting_shown, survey.blocks(self._values, done))
+        fresh = ordered_map(
+            partial(measure_block, self._measure), blocks, survey.block_count - done, self._options
+        )
+        is_complete = False
+        try:
+            results = chain(journal.replay() if journal else (), fresh)
+            for index, finished in enumerate(progress(results, survey.block_count, "blocks")):
+                if journal and index >= done:
+                    journal.add(finished)
+                for message in finished.warnings:
+                    self._run.warn(message)
+                yield finished.arrays | self._locations(index)
+            is_complete = True
+        finally:
+            fresh.close()
+            if journal:
+                journal.close(keep=not is_complete)
+
+    def _noting_shown(self, block: Block) -> Block:
+        if block.groups[0][0] <= self._show <= block.groups[-1][0]:
+            self._shown = block
+        return block
+
+    def _locations(self, block: int) -> dict[str, Array]:
+        size, locations = self._survey.gathers_a_block, self._survey.layout.locations
+        return (
+            {} if locations is None else {"location": locations[block * size : (block + 1) * size]}
+        )
+
+    def _open_journal(self) -> Journal | None:
+        identity = self._survey.identity
+        if not self._options.resume or identity is None or self._survey.block_count < 2:
+            return None
+        code = max(
+            path.stat().st_mtime_ns for path in Path(anelastic.__file__).parent.rglob("*.py")
+        )
+        values = {name: np.ascontiguousarray(rows) for name, rows in self._values.items()}
+        digest = hashlib.sha256(pickle.dumps((code, identity, self._measure, values))).hexdigest()
+        try:
+            return Journal(Path(_work_folder(), f".{self._run.name}-{digest[:16]}.blocks"))
+        except OSError as error:
+            self._run.warn(
+                f"this run cannot be resumed, as its blocks cannot be kept: {error.strerror}"
+            )
+            return None
+
+
+def _work_folder() -> str:
+    prefix = default_datapath()
+    return prefix if os.path.isdir(prefix) else os.path.dirname(prefix) or "."

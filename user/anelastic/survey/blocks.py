@@ -1,0 +1,98 @@
+"""A block of gathers: the task that a worker gets, and what it does with it."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from anelastic.errors import collected_warnings
+from anelastic.formats import trace_headers
+from anelastic.formats.gathers import as_forward_gather
+from anelastic.formats.rsf_header import Axis
+from anelastic.gather import Array, Gather
+from anelastic.survey.rows import Rows
+
+
+@dataclass(frozen=True)
+class Bin:
+    """One gather of a survey. fields: its rows of each side file, "tfile" included, a row a trace.
+    values: its row of each per-gather parameter."""
+
+    index: int
+    gather: Gather
+    fields: Mapping[str, Array]
+    values: Mapping[str, Array]
+
+
+# From a gather, followed by its neighbours in a supergather, to named arrays of fixed shapes.
+Measure = Callable[[Sequence[Bin]], Mapping[str, Array]]
+
+
+def merged(bins: Sequence[Bin]) -> Bin:
+    """The traces of all, under the index and values of the first."""
+    centre = bins[0]
+    if len(bins) == 1:
+        return centre
+    traces = np.concatenate([each.gather.traces for each in bins])
+    positions = np.concatenate([each.gather.positions for each in bins])
+    fields = {name: np.concatenate([each.fields[name] for each in bins]) for name in centre.fields}
+    return replace(
+        centre, gather=replace(centre.gather, traces=traces, positions=positions), fields=fields
+    )
+
+
+@dataclass(frozen=True)
+class Block:
+    """groups: the gathers that enter each result. spans, values: of every gather in them.
+
+    time: axis 1 in seconds, as it is stored. Offsets are the field "offset", else from "tfile".
+    """
+
+    groups: Sequence[Sequence[int]]
+    spans: Mapping[int, tuple[int, int]]
+    values: Mapping[int, Mapping[str, Array]]
+    time: Axis
+    traces: Rows
+    fields: Mapping[str, Rows]
+
+    def bins(self, group: Sequence[int]) -> list[Bin]:
+        return [self._bin(index) for index in group]
+
+    def __iter__(self) -> Iterator[list[Bin]]:
+        return map(self.bins, self.groups)
+
+    def _bin(self, index: int) -> Bin:
+        span = self.spans[index]
+        fields = {name: rows.fetch(*span) for name, rows in self.fields.items()}
+        offsets = fields["offset"] if "offset" in fields else trace_headers.offsets(fields["tfile"])
+        return Bin(
+            index,
+            as_forward_gather(self.traces.fetch(*span), self.time, offsets),
+            fields,
+            self.values[index],
+        )
+
+
+@dataclass(frozen=True)
+class Finished:
+    """arrays: those of `Measure`, stacked over the block's gathers."""
+
+    arrays: dict[str, Array]
+    warnings: list[str]
+
+
+def measure_block(measure: Measure, block: Block) -> Finished:
+    # Small products gain nothing from threads, and their rounding must not depend on the machine.
+    with collected_warnings() as warnings, _thread_pools().limit(limits=1, user_api="blas"):
+        results = [measure(bins) for bins in block]
+    arrays = {name: np.stack([each[name] for each in results]) for name in results[0]}
+    return Finished(arrays, list(dict.fromkeys(warnings)))
+
+
+@cache
+def _thread_pools() -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()

@@ -1,0 +1,88 @@
+"""Prestack Q inversion of a survey's gathers, whose `Bin.values` hold their "picks"."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from anelastic.estimate.flags import Flag
+from anelastic.estimate.psqi.fused import PsqiOptions
+from anelastic.estimate.psqi.horizons import Horizons, IntervalOptions, are_possible, check_against
+from anelastic.estimate.psqi.match import MatchOptions
+from anelastic.estimate.psqi.result import Estimate
+from anelastic.estimate.psqi.supergather import supergather
+from anelastic.gather import Array
+from anelastic.physics.layers import LayeredModel
+from anelastic.survey.blocks import Bin
+
+# With fewer traces, the spread says too little about its unit of length.
+_TRACES_TO_JUDGE_UNITS = 6
+
+
+@dataclass(frozen=True)
+class Matcher:
+    """Step 1. `typical` picks, the survey's medians, decide whether the input is refused; a
+    gather whose own picks are impossible, or off the record, is only flagged."""
+
+    intervals: IntervalOptions
+    model: LayeredModel | None
+    typical: Array
+    options: MatchOptions
+    is_taup: bool
+
+    @classmethod
+    def of(
+        cls,
+        intervals: IntervalOptions,
+        picks: Array,
+        model: LayeredModel | None,
+        options: MatchOptions,
+        is_taup: bool,
+    ) -> "Matcher":
+        pairs = np.lib.stride_tricks.sliding_window_view(picks, 2, axis=2).transpose(2, 0, 1, 3)
+        possible = [each[are_possible(each)] for each in pairs]
+        typical = [each[np.argsort(each[:, 0, 1])[len(each) // 2]] for each in possible]
+        plain = IntervalOptions(eta1=intervals.eta1, eta2=intervals.eta2, layers=intervals.layers)
+        return cls(plain, model, np.array(typical), options, is_taup)
+
+    def horizons(self, picks: Array) -> Horizons:
+        return (
+            self.intervals.from_model(self.model)
+            if self.model
+            else self.intervals.from_picks(picks)
+        )
+
+    def __call__(self, bins: Sequence[Bin], interval: int = 0) -> Estimate:
+        gather = bins[0].gather
+        judge_units = len(gather.traces) >= _TRACES_TO_JUDGE_UNITS
+        check_against(
+            self.horizons(self.typical[interval]), gather, self.is_taup, interval, judge_units
+        )
+        picks = [each.values["picks"][:, interval : interval + 2] for each in bins]
+        if not are_possible(picks[0]):
+            return Estimate({"flag": Flag.NO_EVENT})
+        if picks[0][0, 0] < gather.start or picks[0][0, 1] > gather.end:
+            return Estimate({"flag": Flag.OFF_RECORD})
+        usable = [k for k, own in enumerate(picks) if k == 0 or are_possible(own)]
+        horizons = [self.horizons(picks[k]) for k in usable]
+        merged = supergather([bins[k].gather for k in usable], horizons, self.is_taup)
+        return Estimate.matching(merged, horizons[0], self.options, self.is_taup)
+
+
+@dataclass(frozen=True)
+class Inverter:
+    """All steps, for every interval: a `Measure`."""
+
+    matcher: Matcher
+    options: PsqiOptions
+    tabulate: Callable[[Estimate, int], Mapping[str, Array]]
+
+    def estimate(self, bins: Sequence[Bin], interval: int) -> Estimate:
+        result = self.matcher(bins, interval)
+        return result.measured(result.pairs, self.options).inverted(self.options)
+
+    def __call__(self, bins: Sequence[Bin]) -> dict[str, Array]:
+        tables = [
+            self.tabulate(self.estimate(bins, k), k) for k in range(len(self.matcher.typical))
+        ]
+        return {name: np.stack([each[name] for each in tables]) for name in tables[0]}

@@ -1,0 +1,90 @@
+"""Rows of an RSF file, a row a trace, that a worker can fetch wherever it runs."""
+
+import os
+import tempfile
+from contextlib import ExitStack
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from anelastic.errors import InputError
+from anelastic.formats.rsf import MAX_READ_BYTES, RsfReader
+from anelastic.gather import Array
+
+_SPOOL_SAMPLES = 2**22
+
+
+class Rows(Protocol):
+    def fetch(self, first: int, count: int) -> Array: ...
+
+
+@dataclass(frozen=True)
+class FileRows:
+    """`stamp` is the file's size and time of change, by which a resumed run knows it again."""
+
+    path: str
+    start: int
+    dtype: str
+    width: int
+    stamp: tuple[int, int]
+
+    @classmethod
+    def at(cls, path: str, start: int, dtype: np.dtype, width: int) -> "FileRows":
+        status = os.stat(path)
+        return cls(
+            os.path.abspath(path), start, dtype.str, width, (status.st_size, status.st_mtime_ns)
+        )
+
+    def fetch(self, first: int, count: int) -> Array:
+        row_bytes = self.width * np.dtype(self.dtype).itemsize
+        if count * row_bytes > MAX_READ_BYTES:
+            raise InputError(
+                f"a gather of {count} traces takes {count * row_bytes / 2**30:.1f} GiB, above the "
+                f"limit of {MAX_READ_BYTES >> 30} GiB"
+            )
+        try:
+            samples = np.fromfile(
+                self.path, self.dtype, count * self.width, offset=self.start + first * row_bytes
+            )
+        except OSError as error:
+            raise InputError(f"a worker cannot read {self.path}: {error.strerror}") from None
+        if samples.size < count * self.width:
+            raise InputError(f"{self.path} was cut short during the run")
+        return samples.reshape(count, self.width)
+
+
+@dataclass(frozen=True)
+class HeldRows:
+    """Rows from `first` on, which travel with the task."""
+
+    rows: Array
+    first: int = 0
+
+    def fetch(self, first: int, count: int) -> Array:
+        return self.rows[first - self.first : first - self.first + count]
+
+
+@dataclass(frozen=True)
+class SharedRows:
+    """One gather's rows, which serve every gather."""
+
+    rows: Array
+
+    def fetch(self, first: int, count: int) -> Array:
+        return self.rows
+
+
+def is_addressable(reader: RsfReader) -> bool:
+    return reader.binary is not None and reader.form != "ascii"
+
+
+def file_rows(reader: RsfReader, width: int, cleanup: ExitStack, folder: str) -> FileRows:
+    """A pipe or a text file is first copied into `folder`, until `cleanup` closes."""
+    if is_addressable(reader):
+        return FileRows.at(str(reader.binary), reader.data_start, reader.dtype, width)
+    copy = cleanup.enter_context(tempfile.NamedTemporaryFile(prefix=".partial-", dir=folder))  # noqa: SIM115
+    for first in range(0, reader.size, _SPOOL_SAMPLES):
+        copy.write(reader.read(min(_SPOOL_SAMPLES, reader.size - first)).astype(reader.dtype).data)
+    copy.flush()
+    return FileRows.at(copy.name, 0, reader.dtype, width)
