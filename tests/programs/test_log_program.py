@@ -119,7 +119,7 @@ def test_files_of_other_software():
             with pytest.raises(InputError, match="fewer than two usable"):
                 model_from_log(path)
         else:
-            model = model_from_log(path)
+            model = model_from_log(path, density="ºᶟᵌᴬń" if "bom" in path.name else None)
             assert (model.vp[-1], model.rho[-1]) == pytest.approx((1e6 / 123.45, 2550))
     model = model_from_log(SHARED / "field/P-135_out.LAS")
     assert (len(model), model.thick[0]) == (137, pytest.approx(259.2324))

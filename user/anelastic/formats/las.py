@@ -120,9 +120,8 @@ def _depths(las: Any, options: CurveOptions) -> Array:
     if _spelled(unit) not in _LENGTHS:
         raise _unknown_unit("depth", curve, unit, _LENGTHS)
     depth = _numbers(curve)
-    depth[np.isin(depth, [-999.25, *(v for v in (null.value, options.null) if _is_number(v))])] = (
-        np.nan
-    )
+    nulls = [value for value in (-999.25, null.value, options.null) if _is_number(value)]
+    depth[np.isin(depth, nulls)] = np.nan
     if not options.depth and _is_number(stop.value) and stop.value != null.value:
         ends = depth[[0, -1]]
         if np.abs(ends - stop.value).min() > 2 * abs(depth[1] - depth[0]):
