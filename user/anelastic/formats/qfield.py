@@ -1,0 +1,125 @@
+"""Q as users give it: a number, a function of time or a volume. Tables are in `qtable`."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from anelastic.errors import InputError, warn
+from anelastic.formats.gathers import time_axis
+from anelastic.formats.rsf import RsfReader
+from anelastic.formats.rsf_header import Axis
+from anelastic.gather import Array
+from anelastic.physics.qprofile import Profiles
+
+Rows = Callable[[Array], Array]
+
+
+@dataclass(frozen=True)
+class QField:
+    """1/Q at the places that `axes` count; `at` takes their indexes, which a file needs in order.
+
+    `time` is the axis on which it was sampled, and `cdp` each place's number, if there are any.
+    """
+
+    source: str
+    axes: Sequence[Axis]
+    at: Callable[[Array], Profiles]
+    time: Axis | None = None
+    cdp: Array | None = None
+
+    @property
+    def count(self) -> int:
+        return math.prod(axis.n for axis in self.axes)
+
+
+def constant_field(q: float, name: str = "q") -> QField:
+    invq = invq_of_number(q, name)
+    return QField(f"{name}={q:g}", (), lambda _: Profiles.constant(invq))
+
+
+def invq_of_number(q: float, name: str) -> float:
+    if not q >= 1:
+        hint = "it is Q, not 1/Q" if q > 0 else "write inf for no loss"
+        raise InputError(f"{name}={q:g} must be at least 1; {hint}")
+    return 1 / q
+
+
+def sampled_field(source: str, time: Axis, axes: Sequence[Axis], values: "QValues") -> QField:
+    forward = slice(None, None, 1 if time.step > 0 else -1)
+    times = time.values[None, forward]
+    return QField(source, axes, lambda places: Profiles(times, values(places)[:, forward]), time)
+
+
+def function_axis(reader: RsfReader) -> Axis:
+    """Axis 1 in seconds; unlike a trace's, it may be coarse or have a single sample."""
+    reader.require_real()
+    axis = reader.axes[0]
+    if axis.n == 1:
+        return Axis(1)
+    if is_depth(axis):
+        raise InputError(f"{reader.source} is in depth; sfqconvert to=time converts it")
+    is_coarse = reader.header.text("d1") and abs(axis.step) > 0.1 and axis.unit in ("", "s")
+    return axis if is_coarse else time_axis(reader)
+
+
+def is_depth(axis: Axis) -> bool:
+    return axis.unit.lower() in ("m", "km", "ft", "kft") or axis.label.lower() in ("depth", "z")
+
+
+class StreamedRows:
+    """The rows of a file, for indexes that never go back."""
+
+    def __init__(self, reader: RsfReader, width: int) -> None:
+        reader.require_real()
+        self._reader = reader
+        self._held, self._first = np.empty((0, width), reader.dtype), 0
+
+    def __call__(self, indexes: Array) -> Array:
+        count, width = self._held.shape
+        if (missing := int(indexes[-1]) + 1 - self._first - count) > 0:
+            fresh = self._reader.read(missing * width).reshape(-1, width)
+            self._held = np.vstack([self._held[-1:], fresh])
+            self._first += max(count - 1, 0)
+        return self._held[indexes - self._first]
+
+
+class QValues:
+    """1/Q from rows that hold Q or 1/Q. The first rows tell which, since no rock has Q below 1."""
+
+    def __init__(self, source: str, rows: Rows, label: str = "") -> None:
+        self._source, self._rows = source, rows
+        self.is_inverse: bool | None = None
+        self._may_be_zero = label.startswith("1/Q")
+
+    def __call__(self, indexes: Array) -> Array:
+        values = self._rows(indexes).astype(float)
+        if np.isnan(values).any():
+            raise InputError(f"{self._source} holds a NaN where Q is needed")
+        if self.is_inverse is None:
+            self.is_inverse = 0 < np.abs(values).max() < 1 or (
+                self._may_be_zero and not values.any()
+            )
+        if self.is_inverse:
+            if (largest := np.abs(values).max()) > 1:
+                raise InputError(f"{self._source} holds 1/Q at first, but then {largest:g}")
+            return without_gain(values, self._source)
+        if (least := values.min()) < 1:
+            raise InputError(
+                f"{self._source} holds Q={least:g}, but Q must be at least 1; write inf for no loss"
+            )
+        return 1 / values
+
+
+def without_gain(invq: Array, source: str) -> Array:
+    """A negative 1/Q is an honest measurement, but no rock that a filter could stand for."""
+    if (invq < 0).any():
+        warn(f"{source} holds negative values of 1/Q, which are taken as no loss")
+    return np.maximum(invq, 0)
+
+
+def file_field(reader: RsfReader) -> QField:
+    time = function_axis(reader)
+    values = QValues(reader.source, StreamedRows(reader, time.n), reader.header.text("label"))
+    return sampled_field(reader.source, time, reader.axes[1:], values)

@@ -1,0 +1,135 @@
+"""Opening whatever q= and tstart= name, and matching its places to the traces."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from anelastic.errors import InputError, warn
+from anelastic.formats import trace_headers
+from anelastic.formats.qfield import QField, Rows, StreamedRows, constant_field, file_field
+from anelastic.formats.qtable import TableOptions, table_field
+from anelastic.formats.rsf import RsfReader
+from anelastic.formats.rsf_header import Axis
+from anelastic.formats.table import load_table
+from anelastic.formats.text_table import read_columns
+from anelastic.gather import Array
+from anelastic.physics.qprofile import Profiles
+
+Opener = Callable[[str], RsfReader]
+
+
+def as_number(text: str) -> float | None:
+    try:
+        return float(text)
+    except ValueError:
+        return None
+
+
+def open_field(q: str, opener: Opener, options: TableOptions) -> QField:
+    if (number := as_number(q)) is not None:
+        return constant_field(number)
+    if Path(q).suffix.lower() in (".txt", ".csv"):
+        return table_field(q, read_columns(q, ("t1", "t2"), ("q", "invq")), (), options)
+    reader = opener(q)
+    if reader.header.text("columns"):
+        return table_field(q, load_table(reader), reader.axes[1:], options)
+    return file_field(reader)
+
+
+def open_horizon(tstart: str, opener: Opener, traces: Sequence[Axis]) -> Rows:
+    """The time at which the loss begins, for any traces."""
+    if (number := as_number(tstart)) is not None:
+        return horizon_of("tstart", (), lambda _: np.array([number]), traces)
+    reader = opener(tstart)
+    scale = 1e-3 if reader.header.text("unit").lower() == "ms" else 1.0
+    rows = StreamedRows(reader, 1)
+    return horizon_of(tstart, reader.axes, lambda at: scale * rows(at)[:, 0], traces)
+
+
+def horizon_of(source: str, axes: Sequence[Axis], rows: Rows, traces: Sequence[Axis]) -> Rows:
+    places = match_places(source, axes, traces)
+
+    def horizon(indexes: Array) -> Array:
+        times = rows(places(indexes)).astype(float)
+        if not np.isfinite(times).all():
+            raise InputError(f"{source} holds a time that is not a finite number")
+        return times
+
+    return horizon
+
+
+def match_places(source: str, axes: Sequence[Axis], traces: Sequence[Axis]) -> Rows:
+    """From indexes of traces to those of places, of which there are one, one a trace or a gather."""
+    given = [axis for axis in axes if axis.n > 1]
+    count, total = (math.prod(axis.n for axis in each) for each in (given, traces))
+    if count == 1:
+        return lambda _: np.zeros(1, int)
+    for own in (traces, traces[1:]):
+        own = [axis for axis in own if axis.n > 1]
+        if math.prod(axis.n for axis in own) != count:
+            continue
+        if len(own) == len(given):
+            _check_same_grid(source, given, own)
+        return lambda indexes: indexes // (total // count)
+    gathers = f" in {total // traces[0].n} gathers" if len(traces) > 1 else ""
+    raise InputError(
+        f"{source} describes {count} places, but the input has {total} traces{gathers}"
+    )
+
+
+def _check_same_grid(source: str, given: Sequence[Axis], own: Sequence[Axis]) -> None:
+    if [axis.n for axis in given] != [axis.n for axis in own]:
+        shapes = (" by ".join(str(axis.n) for axis in each) for each in (given, own))
+        raise InputError("{} is {}, but the input is {}".format(source, *shapes))
+    for theirs, ours in zip(given, own, strict=True):
+        is_named_alike = theirs.label and (theirs.label, theirs.unit) == (ours.label, ours.unit)
+        if is_named_alike and np.abs(theirs.values - ours.values).max() > abs(ours.step) / 2:
+            ends = ("{:g} to {:g}".format(*each.values[[0, -1]]) for each in (theirs, ours))
+            raise InputError(
+                "{} has {} from {}, but the input from {}".format(source, ours.label, *ends)
+            )
+
+
+def match_cdps(field: QField, tfile: RsfReader, total: int) -> Rows:
+    """From indexes of traces to the places that have their CDP numbers."""
+    if field.cdp is None:
+        raise InputError(
+            f"tfile= matches traces to a table's column cdp, which {field.source} lacks"
+        )
+    width = tfile.axes[0].n
+    if width <= trace_headers.KEYS.index("cdp") or tfile.size != width * total:
+        raise InputError(f"{tfile.source} does not hold the headers of the input's {total} traces")
+    headers, order = StreamedRows(tfile, width), np.argsort(field.cdp)
+    known = field.cdp[order]
+
+    def places(indexes: Array) -> Array:
+        # Tables are in single precision, so long numbers must be rounded in the same way.
+        wanted = trace_headers.field(headers(indexes), "cdp").astype(np.float32)
+        found = np.minimum(np.searchsorted(known, wanted), len(known) - 1)
+        for missing in wanted[known[found] != wanted][:1]:
+            raise InputError(f"{field.source} has no row for CDP {missing:.0f}")
+        return order[found]
+
+    return places
+
+
+def check_reach(field: QField, end: float) -> None:
+    """Say so if a sampled Q does not suit a record that ends at `end`."""
+    if field.time is None or field.time.n == 1:
+        return
+    step, last = abs(field.time.step), field.time.values.max()
+    if step >= 1 and last > 50 * end:
+        raise InputError(f'{field.source} runs to {last:g} s; if it is in ms, set unit1="ms"')
+    if last + step < end:
+        warn(f"{field.source} ends at {last:g} s, so its last value is used down to {end:g} s")
+
+
+def blocks_of(
+    total: int, size: int, field: QField, places: Rows, horizon: Rows
+) -> Iterator[tuple[slice, Profiles, Array]]:
+    """Some traces at a time, with their Q and their start times."""
+    for first in range(0, total, size):
+        indexes = np.arange(first, min(first + size, total))
+        yield slice(first, first + len(indexes)), field.at(places(indexes)), horizon(indexes)
