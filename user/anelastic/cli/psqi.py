@@ -62,8 +62,8 @@ class Reports(Options):
         keys: Mapping[str, object] | None = None,
     ) -> None:
         """`blocks` hold a `Tabulator`'s arrays, of shape (gather, interval, …), and "location"."""
-        for path in filter(None, (self.ava, self.sectors, self.plot)):
-            run.staging.check_writable(Path(path))
+        for output in filter(None, (self.ava, self.sectors, self.plot)):
+            run.staging.check_writable(Path(output))
         flags = FlagCount(run, "estimates")
         writers: dict[str, tuple[Sequence[str], TableWriter]] = {}
         for block in blocks:
@@ -87,11 +87,11 @@ class Reports(Options):
                         )
                 names = (*COLUMNS, "interval", *locations)
                 writers["row"] = names, run.table(names, axes, keys=keys)
-            for name, (columns, writer) in writers.items():
+            for name, (held, writer) in writers.items():
                 writer.write(
                     dict(
                         zip(
-                            columns,
+                            held,
                             np.moveaxis(rows if name == "row" else block[name], -1, 0),
                             strict=True,
                         )

@@ -6,7 +6,7 @@ import numpy as np
 
 from anelastic.gather import Array, Gather
 from anelastic.physics.moveout import Moveout
-from anelastic.spectra.fourier import envelope, peak_position
+from anelastic.spectra.fourier import envelope, median, peak_position
 from anelastic.spectra.segments import samples_around
 
 VELOCITY_RANGE = 0.06
@@ -35,70 +35,76 @@ def event_times(moveout: Moveout, positions: Array, is_taup: bool) -> Array:
 
 def track(gather: Gather, moveout: Moveout, period: float, is_taup: bool = False) -> Track:
     """The moveout nearby along which the stack's envelope is highest."""
-    picked = event_times(moveout, gather.positions, is_taup)
-    faster = Moveout(moveout.times, moveout.velocities * 1.01, moveout.etas)
-    sensitivity = (event_times(faster, gather.positions, is_taup) - picked) / np.log(1.01)
+    positions = gather.positions
+    # In either domain, a reflection moves by −p·x for each unit of ln(velocity).
+    sensitivity = -positions * (moveout.offset if is_taup else moveout.slowness_at)(positions)
     # Trials turn about the middle of the gather, so that time and velocity do not trade off.
-    pivot = sensitivity.mean()
-    swing = VELOCITY_RANGE * np.ptp(sensitivity)
-    side = int(np.clip(np.ceil(8 * swing / period), 2, 20))
-    changes = np.linspace(-VELOCITY_RANGE, VELOCITY_RANGE, 2 * side + 1) * (swing > period / 8)
-    half = int(np.ceil(2.5 * period / gather.dt))
-    along = picked + changes[:, None] * (sensitivity - pivot)
+    pivot = sensitivity.sum() / len(positions)
+    turn = sensitivity - pivot
+    swing = VELOCITY_RANGE * (turn.max() - turn.min())
+    side = min(max(int(8 * swing / period) + 1, 2), 20) if swing > period / 8 else 0
+    step = VELOCITY_RANGE / max(side, 1)
+    changes = step * np.arange(-side, side + 1)
+    half = int(2.5 * period / gather.dt) + 1
+    along = event_times(moveout, positions, is_taup) + changes[:, None] * turn
     trials = samples_around(gather, along, half)
     energy = np.einsum("xt,xt->x", trials[side], trials[side], dtype=float)
-    balance = (1 / np.sqrt(energy + 1e-2 * energy.mean() + 1e-70)).astype(np.float32)
+    balance = (1 / np.sqrt(energy + 1e-2 * energy.sum() / len(energy) + 1e-70)).astype(np.float32)
     stacks = balance @ trials
-    heights = envelope(stacks)
+    # A stack of alternating signs has as much noise as the others, but no signal.
+    signs = np.resize(np.array([1, -1], np.float32), len(balance))
+    envelopes = envelope(np.vstack([stacks, signs * balance @ trials[side]]))
+    heights, hiss = envelopes[:-1], envelopes[-1]
 
     lags = gather.dt * np.arange(-half, half + 1)
-    distance = (lags - changes[:, None] * pivot) / (_TIME_RANGE * period)
-    # Among equal peaks, as in a train of reflections, those near the pick win.
-    preferred = heights * np.exp(
-        -0.125 * distance**4 - 0.1 * (changes[:, None] / VELOCITY_RANGE) ** 4
+    trial, centre = _preferred_peak(heights, lags - changes[:, None] * pivot, changes, period)
+    best, change = round(trial), step * (trial - side)
+    lag = gather.dt * (centre - half)
+    near = slice(max(round(centre) - half // 3, 0), round(centre) + half // 3 + 1)
+    traces, height = balance[:, None] * trials[best, :, near], heights[best, near].max()
+    live = np.count_nonzero(traces.any(axis=1))
+    semblance = np.vdot(stacks[best, near], stacks[best, near]) / (
+        live * np.vdot(traces, traces) + 1e-30
     )
-    trial = float(peak_position((preferred**2).sum(axis=1))) if changes.any() else side
-    change = float(np.interp(trial, np.arange(len(changes)), changes))
-    best = round(trial)
-    # A centroid, unlike the highest peak, does not jump when the data change a little.
-    mass = (preferred[best] / (preferred[best].max() + 1e-30)) ** 8 + 1e-30
-    centre = float(mass @ lags / mass.sum())
-    lag = half + round(centre / gather.dt)
-    near = slice(max(lag - half // 3, 0), lag + half // 3 + 1)
-
-    traces = balance[:, None] * trials[best, :, near]
-    live = int(traces.any(axis=1).sum())
-    semblance = (stacks[best, near] ** 2).sum() / (live * (traces**2).sum() + 1e-30)
-    is_peak = heights[best, near].max() > 0.4 * heights.max()
-    is_inside = swing < period or 0 < trial < 2 * side
-    flanks = np.abs(np.abs(lags - centre) - 1.9 * period) < 0.5 * period
-    # Noise fills the flanks too, but as much in a stack of alternating signs, which has no signal.
-    signs = (-1) ** np.arange(len(balance)) * balance
-    hiss = np.median(envelope(signs.astype(np.float32) @ trials[best])[flanks])
-    clutter = np.sqrt(max(np.median(heights[best, flanks]) ** 2 - 2 * hiss**2, 0)) / (
-        heights[best, near].max() + 1e-30
+    flanks = np.abs(np.abs(lags - lag) - 1.9 * period) < 0.5 * period
+    clutter = max(median(heights[best, flanks]) ** 2 - 2 * median(hiss[flanks]) ** 2, 0) ** 0.5 / (
+        height + 1e-30
     )
-    if changes.any() and clutter < _LONE_CLUTTER:
+    if side and clutter < _LONE_CLUTTER:
         rounding = ((along[best] - gather.start) / gather.dt + 0.5) % 1 - 0.5
-        residuals = gather.dt * (_lags(traces) - rounding)
-        step = float(residuals @ (sensitivity - pivot) / ((sensitivity - pivot) ** 2).sum())
-        limit = changes[1] - changes[0]
-        refined = changes[best] + np.clip(step, -limit, limit)
+        further = gather.dt * (_lags(traces) - rounding) @ turn / (turn @ turn)
+        refined = changes[best] + min(max(further, -step), step)
         change += (refined - change) * min(2 - 2 * clutter / _LONE_CLUTTER, 1)
-    stretch = 1 + (centre - change * pivot) / moveout.zero_offset_time
+
+    stretch = max(1 + (lag - change * pivot) / moveout.zero_offset_time, 1e-3)
     # A later event of the same curvature has a lower velocity in t-x, as in τ-p.
     found = Moveout(
-        moveout.times * stretch,
-        moveout.velocities * np.exp(change) / np.sqrt(max(stretch, 1e-6)),
-        moveout.etas,
+        moveout.times * stretch, moveout.velocities * np.exp(change) / stretch**0.5, moveout.etas
     )
-    return Track(
-        found, float(semblance), live, bool(is_peak and is_inside and stretch > 0), float(clutter)
+    is_found = height > 0.4 * heights.max() and (swing < period or 0 < trial < 2 * side)
+    return Track(found, float(semblance), int(live), bool(is_found), float(clutter))
+
+
+def _preferred_peak(
+    heights: Array, shifts: Array, changes: Array, period: float
+) -> tuple[float, float]:
+    """Its trial and sample, both fractional. Among equal peaks, those near the pick win."""
+    far_in_time = np.square(np.square(shifts / (_TIME_RANGE * period)))
+    preferred = heights * np.exp(
+        -0.125 * far_in_time - 0.1 * (changes[:, None] / VELOCITY_RANGE) ** 4
     )
+    trial = float(peak_position((preferred**2).sum(axis=1)))
+    # A centroid, unlike the highest peak, does not jump when the data change a little.
+    row = preferred[round(trial)]
+    mass = (row / (row.max() + 1e-30)) ** 8 + 1e-30
+    return trial, float(mass @ np.arange(len(mass)) / mass.sum())
 
 
 def _lags(traces: Array) -> Array:
     """How many samples each of these nearly aligned traces lies behind their mean."""
-    pilot = traces.mean(axis=0)
-    slope = np.gradient(pilot * np.hanning(len(pilot)))
-    return -(traces @ slope - pilot @ slope) / (np.gradient(pilot) @ slope + 1e-30)
+    pilot = traces.sum(axis=0) / len(traces)
+    tapered = pilot * np.hanning(len(pilot))
+    slope = (tapered[2:] - tapered[:-2]) / 2
+    return (pilot[1:-1] @ slope - traces[:, 1:-1] @ slope) / (
+        (pilot[2:] - pilot[:-2]) @ slope / 2 + 1e-30
+    )

@@ -1,6 +1,7 @@
 """P-wave moveout in flat VTI layers: equations 8–12 of Reine, Clark and van der Baan (2012)."""
 
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 from typing import Self
 
 import numpy as np
@@ -33,26 +34,26 @@ class Moveout:
             (model.epsilon - model.delta)[:interface] / stretch,
         )
 
-    @property
+    @cached_property
     def zero_offset_time(self) -> float:
         return float(self.times.sum())
 
-    @property
+    @cached_property
     def stacking_velocity(self) -> float:
-        return float(np.sqrt(self.times @ self.velocities**2 / self.times.sum()))
+        return float(np.sqrt(self.times @ self.velocities**2 / self.zero_offset_time))
 
-    @property
+    @cached_property
     def critical_slowness(self) -> float:
         """Where the ray turns horizontal in the fastest interval."""
         return float(1 / (self.velocities * np.sqrt(1 + 2 * self.etas)).max())
 
     def intercept_time(self, slowness: Array) -> Array:
         """τ, equations 8 and 9."""
-        return self._terms(slowness)[0].sum(axis=-1)
+        return self._cosines(slowness)[0] @ self.times
 
     def offset(self, slowness: Array) -> Array:
         """The equivalent offset, equation 11."""
-        return self._terms(slowness)[1].sum(axis=-1)
+        return slowness * (self._cosines(slowness)[1] @ (self.times * self.velocities**2))
 
     def widening(self, slowness: Array) -> Array:
         """dx/dp, the rate at which neighbouring rays part."""
@@ -61,8 +62,8 @@ class Moveout:
 
     def interval_times(self, slowness: Array) -> Array:
         """The time spent in each interval, shape (slowness, interval)."""
-        tau, offset = self._terms(slowness)
-        return tau + slowness[..., None] * offset
+        cosine, secant = self._cosines(slowness)
+        return self.times * (cosine + (slowness[..., None] * self.velocities) ** 2 * secant)
 
     def traveltime(self, slowness: Array) -> Array:
         """The full two-way time, equation 12."""
@@ -70,29 +71,38 @@ class Moveout:
 
     def slowness_at(self, offsets: Array) -> Array:
         """The slowness of the ray that emerges at each offset."""
-        rays = self.critical_slowness * _RAY_ANGLES
-        # Offset grows without limit, but x/√(x² + depth²) is nearly linear in slowness.
-        depth = self.stacking_velocity * self.zero_offset_time
-        reach = self.offset(rays)
-        return np.interp(
-            np.abs(offsets) / np.hypot(offsets, depth), reach / np.hypot(reach, depth), rays
-        )
+        return np.interp(self._bearing(offsets), *self._rays)
 
     def time_at(self, offsets: Array) -> Array:
         """Traveltime at each offset. It is stationary in slowness, so a rough ray is enough."""
         slowness = self.slowness_at(offsets)
         return self.intercept_time(slowness) + slowness * np.abs(offsets)
 
-    def _terms(self, slowness: Array) -> tuple[Array, Array]:
-        p = slowness[..., None]
-        sine_squared = (p * self.velocities) ** 2
+    @cached_property
+    def _rays(self) -> tuple[Array, Array]:
+        slowness = self.critical_slowness * _RAY_ANGLES
+        return self._bearing(self.offset(slowness)), slowness
+
+    def _bearing(self, offsets: Array) -> Array:
+        """Offset grows without limit, but this is nearly linear in slowness."""
+        return np.abs(offsets) / np.hypot(offsets, self.stacking_velocity * self.zero_offset_time)
+
+    def _cosines(self, slowness: Array) -> tuple[Array, Array]:
+        """τ/τ0 of each interval, and what stands for its inverse in equation 11."""
+        sine_squared = (slowness[..., None] * self.velocities) ** 2
+        if self._is_elliptic:
+            cosine = np.sqrt(1 - sine_squared)
+            return cosine, 1 / cosine
         anellipticity = 1 - 2 * self.etas * sine_squared
         cosine = np.sqrt(1 - sine_squared / anellipticity)
-        return self.times * cosine, self.times * p * self.velocities**2 / (
-            anellipticity**2 * cosine
-        )
+        return cosine, 1 / (anellipticity**2 * cosine)
+
+    @cached_property
+    def _is_elliptic(self) -> bool:
+        return not self.etas.any()
 
 
+@lru_cache(maxsize=64)
 def dix_moveouts(
     times: tuple[float, float], velocities: tuple[float, float], etas: tuple[float, float]
 ) -> tuple[Moveout, Moveout]:

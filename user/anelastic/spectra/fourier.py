@@ -16,16 +16,27 @@ def fast_length(count: int) -> int:
 
 def phasor(cycles: Array) -> Array:
     """exp(2πi·cycles) in single precision, several times faster than the complex exponential."""
-    angle = (2 * np.pi * (cycles - np.rint(cycles))).astype(np.float32)
+    angle = (cycles - np.rint(cycles)).astype(np.float32, copy=False) * np.float32(2 * np.pi)
     result = np.empty(angle.shape, np.complex64)
     result.real, result.imag = np.cos(angle), np.sin(angle)
     return result
 
 
+def delays(seconds: Array, frequencies: Array) -> Array:
+    """The factors that delay spectra, a row each. Single precision suits up to 1000 cycles."""
+    return phasor(np.multiply.outer(-seconds.astype(np.float32), frequencies.astype(np.float32)))
+
+
+def median(values: Array) -> float:
+    """Of a short vector, for a tenth of what numpy.median costs."""
+    ordered = np.sort(values)
+    return float(ordered[(len(ordered) - 1) // 2] + ordered[len(ordered) // 2]) / 2
+
+
 def envelope(traces: Array) -> Array:
     """The magnitude of the analytic signal along the last axis."""
     count = traces.shape[-1]
-    length = fast_length(2 * count)
+    length = fast_length(count + count // 2)
     spectra = np.fft.rfft(traces, length)
     spectra[..., 1:-1] *= 2
     return np.abs(np.fft.ifft(spectra, length)[..., :count])

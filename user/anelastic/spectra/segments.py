@@ -3,7 +3,7 @@
 import numpy as np
 
 from anelastic.gather import Array, Gather
-from anelastic.spectra.fourier import fast_length, phasor
+from anelastic.spectra.fourier import delays, fast_length
 
 
 def samples_around(gather: Gather, centres: Array, half: int) -> Array:
@@ -11,15 +11,16 @@ def samples_around(gather: Gather, centres: Array, half: int) -> Array:
 
     `centres` are times, with a last dimension of one a trace.
     """
-    count = gather.traces.shape[1]
-    index = np.rint((centres - gather.start) / gather.dt).astype(np.intp)
-    index = np.clip(index, -half - 1, count + half)
-    first, last = int(index.min()) - half, int(index.max()) + half + 1
-    padded = np.zeros((len(gather.traces), last - first), np.float32)
-    inside = slice(min(max(first, 0), count), max(min(last, count), 0))
-    padded[:, inside.start - first : inside.stop - first] = gather.traces[:, inside]
-    windows = np.lib.stride_tricks.sliding_window_view(padded, 2 * half + 1, axis=1)
-    return windows[np.arange(len(padded)), index - half - first]
+    traces, width = gather.traces, 2 * half + 1
+    count = traces.shape[1]
+    starts = np.rint((centres - gather.start) / gather.dt).astype(np.intp) - half
+    if starts.min() < 0 or starts.max() + width > count:
+        starts = np.minimum(np.maximum(starts, -width), count) + width
+        traces = np.zeros((len(traces), count + 2 * width), np.float32)
+        traces[:, width:-width] = gather.traces
+    shape = (len(traces), traces.shape[1] - width + 1, width)
+    windows = np.lib.stride_tricks.as_strided(traces, shape, (*traces.strides, traces.strides[1]))
+    return windows[np.arange(len(traces)), starts].astype(np.float32, copy=False)
 
 
 def cut_segments(gather: Gather, centres: Array, half: int) -> Array:
@@ -32,7 +33,7 @@ def cut_segments(gather: Gather, centres: Array, half: int) -> Array:
     nearest[:, :margin] *= ramp
     nearest[:, -margin:] *= ramp[::-1]
     position = (centres - gather.start) / gather.dt
-    shift = phasor(np.outer(position - np.rint(position), np.fft.rfftfreq(length)))
+    shift = delays(np.rint(position) - position, np.fft.rfftfreq(length))
     spectra = np.fft.rfft(nearest) * shift
     return np.fft.irfft(spectra, length)[:, length // 2 - half : length // 2 + half + 1]
 

@@ -40,11 +40,17 @@ def trace_spacing(offsets: Array) -> float:
 class SlantStack:
     """The transform for one geometry, on spectra of `length` samples at `frequencies`.
 
-    Frequencies above `fmax` fade out.
+    Frequencies above `fmax` fade out. Unless `padded`, what the slant moves out of the record
+    wraps around, which only matters for energy that lies along it.
     """
 
     def __init__(
-        self, gather: Gather, slownesses: Array, options: TaupOptions, fmax: float = np.inf
+        self,
+        gather: Gather,
+        slownesses: Array,
+        options: TaupOptions,
+        fmax: float = np.inf,
+        padded: bool = True,
     ) -> None:
         self._offsets, self._slownesses = np.abs(gather.positions), slownesses.astype(float)
         count, slope, reach = gather.traces.shape[1], np.abs(slownesses).max(), self._offsets.max()
@@ -53,11 +59,11 @@ class SlantStack:
                 f"a slowness of {slope:g} delays the offset {reach:g} by {slope * reach:g} s, far "
                 "past the record; it is in seconds per unit of offset"
             )
-        self.length = fast_length(count + int(slope * reach / gather.dt) + 1)
+        self.length = fast_length(count + padded * int(slope * reach / gather.dt + 1))
         frequencies = np.fft.rfftfreq(self.length, gather.dt)
         self.frequencies = frequencies[frequencies < 1.2 * fmax]
         self._options = options
-        self._shaping = (1j * self.frequencies) ** (1 if options.source == "point" else 0.5)
+        self.shaping = (1j * self.frequencies) ** (1 if options.source == "point" else 0.5)
         self.passband = 1 - _fade(self.frequencies / fmax, 1, 1.2)
 
     def spectra(self, traces: Array) -> Array:
@@ -65,18 +71,19 @@ class SlantStack:
             :, : len(self.frequencies)
         ]
 
-    def apply(self, spectra: Array) -> Array:
-        """From shape (set, offset, frequency) to (set, slowness, frequency)."""
-        parts = np.ascontiguousarray(spectra.T, np.complex64).view(np.float32)
+    def apply(self, *sets: Array) -> Array:
+        """From sets of shape (offset, frequency) to an array of (frequency, slowness, set)."""
+        spectra = np.empty((len(self.frequencies), len(self._offsets), len(sets)), np.complex64)
+        for index, each in enumerate(sets):
+            spectra[..., index] = each.T
+        parts = spectra.view(np.float32)
         step = max(1, _MAX_KERNEL_VALUES // (len(self.frequencies) * len(self._offsets)))
         geometry = (self.frequencies.tobytes(), self._offsets.tobytes(), self._options)
         stacks = [
             _kernel(self._slownesses[first : first + step].tobytes(), *geometry) @ parts
             for first in range(0, len(self._slownesses), step)
         ]
-        return np.concatenate(stacks, axis=1).view(np.complex64).T * self._shaping.astype(
-            np.complex64
-        )
+        return np.concatenate(stacks, axis=1).view(np.complex64)
 
 
 def tau_p(gather: Gather, slownesses: Array, options: TaupOptions) -> Gather:
@@ -87,7 +94,7 @@ def tau_p(gather: Gather, slownesses: Array, options: TaupOptions) -> Gather:
             np.zeros((len(slownesses), gather.traces.shape[1])), gather.dt, slownesses, gather.start
         )
     stack = SlantStack(gather, slownesses, options)
-    planes = stack.apply(stack.spectra(gather.traces)[None])[0]
+    planes = stack.apply(stack.spectra(gather.traces))[..., 0].T * stack.shaping
     traces = np.fft.irfft(planes, stack.length)[:, : gather.traces.shape[1]]
     return Gather(traces, gather.dt, slownesses, gather.start)
 

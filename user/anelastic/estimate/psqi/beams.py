@@ -38,8 +38,15 @@ def normalised(weights: Array) -> Array:
 
 def cell_widths(values: Array) -> Array:
     """The range that each of these sorted values stands for; near-equal ones share theirs."""
-    if not np.ptp(values) > 0:
+    if not values[-1] > values[0]:
         return np.ones_like(values)
-    typical = np.ptp(values) / (len(values) - 1)
-    crowding = np.exp(-0.5 * (np.subtract.outer(values, values) / typical) ** 2).sum(axis=1)
-    return np.sqrt(2 * np.pi) * typical / crowding
+    # Each value's neighbours, counted with a triangular weight two typical spacings wide.
+    places = (values - values[0]) * ((len(values) - 1) / (2 * (values[-1] - values[0])))
+    sums = np.concatenate([[0], np.cumsum(places)])
+
+    def ramp(ends: Array) -> Array:
+        below = np.searchsorted(places, ends)
+        return below * ends - sums[below]
+
+    crowding = ramp(places + 1) - 2 * ramp(places) + ramp(places - 1)
+    return 2 * (values[-1] - values[0]) / (len(values) - 1) / crowding

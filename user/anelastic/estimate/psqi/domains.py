@@ -27,6 +27,11 @@ class Rows:
     delays: Array
 
 
+def fresnel_radius(moveout: Moveout, period: float) -> float:
+    """The offset over which a reflection is delayed by half a period."""
+    return moveout.stacking_velocity * (moveout.zero_offset_time * period) ** 0.5
+
+
 def slowness_limit(bottom: Moveout, offsets: Array, taper: float) -> float:
     """The largest slowness whose ray emerges before the far taper begins, short of refraction."""
     emerging = bottom.slowness_at(np.array(min(1 - taper, 0.9) * np.abs(offsets).max()))
@@ -49,8 +54,7 @@ def objection_to_taup(events: Events, lowest: float, highest: float) -> str:
     is_aliased = slope * trace_spacing(offsets) * _USEFUL / events.period > 1
     if is_aliased or len(np.unique(offsets)) < _FEWEST_FOR_TAUP:
         return "the traces are too sparse for τ-p"
-    fresnel = bottom.stacking_velocity * np.sqrt(bottom.zero_offset_time * events.period)
-    if offsets[-1] < _FRESNEL_ZONES * fresnel:
+    if offsets[-1] < _FRESNEL_ZONES * fresnel_radius(bottom, events.period):
         return "the spread is too short for τ-p"
     return "too many near offsets are missing for τ-p" if lowest > 0.5 * highest else ""
 

@@ -11,6 +11,7 @@ from anelastic.estimate.psqi.horizons import Horizons
 from anelastic.estimate.tracking import event_times, track
 from anelastic.gather import Array, Gather
 from anelastic.physics.moveout import Moveout
+from anelastic.spectra.fourier import median
 from anelastic.spectra.segments import cut_segments, dominant_frequency, is_recorded, samples_around
 
 FEWEST_TRACES = 3
@@ -138,7 +139,7 @@ def _live_and_sorted(gather: Gather) -> Gather:
 
 def _is_wild(segments: Array) -> Array:
     loudness = _loudness(segments)
-    usual = np.maximum(_among_neighbours(loudness), np.median(loudness))
+    usual = np.maximum(_among_neighbours(loudness), median(loudness))
     return (loudness > _WILD_AMPLITUDE * usual) & (usual > 0)
 
 
@@ -149,7 +150,7 @@ def _balanced(segments: Array, reach: int, texture: float) -> Array:
     """
     middle = segments.shape[1] // 2
     loudness = _loudness(segments[:, middle - reach : middle + reach + 1]) + 1e-300
-    level = _among_neighbours(loudness) ** (1 - texture) * np.median(loudness) ** texture
+    level = _among_neighbours(loudness) ** (1 - texture) * median(loudness) ** texture
     return segments * (level / loudness).astype(np.float32)[:, None]
 
 

@@ -5,15 +5,17 @@ from dataclasses import replace
 import numpy as np
 
 from anelastic.estimate.psqi.beams import Beams, cell_widths, normalised
-from anelastic.estimate.psqi.domains import Rows
+from anelastic.estimate.psqi.domains import Rows, fresnel_radius
 from anelastic.estimate.psqi.events import Arrival, Events
 from anelastic.gather import Array, Gather
 from anelastic.physics.moveout import Moveout
-from anelastic.spectra.fourier import fast_length, phasor
+from anelastic.spectra.fourier import delays, fast_length
 from anelastic.spectra.taup import SlantStack, TaupOptions, event_gain, trace_spacing
 
-SLOWNESS_COUNT = 48
-_HIGHEST_OVER_DOMINANT = 4.0
+SLOWNESS_COUNT = 32
+_HIGHEST_OVER_DOMINANT = 3.3
+# Traces enter out to this many Fresnel radii past the last ray that is used.
+_FRESNEL_MARGIN = 2.0
 # Half-width of an event's corridor, near and far, in half-segments; the outer half is its fade.
 _CORRIDOR = (1.3, 0.6)
 
@@ -24,7 +26,7 @@ def rows_in_taup(
     # Limits on a ladder of values let gathers of one geometry share the transform's kernel.
     reach = events.gather.positions[-1]
     end = 2 ** (np.ceil(4 * np.log2(beams.highest * reach)) / 4) / reach
-    fmax = 2 ** (np.ceil(2 * np.log2(_HIGHEST_OVER_DOMINANT / events.period)) / 2)
+    fmax = 2 ** (np.ceil(4 * np.log2(_HIGHEST_OVER_DOMINANT / events.period)) / 4)
     grid = end * (np.arange(SLOWNESS_COUNT) + 0.5) / SLOWNESS_COUNT
     p = np.minimum(grid, 0.99 * min(each.moveout.critical_slowness for each in arrivals))
     least_width = max(2 * grid[0], 1.5 * np.diff(arrivals[0].slownesses).max())
@@ -33,15 +35,19 @@ def rows_in_taup(
     segments, noise_weights = [], []
     for arrival in arrivals:
         moveout, half = arrival.moveout, arrival.segments.shape[1] // 2
-        corridor = _corridor(events.gather, moveout, half, beams.highest)
-        stack = SlantStack(corridor, grid, options, fmax)
+        needed = moveout.offset(np.array(beams.highest)) + _FRESNEL_MARGIN * fresnel_radius(
+            moveout, events.period
+        )
+        count = 16 * (np.searchsorted(events.gather.positions, needed) // 16 + 1)
+        corridor = _corridor(events.gather.select(slice(count)), moveout, half, beams.highest)
+        stack = SlantStack(corridor, grid, options, fmax, padded=False)
         gained = mix * event_gain(p, moveout.offset(p), moveout.widening(p), options)
         segments.append(_stack_beams(corridor, stack, arrival, p, mix, gained))
         # By stationary phase, a beam is a stack of the traces at which its rays emerge.
         at_traces = [np.interp(arrival.slownesses, grid, row, right=0) for row in gained]
         noise_weights.append(np.array(at_traces) * cell_widths(arrival.slownesses) / (2 * grid[0]))
-    delays = events.bottom.traveltime(p) - events.top.traveltime(p)
-    return Rows(segments, noise_weights, mix @ p, mix @ delays)
+    differences = events.bottom.traveltime(p) - events.top.traveltime(p)
+    return Rows(segments, noise_weights, mix @ p, mix @ differences)
 
 
 def _stack_beams(
@@ -53,11 +59,11 @@ def _stack_beams(
     out flat from an endless spread; its ringing is scaled to the event's own strength at the end.
     """
     moveout, half, frequencies = arrival.moveout, arrival.segments.shape[1] // 2, stack.frequencies
-    arrives = moveout.time_at(corridor.positions)[:, None]
-    spikes = phasor((corridor.start - arrives) * frequencies) / arrives.astype(np.float32)
-    planes = stack.apply(np.stack([stack.spectra(corridor.traces), spikes]))
-    planes *= phasor(np.outer(moveout.intercept_time(p) - corridor.start, frequencies))
-    recorded, response = mix.astype(np.complex64) @ planes
+    arrives = moveout.time_at(corridor.positions)
+    spikes = delays(arrives - corridor.start, frequencies) / arrives[:, None].astype(np.float32)
+    planes = stack.apply(stack.spectra(corridor.traces), spikes).T
+    planes = planes * delays(corridor.start - moveout.intercept_time(p), frequencies)
+    recorded, response = (mix.astype(np.complex64) @ planes) * stack.shaping
     response /= (gained @ (1 / moveout.traveltime(p)))[:, None]
     strengths = _strengths(
         arrival, np.r_[mix @ p, moveout.slowness_at(0.85 * corridor.positions[-1])]
@@ -65,8 +71,10 @@ def _stack_beams(
     response = 1 + (response - 1) * (strengths[-1] / strengths[:-1, None])
     power = np.abs(response) ** 2
     correction = response.conj() / np.maximum(power, 0.1) * stack.passband
-    centred = recorded * correction * phasor(-half * corridor.dt * frequencies)
-    return np.fft.irfft(centred, stack.length).take(np.arange(2 * half + 1), axis=1, mode="wrap")
+    centred = recorded * correction * delays(np.array(half * corridor.dt), frequencies)
+    return np.fft.irfft(centred.astype(np.complex64), stack.length).take(
+        np.arange(2 * half + 1), axis=1, mode="wrap"
+    )
 
 
 def _strengths(arrival: Arrival, slownesses: Array) -> Array:
@@ -101,12 +109,17 @@ def _corridor(gather: Gather, moveout: Moveout, half: int, highest: float) -> Ga
     )
     centres = ((times - start) / gather.dt).astype(np.float32)
     lags = np.abs(np.arange(traces.shape[1], dtype=np.float32) - centres[:, None])
-    kept = np.clip(2 - lags * (2 / widths).astype(np.float32)[:, None], 0, 1)
-    return Gather(traces * kept**2 * (3 - 2 * kept), gather.dt, gather.positions, start)
+    lags *= (-2 / widths).astype(np.float32)[:, None]
+    kept = np.clip(lags + 2, 0, 1, out=lags)
+    return Gather(traces * (kept * kept * (3 - 2 * kept)), gather.dt, gather.positions, start)
 
 
 def _with_near_offsets(gather: Gather, moveout: Moveout) -> Gather:
     """The nearest trace, moved along the event's moveout, closes a gap whose edge would ring."""
+    if gather.positions[0] <= 1.5 * (gather.positions[-1] - gather.positions[0]) / len(
+        gather.positions
+    ):
+        return gather
     nearest, spacing = gather.positions[0], trace_spacing(gather.positions)
     missing = nearest - spacing * np.arange(int(nearest / spacing - 0.51), 0, -1)
     if not missing.size:
@@ -114,7 +127,7 @@ def _with_near_offsets(gather: Gather, moveout: Moveout) -> Gather:
     count = gather.traces.shape[1]
     length = fast_length(2 * count)
     advance = moveout.time_at(gather.positions[:1]) - moveout.time_at(missing)
-    shifts = phasor(np.outer(advance, np.fft.rfftfreq(length, gather.dt)))
+    shifts = delays(-advance, np.fft.rfftfreq(length, gather.dt))
     traces = np.fft.irfft(np.fft.rfft(gather.traces[0], length) * shifts, length)[:, :count]
     return replace(
         gather,

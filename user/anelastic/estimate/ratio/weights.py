@@ -3,6 +3,7 @@
 import numpy as np
 
 from anelastic.gather import Array
+from anelastic.spectra.fourier import median
 
 # A pair of limits is where a frequency starts to fade from the band, and where it is gone.
 # Variances of a log ratio. At 0.1 noise has a fifth of the power, and biases a logarithm by 0.002.
@@ -96,5 +97,5 @@ def interference_level(residuals: Array, weights: Array, noise: Array, shape: Ar
 def row_trust(residuals: Array, weights: Array) -> Array:
     """A factor a row, as a column, that turns down those that a crossing event spoils."""
     misfit = (weights * residuals**2).sum(axis=1)
-    limit = _SPOILT_MISFIT * np.median(misfit) + 1e-300
+    limit = _SPOILT_MISFIT * median(misfit) + 1e-300
     return (limit / np.maximum(misfit, limit))[:, None]
