@@ -5,7 +5,7 @@ from pathlib import Path
 
 from anelastic.errors import InputError
 from anelastic.formats.text_table import read_columns
-from anelastic.physics.layers import LayeredModel
+from anelastic.physics.layers import PLANE_COLUMNS, LayeredModel
 
 _NEEDED = ("thick", "vp", "vs", "rho")
 
@@ -13,7 +13,7 @@ _NEEDED = ("thick", "vp", "vs", "rho")
 def read_model(path: str | Path) -> LayeredModel:
     """A table with the columns of `LayeredModel`, in any order; its last row is the half-space."""
     optional = [each.name for each in fields(LayeredModel) if each.name not in _NEEDED]
-    columns = read_columns(path, _NEEDED, optional)
+    columns = read_columns(path, _NEEDED, optional, blank=("thick", *PLANE_COLUMNS))
     try:
         return LayeredModel(**columns)
     except InputError as error:

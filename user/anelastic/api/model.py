@@ -1,0 +1,57 @@
+"""Full-wavefield gathers from Python."""
+
+from typing import Any
+
+import numpy as np
+
+from anelastic.api.inputs import as_array, as_model, is_file
+from anelastic.errors import InputError
+from anelastic.formats.rsf import RsfReader
+from anelastic.formats.wavelet import read_wavelet
+from anelastic.gather import Gather
+from anelastic.modeling.reflectivity.modeller import Modeller
+from anelastic.modeling.reflectivity.survey import ModelOptions, Receivers
+from anelastic.modeling.wavelets import Wavelet
+
+
+def model_gather(
+    model: Any,
+    offset: Any,
+    *,
+    rz: Any = 0.0,
+    azimuth: Any = 0.0,
+    wavelet: Any = None,
+    wavelet_start: float = 0.0,
+    **options: Any,
+) -> Gather:
+    """The full wavefield of a layered earth, by the reflectivity method.
+
+    `model` is a `LayeredModel` or its file. `offset` holds slownesses for wave="plane". `azimuth`
+    is in degrees clockwise from north, one or a value an offset. `wavelet` is the force or moment:
+    an RSF file, or an array sampled at `dt` from the time `wavelet_start`; without it, a Ricker of
+    `freq` that peaks at time 0. Other keywords are the parameters of `sfqmodel`.
+
+    With several depths `rz`, the traces run through the depths below each offset in turn; the
+    gather's positions are the depths if there is one offset, and otherwise the offsets.
+    """
+    settings = ModelOptions.from_keywords(options)
+    layers = as_model(model)
+    receivers = Receivers(as_array(offset), as_array(rz), as_array(azimuth))
+    modeller = Modeller(
+        layers, receivers, settings, _as_wavelet(wavelet, settings.dt, wavelet_start)
+    )
+    traces = modeller.traces(layers)[0].swapaxes(0, 1).reshape(-1, modeller.record.nt)
+    is_well = len(receivers.offsets) == 1 < len(receivers.depths)
+    positions = receivers.depths if is_well else np.repeat(receivers.offsets, len(receivers.depths))
+    return Gather(traces.astype(np.float32), modeller.record.dt, positions)
+
+
+def _as_wavelet(value: Any, dt: float | None, start: float) -> Wavelet | None:
+    if value is None or isinstance(value, Wavelet):
+        return value
+    if is_file(value):
+        with RsfReader.open(value) as reader:
+            return read_wavelet(reader)
+    if dt is None:
+        raise InputError("a wavelet given as an array needs dt=")
+    return Wavelet(value, dt, start)

@@ -1,0 +1,1 @@
+"""The full wavefield of a layered, viscoelastic, anisotropic earth."""

@@ -1,0 +1,104 @@
+"""From wavenumber to space: tables that take samples of the response to receivers.
+
+A Cartesian component U(k, φ) = Σ U_m(k)·cos(mφ) gives u = Σ (−i)^m·cos(mθ)·∫ U_m·J_m(kr)·k dk/2π,
+and likewise for sines. Every layer has a two-fold vertical axis, so m is all even or all odd. Where
+the axis x lies in a mirror plane, there are only cosines or only sines, and a quadrant is enough.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from scipy.special import j0, j1, polygamma
+
+from anelastic.gather import Array
+from anelastic.modeling.reflectivity.sampling import Band
+
+
+@dataclass(frozen=True)
+class Series:
+    """The harmonics that one component can hold."""
+
+    is_odd: bool
+    has_cosines: bool
+    has_sines: bool
+
+    def terms(self, count: int) -> tuple[Array, Array]:
+        """Orders m and phases of the terms cos(mφ − phase) that `count` angles a quadrant resolve."""
+        orders = 2 * np.arange(count) + self.is_odd
+        parts = [(orders, 0.0)] * self.has_cosines
+        parts += [(orders + 2 * (not self.is_odd), np.pi / 2)] * self.has_sines
+        return np.concatenate([m for m, _ in parts]), np.repeat([each for _, each in parts], count)
+
+    def angles(self, count: int) -> Array:
+        return (np.arange(count * (self.has_cosines + self.has_sines)) + 0.5) * np.pi / (2 * count)
+
+
+@cache
+def projection(series: Series, count: int) -> Array:
+    """The matrix from samples at `series.angles` to the coefficients of `series.terms`."""
+    orders, phases = series.terms(count)
+    basis = np.cos(np.outer(orders, series.angles(count)) - phases[:, None])
+    return basis / (basis**2).sum(axis=1, keepdims=True)
+
+
+@dataclass(frozen=True)
+class Places:
+    """Where each pair of a source and a receiver element puts the receiver; shape (pair, place)."""
+
+    distances: Array
+    angles: Array
+    weights: Array
+
+
+def point_table(band: Band, series: Series, count: int, places: Places) -> Array:
+    """Shape (angle, lane, place). Times −i if the series is odd, it gives the band's share."""
+    orders, phases = series.terms(count)
+    k = band.wavenumbers
+    terms = np.zeros((len(orders), len(k), places.distances.shape[1]))
+    for distances, angles, weight in zip(*vars(places).values(), strict=True):
+        radii, index = np.unique(distances, return_inverse=True)
+        radial = bessel(int(orders.max()), np.outer(k, radii)) * (band.step * k[:, None])
+        if k[0] == 0 and band.is_finest:
+            _correct_origin(radial, radii, band.step)
+        around = np.cos(np.outer(orders, angles) - phases[:, None]) * (distances < band.radius)
+        terms += radial[orders][:, :, index] * (weight / (2 * np.pi) * around[:, None])
+    return np.tensordot(projection(series, count).T * (-1.0) ** (orders // 2), terms, 1)
+
+
+def line_table(band: Band, is_odd: bool, places: Places) -> Array:
+    """The same for a line source, whose receivers lie along the one angle that is sampled."""
+    along = places.distances * np.cos(places.angles)
+    phase = band.wavenumbers[:, None, None] * along
+    waves = (np.sin(phase) if is_odd else np.cos(phase)) * (np.abs(along) < band.radius)
+    widths = np.where(band.wavenumbers == 0, 0.5, 1.0) * band.step / np.pi
+    return (widths[:, None] * (places.weights @ waves))[None]
+
+
+def _correct_origin(radial: Array, radii: Array, step: float) -> None:
+    """The kink of |k| at 0 would send a false flat event; these weights make the sum exact for it."""
+    period = 2 * np.pi / step
+    rings = period * np.arange(1, 41)[:, None]
+    gaps = rings**2 - radii**2
+    radial[0, 0] = (2 * rings / gaps**1.5).sum(axis=0) + 2 * polygamma(1, 41) / period**2
+    if len(radial) > 1:
+        radial[1, 1] -= (6 * rings * radii / gaps**2.5).sum(axis=0) / step
+
+
+def bessel(highest: int, x: Array) -> Array:
+    """J_0 to J_highest along a new first axis, by the recurrence in its stable direction."""
+    values = np.empty((highest + 1, *x.shape))
+    values[0] = j0(x)
+    if highest > 0:
+        values[1] = j1(x)
+    if highest < 2:
+        return values
+    is_small = x < highest
+    small, ratio, ratios = x[is_small], 0.0, {}
+    for order in range(highest + 10 + int(6 * highest ** (1 / 3)), 1, -1):
+        ratios[order] = ratio = np.where(small < order, small / (2 * order - small * ratio), 0)
+    twice_inverse = 2 / np.maximum(x, 1e-30)
+    for order in range(2, highest + 1):
+        values[order] = (order - 1) * twice_inverse * values[order - 1] - values[order - 2]
+        values[order][x < order] = (values[order - 1][is_small] * ratios[order])[small < order]
+    return values

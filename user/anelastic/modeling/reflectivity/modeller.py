@@ -1,0 +1,237 @@
+"""The reflectivity modeller, prepared once for a survey and run for any number of models."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import fields
+
+import numpy as np
+
+from anelastic.errors import InputError, warn
+from anelastic.gather import Array, check_below_nyquist
+from anelastic.modeling.rays import MAX_GATHER_SAMPLES
+from anelastic.modeling.reflectivity.harmonics import Places
+from anelastic.modeling.reflectivity.kernel import Kernel
+from anelastic.modeling.reflectivity.paths import ALONG_X, ALONG_Y, PRESSURE, UP
+from anelastic.modeling.reflectivity.record import Record
+from anelastic.modeling.reflectivity.sampling import Band, Limits, bands, finest_step
+from anelastic.modeling.reflectivity.sources import Progress, Shelf, plane_waves, sum_bands
+from anelastic.modeling.reflectivity.survey import Component, ModelOptions, Receivers
+from anelastic.modeling.wavelets import Wavelet
+from anelastic.physics.arrays import heading
+from anelastic.physics.layers import LayeredModel
+from anelastic.physics.qlaw import velocity_factor
+
+# The complex velocity factor for a column of real frequencies in Hz and a row of 1/Q.
+Dispersion = Callable[[Array, Array], Array]
+_MOST_FREQUENCIES, _MOST_WAVENUMBERS = 2**18, 2**20
+
+
+class Modeller:
+    """Keeps what does not depend on the model: frequencies, wavenumbers and Bessel tables.
+
+    The first model sets the default length of the record. The sampling is kept while later models
+    stay within it, and `margin` widens it by that share of the velocities to make it last.
+    `dispersion` takes the place of `options.law`.
+    """
+
+    def __init__(
+        self,
+        model: LayeredModel,
+        receivers: Receivers,
+        options: ModelOptions,
+        wavelet: Wavelet | None = None,
+        *,
+        margin: float = 0.0,
+        dispersion: Dispersion | None = None,
+        progress: Progress = lambda items, *_: items,
+    ) -> None:
+        self.receivers, self.options = receivers, options
+        self._margin, self._dispersion, self._progress = margin, dispersion, progress
+        dt = options.dt or (wavelet.dt if wavelet else 0.002)
+        self.wavelet = wavelet or Wavelet.ricker(options.freq)
+        self._fref = options.fref or self.wavelet.peak_frequency
+        _check_scales(model, receivers, options)
+        is_causal = not dispersion and options.law != "none" and options.wave != "plane"
+        self.record = Record.plan(
+            options.nt or int(_last_arrival(model, receivers, options, self.wavelet) / dt) + 2,
+            dt,
+            self.wavelet.start,
+            _highest_frequency(self.wavelet, options.fmax, dt),
+            is_causal,
+        )
+        _check_size(self.record, len(receivers.offsets) * len(receivers.depths))
+        self.spectrum = self.record.source_spectrum(self.wavelet)
+        self._limits: Limits | None = None
+        self._bands: list[Band] = []
+        self._shelf, self._north = Shelf(), 0.0
+
+    def traces(self, model: LayeredModel, components: Sequence[Component] = ()) -> Array:
+        """Shape (component, depth, place, time); the one component is `comp` unless given."""
+        return self.record.to_time(self.response(model, components) * self.spectrum)
+
+    def response(self, model: LayeredModel, components: Sequence[Component] = ()) -> Array:
+        """The same for an impulse, with the last axis over the complex `record.frequencies`."""
+        kernel = Kernel(
+            self._audible(model),
+            self.receivers,
+            self.options,
+            self.record.frequencies,
+            self._factor,
+        )
+        angles = np.radians(self.receivers.bearings - kernel.north)
+        mix = _mix(components or [self.options.comp], angles)
+        channels = [int(each) for each in np.flatnonzero(np.abs(mix).max(axis=(0, 2)) > 1e-12)]
+        if self.options.wave == "plane":
+            spectra = self._plane_waves(kernel, channels, angles)
+        else:
+            spectra = self._point_or_line(kernel, channels, angles)
+        if not np.isfinite(spectra).all():
+            raise InputError("the response is not finite; check the model for extreme values")
+        return np.einsum("kcx,cfzx->kzxf", mix[:, channels], spectra)[:, kernel.depth_index]
+
+    def _plane_waves(self, kernel: Kernel, channels: list[int], angles: Array) -> Array:
+        slownesses = np.abs(self.receivers.offsets)
+        spectra = plane_waves(kernel, channels, slownesses, angles, self._progress)
+        if self.options.has_arrays:
+            toward = slownesses[:, None] * heading(self.receivers.bearings)
+            spectra *= self.options.transfer(toward, self.record.frequencies[:, None, None])
+        return spectra
+
+    def _point_or_line(self, kernel: Kernel, channels: list[int], angles: Array) -> Array:
+        line = None
+        if self.options.wave == "line":
+            line = float(angles[0])
+            if np.abs(np.sin(angles - line)).max() > 1e-6:
+                raise InputError("wave=line needs all receivers along one azimuth")
+        places = _places(self.receivers, self.options, kernel.north + np.degrees(line or 0))
+        self._sample(kernel, places)
+        return sum_bands(
+            kernel, channels, self._bands, places, line, self.spectrum, self._shelf, self._progress
+        )
+
+    def _sample(self, kernel: Kernel, places: Places) -> None:
+        """Choose the wavenumbers, unless those in hand will do."""
+        needed = Limits.of(
+            kernel.stiffness, kernel.paths, kernel.omega, kernel.slowest, kernel.fastest.max()
+        )
+        if self._limits and self._limits.cover(needed) and self._north == kernel.north:
+            return
+        limits = needed.widened(
+            1 + (self._margin if self._limits is None else max(self._margin, 0.1))
+        )
+        step = finest_step(limits, self.record.duration, places.distances.max())
+        if limits.poles.max() / step > _MOST_WAVENUMBERS:
+            raise InputError(
+                f"{limits.poles.max() / step:.2g} wavenumbers are above the limit of "
+                f"{_MOST_WAVENUMBERS}; lower nt or fmax, or raise the lowest velocity"
+            )
+        nearest = places.distances.min()
+        if nearest == 0 and np.isinf(limits.reach).any():
+            warn(
+                "a receiver lies on the source, where the field is infinite; its trace is smoothed"
+            )
+            nearest = places.distances[places.distances > 0].min(initial=np.pi / limits.poles.max())
+        self._bands = list(bands(limits, step, min(nearest, 1 / step)))
+        self._limits, self._shelf, self._north = limits, Shelf(), kernel.north
+
+    def _factor(self, invq: Array) -> Array:
+        frequencies = self.record.frequencies[:, None]
+        if not self._dispersion:
+            return velocity_factor(frequencies, invq, self.options.law, self._fref)
+        # A table is not analytic, so a parabola through three points carries it off the real axis.
+        step = self.record.damping / (2 * np.pi)
+        middle = np.maximum(frequencies.real, 2 * step)
+        low, mid, high = (
+            self._dispersion(middle + shift * step, invq) + np.zeros(len(invq))
+            for shift in (-1, 0, 1)
+        )
+        away = (frequencies - middle) / step
+        return mid + away * (high - low) / 2 + away**2 * (high - 2 * mid + low) / 2
+
+    def _audible(self, model: LayeredModel) -> LayeredModel:
+        """Without the layers from which no echo returns in time."""
+        deepest = max(self.options.sz, self.receivers.depths.max())
+        below = np.clip(model.tops + model.thick - deepest, 0, model.thick)
+        echoes = 2 * np.cumsum(below / model.vp)
+        count = int(np.searchsorted(echoes, 1.5 * self.record.duration)) + 1
+        if count >= len(model):
+            return model
+        return LayeredModel(*(getattr(model, each.name)[:count] for each in fields(model)))
+
+
+def _mix(components: Sequence[Component], angles: Array) -> Array:
+    """The weight of each channel in each component; shape (component, channel, place)."""
+    cos, sin = np.cos(angles), np.sin(angles)
+    rows: dict[str, dict[int, Array | float]] = {
+        "z": {UP: 1.0},
+        "p": {PRESSURE: 1.0},
+        "r": {ALONG_X: cos, ALONG_Y: sin},
+        "t": {ALONG_X: -sin, ALONG_Y: cos},
+    }
+    mix = np.zeros((len(components), 4, len(angles)))
+    for weights, component in zip(mix, components, strict=True):
+        for channel, weight in rows[component].items():
+            weights[channel] = weight
+    return mix
+
+
+def _places(receivers: Receivers, options: ModelOptions, north: float) -> Places:
+    source, receiver = options.layouts()
+    shifts = (receiver.positions[:, None] - source.positions).reshape(-1, 2)
+    # Regular arrays give the same shift many times.
+    _, first, index = np.unique(shifts.round(9), axis=0, return_index=True, return_inverse=True)
+    weights = np.bincount(index.ravel(), np.outer(receiver.weights, source.weights).ravel())
+    nominal = np.abs(receivers.offsets)[:, None] * heading(receivers.bearings)
+    east, northing = np.moveaxis(nominal + shifts[first, None], -1, 0)
+    distances = np.hypot(east, northing).astype(float).round(9)
+    return Places(distances, np.arctan2(east, northing) - np.radians(north), weights)
+
+
+def _highest_frequency(wavelet: Wavelet, fmax: float | None, dt: float) -> float:
+    check_below_nyquist("fmax", fmax, dt)
+    if fmax is None and wavelet.highest_frequency(0.1) > 0.5 / dt * (1 + 1e-6):
+        raise InputError(
+            f"the wavelet reaches {wavelet.highest_frequency(0.1):.0f} Hz, above the Nyquist "
+            f"frequency, {0.5 / dt:g} Hz; lower dt, or cut it with fmax="
+        )
+    return min(fmax or 0.5 / dt, wavelet.highest_frequency(1e-4))
+
+
+def _last_arrival(
+    model: LayeredModel, receivers: Receivers, options: ModelOptions, wavelet: Wavelet
+) -> float:
+    """A bound on the time of the last PP reflection, with the wavelet's length to spare."""
+    deepest = max(options.sz, receivers.depths.max(), model.tops[-1])
+    vertical = 2 * (model.thick / model.vp).sum() + (deepest - model.tops[-1]) / model.vp[-1]
+    across = 0 if options.wave == "plane" else np.abs(receivers.offsets).max() / model.vp.min()
+    end = wavelet.start + wavelet.dt * len(wavelet.samples)
+    return float(np.hypot(vertical, across)) + max(end, 0) + 6 / wavelet.peak_frequency
+
+
+def _check_scales(model: LayeredModel, receivers: Receivers, options: ModelOptions) -> None:
+    largest, lowest = np.abs(receivers.offsets).max(), model.vp.min()
+    if options.wave == "plane" and largest * model.vs[model.vs > 0].min(initial=lowest) > 10:
+        raise InputError(
+            f"slownesses reach {largest:g}, far beyond any wave of the model; "
+            "they are in seconds a unit of length"
+        )
+    distance = max(options.sz, receivers.depths.max(), largest * (options.wave != "plane"))
+    if distance > 20 * model.vp.max() and lowest < 20:
+        raise InputError(
+            f"offsets and depths reach {distance:g} at vp={model.vp.max():g}; "
+            "use one length unit, not km/s with metres"
+        )
+    if options.free and model.vs[0] == 0:
+        if options.sz == 0 and options.source != "force":
+            raise InputError("a source on the free surface of a fluid sends nothing; give sz=")
+        if options.comp != "z" and not receivers.depths.any():
+            raise InputError(
+                f"comp={options.comp} is zero on the free surface of a fluid; give rz="
+            )
+
+
+def _check_size(record: Record, traces: int) -> None:
+    if record.length * traces > MAX_GATHER_SAMPLES or record.length > 2 * _MOST_FREQUENCIES:
+        raise InputError(
+            f"{traces} traces of {record.length} samples, with padding, are above the limit of "
+            f"{MAX_GATHER_SAMPLES} samples a gather or {2 * _MOST_FREQUENCIES} a trace"
+        )

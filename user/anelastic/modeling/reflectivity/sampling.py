@@ -1,0 +1,123 @@
+"""Which horizontal wavenumbers to sum, and with what weights.
+
+A step dk repeats the source on rings 2π/dk apart, so the finest step puts the first ring out of
+earshot. Beyond the slowest surface wave the response is smooth and matters only ever nearer to the
+source: there, overlapping windows hand it on to grids that are each four times coarser.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from scipy.special import erfc
+
+from anelastic.gather import Array
+from anelastic.modeling.reflectivity.lanes import LANES
+from anelastic.modeling.reflectivity.paths import NEGLIGIBLE, Paths
+from anelastic.physics.stiffness import FLUID, VTI, Stiffness
+
+_COARSENING = 4
+# A window's flank, in steps of the coarser grid: its whole span and its Gaussian width.
+_FLANK, _WIDTH = 26, 3.0
+
+
+@dataclass(frozen=True)
+class Limits:
+    """What a model asks of the sampling.
+
+    speed: of the fastest wave. poles: the wavenumber of the slowest surface wave, a value a
+    frequency. reach: likewise, the wavenumber beyond which nothing gets to a receiver.
+    """
+
+    speed: float
+    poles: Array
+    reach: Array
+
+    @classmethod
+    def of(
+        cls, stiffness: Stiffness, paths: Paths, omega: Array, slowest: Array, speed: float
+    ) -> Self:
+        """`slowest` is the largest slowness of a body wave, by frequency and layer."""
+        body = np.abs(omega)[:, None] * slowest
+        rate = np.where(stiffness.symmetry >= VTI, 0.4, 1.0)
+        reach = np.zeros(len(omega))
+        for start, stop in zip(paths.bounds[:-1], paths.bounds[1:], strict=True):
+            for nearest in start + np.flatnonzero(paths.receiver[start:stop] >= 0)[:1]:
+                layers = paths.layer[start:nearest]
+                lengths = paths.thick[start:nearest] * rate[layers]
+                reach = np.maximum(reach, _reach(body[:, layers], lengths))
+        is_plain = ((stiffness.symmetry != FLUID) & (stiffness.symmetry < VTI)).all()
+        return cls(speed, np.minimum(body.max(axis=1) / (0.85 if is_plain else 0.7), reach), reach)
+
+    def cover(self, other: Self) -> bool:
+        is_wider = (self.poles >= other.poles) & (self.reach >= other.reach)
+        return self.speed >= other.speed and bool(is_wider.all())
+
+    def widened(self, factor: float) -> Self:
+        return type(self)(self.speed * factor, self.poles * factor, self.reach * factor)
+
+
+def _reach(body: Array, lengths: Array) -> Array:
+    """Where Σ length·√(k² − body²) becomes negligible, by bisection."""
+    if lengths.sum() == 0:
+        return np.full(len(body), np.inf)
+    low, high = np.zeros(len(body)), body.max(axis=1) + NEGLIGIBLE / lengths.sum()
+    for _ in range(10):
+        middle = (low + high) / 2
+        is_past = np.sqrt(np.maximum(middle[:, None] ** 2 - body**2, 0)) @ lengths > NEGLIGIBLE
+        low, high = np.where(is_past, low, middle), np.where(is_past, middle, high)
+    return high
+
+
+@dataclass(frozen=True)
+class Band:
+    """LANES neighbouring wavenumbers of one grid, and the frequencies that need them.
+
+    `edges` are where the grid's window rises and falls, a value for each of those frequencies.
+    """
+
+    wavenumbers: Array
+    step: float
+    is_finest: bool
+    frequencies: slice
+    edges: tuple[Array, Array]
+
+    def window(self) -> Array:
+        """Shape (frequency, lane)."""
+        weights = _falling(self.wavenumbers, self.edges[1], _COARSENING * self.step)
+        if not self.is_finest:
+            weights -= _falling(self.wavenumbers, self.edges[0], self.step)
+        return weights
+
+    @property
+    def radius(self) -> float:
+        """The band adds nothing at larger offsets."""
+        return np.inf if self.is_finest else np.pi / self.step
+
+
+def _falling(wavenumbers: Array, start: Array, step: float) -> Array:
+    distance = ((wavenumbers - start[:, None]) / step - _FLANK / 2) / _WIDTH
+    weights = (distance < 0).astype(float)
+    on_flank = np.abs(distance) < 6
+    weights[on_flank] = erfc(distance[on_flank]) / 2
+    return weights
+
+
+def finest_step(limits: Limits, duration: float, farthest: float) -> float:
+    return 2 * np.pi / (farthest + max(limits.speed * duration, farthest))
+
+
+def bands(limits: Limits, step: float, nearest: float) -> Iterator[Band]:
+    """`nearest` is the smallest offset whose near field is to be resolved."""
+    rise, fall, is_finest = np.zeros_like(limits.poles), limits.poles, True
+    while np.pi / step > nearest and (rise < limits.reach).any():
+        end = fall + _FLANK * _COARSENING * step
+        last = np.where(rise < limits.reach, np.minimum(end, limits.reach), -1.0)
+        for first in range(int(rise.min() / step), int(last.max() / step) + 1, LANES):
+            wavenumbers = step * (first + np.arange(LANES))
+            needing = np.flatnonzero((rise < wavenumbers[-1]) & (last > wavenumbers[0]))
+            if len(needing):
+                span = slice(needing[0], needing[-1] + 1)
+                yield Band(wavenumbers, step, is_finest, span, (rise[span], fall[span]))
+        rise, fall, step, is_finest = fall, end, _COARSENING * step, False

@@ -1,0 +1,151 @@
+"""Summing the kernel into the response to a point, line or plane source.
+
+Each function returns spectra of the shape (channel, frequency, depth, place).
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from anelastic.gather import Array
+from anelastic.modeling.reflectivity.harmonics import Places, line_table, point_table, projection
+from anelastic.modeling.reflectivity.kernel import Kernel
+from anelastic.modeling.reflectivity.lanes import LANES
+from anelastic.modeling.reflectivity.sampling import Band
+from anelastic.modeling.reflectivity.threads import in_order
+
+Progress = Callable[[Iterable[Any], int, str], Iterable[Any]]
+_BLOCK = 2**21  # numbers that one call of the kernel may return
+_KEPT = 2**25  # numbers that may be kept for the next model
+_HARMONIC_TOLERANCE = 1e-5
+_PROBES = 7
+
+
+@dataclass
+class Shelf:
+    """Windows and tables that the next model can use again."""
+
+    items: dict[Any, Array] = field(default_factory=dict)
+    size: int = 0
+
+    def fetch(self, key: Any, make: Callable[..., Array], *arguments: Any) -> Array:
+        if key in self.items:
+            return self.items[key]
+        made = make(*arguments)
+        if self.size + made.size < _KEPT:
+            self.items[key], self.size = made, self.size + made.size
+        return made
+
+
+def sum_bands(
+    kernel: Kernel,
+    channels: Sequence[int],
+    bands: Sequence[Band],
+    places: Places,
+    line: float | None,
+    spectrum: Array,
+    shelf: Shelf,
+    progress: Progress,
+) -> Array:
+    """A point source, or a line source across the angle `line`. `spectrum` is the wavelet's."""
+    evaluate = kernel.evaluator(channels)
+    series = [kernel.series(channel) for channel in channels]
+    shape = len(kernel.depths), places.distances.shape[1]
+
+    def share(index: int) -> Array:
+        band = bands[index]
+        window = shelf.fetch(index, band.window)
+        if line is None:
+            count = _angles_needed(kernel, channels, band, window, spectrum)
+            angles = series[0].angles(count)
+            tables = [
+                shelf.fetch((index, each, count), point_table, band, each, count, places)
+                for each in series
+            ]
+        else:
+            angles = np.array([line])
+            tables = [
+                shelf.fetch((index, each), line_table, band, each.is_odd, places) for each in series
+            ]
+        out = np.empty((len(channels), len(window), *shape), complex)
+        first = band.frequencies.start
+        for rows in _blocks(len(window), len(channels) * shape[0] * len(angles)):
+            own = slice(first + rows.start, first + rows.stop)
+            slowness = np.outer(1 / kernel.omega[own], band.wavenumbers)
+            samples = evaluate(own, slowness, window[rows], angles)
+            for part, values, table in zip(out[:, rows], samples, tables, strict=True):
+                flat = values.reshape(-1, len(angles) * LANES) @ table.reshape(-1, shape[1])
+                part.real, part.imag = np.moveaxis(flat.reshape(-1, shape[0], 2, shape[1]), 2, 0)
+        return out
+
+    total = np.zeros((len(channels), len(kernel.omega), *shape), complex)
+    shares = progress(in_order(share, range(len(bands))), len(bands), "bands")
+    for band, part in zip(bands, shares, strict=True):
+        total[:, band.frequencies] += part
+    total[[each.is_odd for each in series]] *= -1j
+    return total
+
+
+def _angles_needed(
+    kernel: Kernel, channels: Sequence[int], band: Band, window: Array, spectrum: Array
+) -> int:
+    """Angles a quadrant, from the harmonics at a few frequencies.
+
+    All frequencies share the count, since a step from one to the next would ring in time.
+    """
+    if not kernel.is_azimuthal:
+        return 1 if kernel.is_axisymmetric else 2
+    picks = np.unique(np.linspace(0, len(window) - 1, _PROBES + 2).astype(int)[1:-1])
+    rows = band.frequencies.start + picks
+    slowness = np.outer(1 / kernel.omega[rows], band.wavenumbers)
+    evaluate, series = kernel.evaluator(channels), [kernel.series(each) for each in channels]
+    count = 8
+    while True:
+        samples = evaluate(rows, slowness, window[picks], series[0].angles(count))
+        needed = 2
+        for values, each in zip(samples, series, strict=True):
+            terms = np.abs(projection(each, count) @ values)
+            sizes = terms.max(axis=(2, 4))
+            sizes = sizes / (sizes.max(axis=2, keepdims=True) + 1e-300)
+            sizes *= np.abs(spectrum[rows, None, None]) / np.abs(spectrum).max()
+            orders = each.terms(count)[0][sizes.max(axis=(0, 1)) > _HARMONIC_TOLERANCE]
+            needed = max(needed, int(orders.max(initial=0)) // 2 + 1)
+        if needed < count - 1 or count >= 512:
+            return needed
+        count *= 2
+
+
+def plane_waves(
+    kernel: Kernel, channels: Sequence[int], slownesses: Array, angles: Array, progress: Progress
+) -> Array:
+    """A place is a slowness, not negative, and the angle in which the wave travels."""
+    evaluate, count = kernel.evaluator(channels), len(kernel.omega)
+    tasks = []
+    for angle in np.unique(angles):
+        members = np.flatnonzero(angles == angle)
+        members = members[np.argsort(slownesses[members])]
+        for group in np.split(members, range(LANES, len(members), LANES)):
+            width = max(len(channels) * len(kernel.depths), _BLOCK // (2 * LANES * 256))
+            tasks += [(rows, group) for rows in _blocks(count, width)]
+
+    def share(task: tuple[slice, Array]) -> Array:
+        rows, group = task
+        lanes = np.resize(slownesses[group], LANES) + np.zeros((rows.stop - rows.start, 1), complex)
+        samples = evaluate(rows, lanes, np.ones(lanes.shape), angles[group[:1]])[
+            ..., 0, : len(group)
+        ]
+        return samples[..., 0, :] + 1j * samples[..., 1, :]
+
+    total = np.empty((len(channels), count, len(kernel.depths), len(slownesses)), complex)
+    shares = progress(in_order(share, tasks), len(tasks), "bands")
+    for (rows, group), part in zip(tasks, shares, strict=True):
+        total[:, rows][..., group] = part
+    return total
+
+
+def _blocks(count: int, width: int) -> list[slice]:
+    """Runs of frequencies small enough for one call, at `width` pairs of lanes each."""
+    step = max(_BLOCK // (2 * LANES * width), 1)
+    return [slice(start, min(start + step, count)) for start in range(0, count, step)]
