@@ -42,12 +42,10 @@ def main(run: Run, par: Parameters, picture: PictureOptions) -> None:
     reader = run.stdin
     from anelastic.plot.page import page
 
-    if not par.plot and sys.stdout.isatty():
-        raise InputError("send the picture to a file with >, or give plot=")
-    target = run.file(par.plot) if par.plot else sys.stdout.buffer
     suffix = str(par.plot or path_of(sys.stdout)).rpartition(".")[2].lower()
     kind = par.format or (suffix if suffix in ("pdf", "svg") else "png")
-    with page(target, par.title, (par.size[0], par.size[1]), kind) as figure:
+    size = (par.size[0], par.size[1])
+    with run.binary_file(par.plot) as target, page(target, par.title, size, kind) as figure:
         draw_file(figure.subplots(), reader, picture)
 
 

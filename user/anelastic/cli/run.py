@@ -1,13 +1,16 @@
 """One run of a program: its standard streams and side files."""
 
+import atexit
 import contextlib
 import io
 import os
+import shutil
 import stat
 import sys
+import tempfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import cast
+from typing import BinaryIO, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
@@ -48,11 +51,24 @@ class Run:
     @property
     def stdin(self) -> RsfReader:
         if self._stdin is None:
-            if sys.stdin is None or sys.stdin.isatty():
-                raise InputError(f"no input: give the data on stdin, as in {self.name} < file.rsf")
-            self._stdin = RsfReader(cast(io.BufferedReader, sys.stdin.buffer), "the input")
+            self._stdin = RsfReader(self._stdin_stream(), "the input")
             self.staging.protect(self._stdin.path, self._stdin.binary)
         return self._stdin
+
+    def stdin_file(self) -> Path:
+        """Stdin as a file that can be read in any order; a pipe is first copied to disk."""
+        stream = self._stdin_stream()
+        if path := path_of(stream):
+            self.staging.protect(path)
+            return path
+        if not stream.peek(1):
+            raise InputError("the input is empty")
+        folder = tempfile.mkdtemp(dir=os.environ.get("TMPDATAPATH"))
+        atexit.register(shutil.rmtree, folder)
+        copy = Path(folder, "stdin")
+        with copy.open("wb") as file:
+            shutil.copyfileobj(stream, file)
+        return copy
 
     def open(self, path: str) -> RsfReader:
         reader = RsfReader.open(path)
@@ -115,6 +131,13 @@ class Run:
         """Where to write a file that is not RSF; it becomes `path` when the run succeeds."""
         return self.staging.stage(Path(path))
 
+    def binary_file(self, path: str | None) -> contextlib.AbstractContextManager[BinaryIO]:
+        """As `file`, but open, and stdout where there is no `path`."""
+        if path:
+            return self.file(path).open("wb")
+        _refuse_terminal()
+        return contextlib.nullcontext(sys.stdout.buffer)
+
     def say(self, message: str) -> None:
         one_line = " ".join(message.split())
         print(f"{self.name}: {one_line}", file=sys.stderr)
@@ -147,9 +170,13 @@ class Run:
     def _datapath(self) -> str:
         return self._madagascar.get("datapath") or default_datapath()
 
+    def _stdin_stream(self) -> io.BufferedReader:
+        if sys.stdin is None or sys.stdin.isatty():
+            raise InputError(f"no input: give the data on stdin, as in {self.name} < file")
+        return cast(io.BufferedReader, sys.stdin.buffer)
+
     def _stdout_binary(self) -> str | None:
-        if sys.stdout.isatty():
-            raise InputError("the result is binary: send it to a file with >, or pipe it on")
+        _refuse_terminal()
         if self._stdout_size is None:
             return None
         header = path_of(sys.stdout)
@@ -162,6 +189,11 @@ class Run:
         if named and '"' in named:
             raise InputError(f"--out={named} holds a double quote, which a header cannot")
         return named or binary_name(header, self._datapath, self.staging)
+
+
+def _refuse_terminal() -> None:
+    if sys.stdout.isatty():
+        raise InputError("the result is binary: send it to a file with >, or pipe it on")
 
 
 def silence_stdout() -> None:

@@ -1,6 +1,9 @@
 """SEG-Y trace headers, and the tfile that holds them in the order of Madagascar's sfsegyread."""
 
+from collections.abc import Mapping
+
 import numpy as np
+from numpy.typing import ArrayLike
 
 from anelastic.errors import InputError
 from anelastic.gather import Array
@@ -32,6 +35,8 @@ _SCALED_BY = {
     **dict.fromkeys(("gelev", "selev", "sdepth", "gdel", "sdel", "swdep", "gwdep"), "scalel"),
     "delrt": "tscalar",
 }
+_DECADES = (1, 10, 100, 1000, 10000)
+_ANGULAR_UNITS = (2, 3, 4)
 
 
 def header_dtype(byte_order: str) -> np.dtype:
@@ -50,17 +55,55 @@ def field(rows: Array, key: str) -> Array:
         return values
     scalar = field(rows, _SCALED_BY[key])
     size = np.maximum(np.abs(scalar), 1)
+    if key == "delrt":
+        # Before revision 1 the bytes of this scalar were free for any use.
+        size = np.where(np.isin(size, _DECADES), size, 1)
     return np.where(scalar < 0, values / size, values * size)
 
 
 def offsets(rows: Array) -> Array:
-    """The offset key, or the distance from source to receiver where that key was left zero."""
+    """The offset key, or the distance from source to receiver where that says more.
+
+    It does where the key was left zero, and where the key is that distance cut to a whole number.
+    """
     stated = field(rows, "offset")
-    if stated.any():
-        return stated
     distance = np.hypot(
         field(rows, "gx") - field(rows, "sx"), field(rows, "gy") - field(rows, "sy")
     )
+    if rows.shape[1] > KEYS.index("counit"):
+        distance[np.isin(field(rows, "counit"), _ANGULAR_UNITS)] = 0
+    if stated.any():
+        is_finer = (field(rows, "scalco") < -1) & (np.abs(distance - np.abs(stated)) < 1)
+        return np.copysign(distance, stated) if is_finer.all() else stated
     if len(rows) > 1 and not distance.any():
-        raise InputError("tfile= holds neither offsets nor coordinates; give offset= instead")
+        raise InputError(
+            "tfile= holds neither offsets nor coordinates in a length unit; give offset= instead"
+        )
     return distance
+
+
+def in_line(offsets: Array) -> dict[str, ArrayLike]:
+    """Fields for a source at the origin; the coordinates keep the fractions that the key cannot."""
+    return {"offset": offsets, "gx": offsets, "gy": 0, "sx": 0, "sy": 0}
+
+
+def set_fields(rows: Array, fields: Mapping[str, ArrayLike]) -> None:
+    """The inverse of `field`: each scalar is the coarsest that keeps the values, or that fits."""
+    values = {key: np.asarray(value, float) for key, value in fields.items()}
+    for scalar in {_SCALED_BY[key] for key in values if key in _SCALED_BY}:
+        keys = [key for key in values if _SCALED_BY.get(key) == scalar]
+        every = np.concatenate([values[key].ravel() for key in keys])
+        fitting = [d for d in _DECADES if np.abs(every * d).max() <= _largest(keys[0])] or [1]
+        exact = (d for d in fitting if np.allclose(every * d, np.rint(every * d), 1e-7, 1e-4))
+        decade = next(exact, fitting[-1])
+        values |= {key: values[key] * decade for key in keys}
+        values[scalar] = np.array(-decade if decade > 1 else 1)
+    for key, value in values.items():
+        largest = 2**16 - 1 if key in ("ns", "dt") else _largest(key)
+        if not (np.abs(value) <= largest).all():
+            raise InputError(f"{key}={np.abs(value).max():g} does not fit a SEG-Y trace header")
+        rows[:, KEYS.index(key)] = np.rint(value)
+
+
+def _largest(key: str) -> int:
+    return int(np.iinfo(header_dtype("=")[key]).max)
