@@ -9,6 +9,7 @@ from anelastic.gather import Array
 
 _MOST_SAMPLES = 768
 _STEPS_AN_OCTAVE = 8
+_LEAST_WIDTH = 6.0  # samples; a wavelet makes a trace this smooth even without loss
 # Noise power over that which the gain limit implies; with less, the ends overstep the limit.
 _NOISE = 0.25
 
@@ -20,9 +21,11 @@ def end_predictors(response: Response, invq: Array, count: int) -> tuple[Array, 
     in noise. `invq` is as `filter_matrix` takes it.
     """
     options = response.options
-    widths = np.cumsum(invq)[[-count, -1]] * (options.mode != "phase")
+    if options.mode == "phase":
+        return np.zeros((1, 1)), np.zeros((1, 1))
+    widths = np.maximum(np.cumsum(invq)[[-count, -1]], _LEAST_WIDTH)
     # Neighbouring traces then share their matrices.
-    octaves = np.rint(_STEPS_AN_OCTAVE * np.log2(np.maximum(widths, 1e-6))) / _STEPS_AN_OCTAVE
+    octaves = np.rint(_STEPS_AN_OCTAVE * np.log2(widths)) / _STEPS_AN_OCTAVE
     first, last = (_predictor(2**each, count, options.gain) for each in octaves)
     return first[::-1, ::-1], last
 

@@ -1,8 +1,9 @@
 """Compiled sums over time and frequency, for traces that each have their own Q.
 
-`levels` (trace, step) indexes the first axis of the tables, whose second axis holds the cosine,
-sine and size of a complex number a frequency. A running product of `steps` gives the response at
-each sample without a single exponential.
+Frequencies come in groups of `WIDTH`, so that a group's tables stay in the cache. Spectra have the
+shape (group, trace, 2·WIDTH): real parts, then imaginary ones. Tables have the shape
+(group, level, 3·WIDTH): cosines, sines, then sizes. `levels` (trace, step) picks their rows. A
+running product of `steps` gives the response at each sample without a single exponential.
 """
 
 import numba
@@ -11,56 +12,58 @@ import numpy as np
 from anelastic.filtering.response import limited_gain
 from anelastic.gather import Array
 
+WIDTH = 128
+_LEAST = np.float32(1e-12)  # subnormal numbers are slow
+_SINE, _SIZE = WIDTH, 2 * WIDTH
 _compiled = numba.njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
-_limited_gain = numba.njit(inline="always")(limited_gain)
+_limited_gain = _compiled(limited_gain)
 
 
 @_compiled
-def _advance(cosine: Array, sine: Array, size: Array, step: Array) -> None:
-    for k in range(len(size)):
-        cosine[k], sine[k] = (
-            cosine[k] * step[0, k] - sine[k] * step[1, k],
-            cosine[k] * step[1, k] + sine[k] * step[0, k],
-        )
-        size[k] = max(size[k] * step[2, k], 1e-12)  # subnormal numbers are slow
+def _advance(state: Array, step: Array, k: int) -> tuple[float, float, float]:
+    cosine = state[k] * step[k] - state[_SINE + k] * step[_SINE + k]
+    sine = state[k] * step[_SINE + k] + state[_SINE + k] * step[k]
+    size = max(state[_SIZE + k] * step[_SIZE + k], _LEAST)
+    state[k], state[_SINE + k], state[_SIZE + k] = cosine, sine, size
+    return cosine, sine, size
 
 
 @_compiled
-def attenuate(traces: Array, levels: Array, steps: Array, real: Array, imaginary: Array) -> None:
+def attenuate(traces: Array, levels: Array, steps: Array, spectra: Array) -> None:
     """Add each sample's pulse to its trace's spectrum."""
-    width, lead = real.shape[1], levels.shape[1] - traces.shape[1]
-    for i in range(len(traces)):
-        cosine, sine, size = np.ones(width), np.zeros(width), np.ones(width)
+    lead = levels.shape[1] - traces.shape[1]
+    for group, i in np.ndindex(spectra.shape[:2]):
+        state, spectrum = np.ones(3 * WIDTH, steps.dtype), np.zeros(2 * WIDTH, steps.dtype)
+        state[_SINE:_SIZE] = 0
         for j in range(levels.shape[1]):
-            _advance(cosine, sine, size, steps[levels[i, j]])
-            if j >= lead:
-                sample = traces[i, j - lead]
-                for k in range(width):
-                    real[i, k] += sample * size[k] * cosine[k]
-                    imaginary[i, k] += sample * size[k] * sine[k]
+            step, sample = (
+                steps[group, levels[i, j]],
+                traces[i, j - lead] if j >= lead else np.float32(0),
+            )
+            for k in range(WIDTH):
+                cosine, sine, size = _advance(state, step, k)
+                spectrum[k] += sample * size * cosine
+                spectrum[_SINE + k] += sample * size * sine
+        spectra[group, i] = spectrum
 
 
 @_compiled
 def compensate(
-    real: Array,
-    imaginary: Array,
-    levels: Array,
-    steps: Array,
-    jacobians: Array,
-    knee: float,
-    traces: Array,
+    spectra: Array, levels: Array, steps: Array, jacobians: Array, knee: float, traces: Array
 ) -> None:
     """Add to each sample the sum of its trace's spectrum under the inverse response."""
-    width, lead = real.shape[1], levels.shape[1] - traces.shape[1]
-    for i in range(len(traces)):
-        cosine, sine, size = np.ones(width), np.zeros(width), np.ones(width)
+    lead = levels.shape[1] - traces.shape[1]
+    for group, i in np.ndindex(spectra.shape[:2]):
+        state, spectrum = np.ones(3 * WIDTH, steps.dtype), spectra[group, i]
+        state[_SINE:_SIZE] = 0
         for j in range(levels.shape[1]):
-            _advance(cosine, sine, size, steps[levels[i, j]])
+            step, jacobian = steps[group, levels[i, j]], jacobians[group, levels[i, j]]
+            total = np.float32(0)
+            for k in range(WIDTH):
+                cosine, sine, size = _advance(state, step, k)
+                along = spectrum[k] * cosine + spectrum[_SINE + k] * sine
+                across = spectrum[_SINE + k] * cosine - spectrum[k] * sine
+                gain = _limited_gain(size * jacobian[_SIZE + k], knee)
+                total += gain * (along * jacobian[k] - across * jacobian[_SINE + k])
             if j >= lead:
-                jacobian, total = jacobians[levels[i, j]], 0.0
-                for k in range(width):
-                    along = real[i, k] * cosine[k] + imaginary[i, k] * sine[k]
-                    across = imaginary[i, k] * cosine[k] - real[i, k] * sine[k]
-                    gain = _limited_gain(size[k] * jacobian[2, k], knee)
-                    total += gain * (along * jacobian[0, k] - across * jacobian[1, k])
                 traces[i, j - lead] += total

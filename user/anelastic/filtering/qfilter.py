@@ -27,7 +27,7 @@ class QFilter:
         self._product: BandedProduct | None = None
         self._product_invq = np.empty(0)
         self.traces_a_block = max(_SAMPLES_A_BLOCK // len(self._times(0.0)), 8)
-        self._left_out = 0
+        self._left_out, self._has_negative = 0, False
 
     def __call__(self, traces: Array, profiles: Profiles, tstart: Array, out: Array) -> None:
         """Filter `traces` into `out`. `profiles` and `tstart` have one row, or one a trace."""
@@ -49,6 +49,8 @@ class QFilter:
             out[:] = filter_each(response, each, traces)
 
     def report(self) -> None:
+        if self._has_negative:
+            warn("1/Q is negative in places, which are taken to have no loss")
         if self._left_out:
             warn(f"{self._left_out} traces hold a NaN or an infinity, and were set to zero")
 
@@ -72,7 +74,9 @@ class QFilter:
             tstart = tstart[:1]
         tstar = profiles.without_repeats().tstar(np.maximum(times, tstart[:, None]))
         # Rounded, so that the samples of a layer are seen to share one value.
-        return np.maximum(np.diff(tstar) / self._dt, 0).round(11)
+        invq = (np.diff(tstar) / self._dt).round(11)
+        self._has_negative |= invq.min() < 0
+        return np.maximum(invq, 0)
 
     def _finite(self, traces: Array) -> Array:
         with np.errstate(invalid="ignore"):

@@ -39,7 +39,8 @@ def limited_gain(amplitude: Any, knee: Any) -> Any:
     scaled = amplitude * knee
     square = scaled * scaled
     fifth = square * square * scaled
-    return (1 + knee * fifth) / (1 + scaled * fifth)
+    one = np.float32(1)  # a plain 1 would make Numba leave single precision
+    return (one + knee * fifth) / (one + scaled * fifth)
 
 
 @cache

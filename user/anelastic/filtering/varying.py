@@ -1,6 +1,5 @@
 """The filter for traces that each have their own Q, which no matrix would repay."""
 
-import os
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -9,6 +8,7 @@ from anelastic.filtering import kernels
 from anelastic.filtering.ends import end_predictors
 from anelastic.filtering.response import Response, knee_of
 from anelastic.gather import Array
+from anelastic.survey.parallel import core_count
 
 _LEVEL = 2.5e-4  # the spacing of the values of 1/Q for which the response is tabulated
 
@@ -24,16 +24,26 @@ def filter_each(response: Response, invq: Array, traces: Array) -> Array:
     if response.options.inv:
         jacobian = response.jacobian(values)
         tables.append(_table(np.angle(jacobian), 1 / np.abs(jacobian)))
+    # A running product loses three digits, which only a high gain would bring to light.
+    precision = float if response.options.inv and response.options.gain > 40 else np.float32
+    tables = [each.astype(precision) for each in tables]
     apply = _compensate if response.options.inv else _attenuate
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    workers = min(cores or 1, len(traces))
+    workers = min(core_count(), len(traces))
     shares = (np.array_split(each, workers) for each in (traces, invq, levels))
     with ThreadPoolExecutor(workers) as pool:
         return np.vstack(list(pool.map(lambda *share: apply(response, tables, *share), *shares)))
 
 
 def _table(angle: Array, size: Array) -> Array:
-    return np.stack([np.cos(angle), np.sin(angle), size], axis=1)
+    return _grouped(np.cos(angle), np.sin(angle), size)
+
+
+def _grouped(*parts: Array) -> Array:
+    """Arrays of shape (row, frequency) in the layout of the kernels."""
+    rows, count = parts[0].shape
+    padded = np.pad(parts, [(0, 0), (0, 0), (0, -count % kernels.WIDTH)])
+    groups = padded.reshape(len(parts), rows, -1, kernels.WIDTH).transpose(2, 1, 0, 3)
+    return np.ascontiguousarray(groups).reshape(len(groups), rows, -1)
 
 
 def _lead_delay(response: Response, invq: Array, traces: Array) -> Array:
@@ -44,9 +54,11 @@ def _lead_delay(response: Response, invq: Array, traces: Array) -> Array:
 def _attenuate(
     response: Response, tables: list[Array], traces: Array, invq: Array, levels: Array
 ) -> Array:
-    real, imaginary = np.zeros((2, len(traces), len(response.cycles)))
-    kernels.attenuate(traces.astype(float), levels, *tables, real, imaginary)
-    spectra = (real + 1j * imaginary) / _lead_delay(response, invq, traces)
+    groups = np.empty((len(tables[0]), len(traces), 2 * kernels.WIDTH))
+    kernels.attenuate(traces, levels, *tables, groups)
+    real, imaginary = (np.hstack(list(part)) for part in np.split(groups, 2, axis=-1))
+    spectra = (real + 1j * imaginary)[:, : len(response.cycles)]
+    spectra /= _lead_delay(response, invq, traces)
     return np.fft.irfft(spectra)[:, : traces.shape[1]]
 
 
@@ -64,6 +76,8 @@ def _compensate(
     result = np.fft.irfft(spectra * (1 - response.taper))[:, :count].copy()
     spectra *= response.taper * _lead_delay(response, invq, traces) * 2 / response.length
     spectra[:, 0] /= 2
-    knee = knee_of(response.options.gain)
-    kernels.compensate(spectra.real.copy(), spectra.imag.copy(), levels, *tables, knee, result)
+    precision = tables[0].dtype.type
+    groups = _grouped(spectra.real, spectra.imag).astype(precision)
+    knee = precision(knee_of(response.options.gain))
+    kernels.compensate(groups, levels, *tables, knee, result)
     return result

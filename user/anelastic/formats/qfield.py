@@ -104,7 +104,7 @@ class QValues:
         if self.is_inverse:
             if (largest := np.abs(values).max()) > 1:
                 raise InputError(f"{self._source} holds 1/Q at first, but then {largest:g}")
-            return without_gain(values, self._source)
+            return values
         if (least := values.min()) < 1:
             raise InputError(
                 f"{self._source} holds Q={least:g}, but Q must be at least 1; write inf for no loss"
@@ -112,11 +112,11 @@ class QValues:
         return 1 / values
 
 
-def without_gain(invq: Array, source: str) -> Array:
-    """A negative 1/Q is an honest measurement, but no rock that a filter could stand for."""
-    if (invq < 0).any():
-        warn(f"{source} holds negative values of 1/Q, which are taken as no loss")
-    return np.maximum(invq, 0)
+def as_q(invq: Array) -> Array:
+    if (invq < -1e-6).any():
+        warn("1/Q is negative in places, where Q is written as inf")
+    with np.errstate(divide="ignore"):
+        return np.where(invq > 0, 1 / invq, np.inf)
 
 
 def file_field(reader: RsfReader) -> QField:

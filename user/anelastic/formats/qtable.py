@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from anelastic.errors import InputError, warn
-from anelastic.formats.qfield import QField, invq_of_number, without_gain
+from anelastic.formats.qfield import QField, invq_of_number
 from anelastic.formats.rsf_header import Axis
 from anelastic.gather import Array
 from anelastic.options import Options, option
@@ -90,7 +90,7 @@ def _invq(table: Table, source: str) -> Array:
     if "invq" in table:
         if (np.abs(table["invq"]) > 1).any():
             raise InputError(f"{source}: the column invq holds a value above 1; it is 1/Q, not Q")
-        return without_gain(table["invq"], source)
+        return table["invq"]
     if "q" not in table:
         raise InputError(f"{source} has no column invq or q")
     invq_of_number(np.nanmin(table["q"], initial=np.inf), f"{source}: q")

@@ -70,10 +70,9 @@ class Profiles:
         edge = ((0, 0), (1, 0))
         sums = np.pad(np.cumsum(spans * (self.invq[:, :-1] + rises / 2), axis=1), edge)
         slopes = np.pad(rises / np.where(spans > 0, spans, np.inf), ((0, 0), (0, 1)))
-        if len(self.times) == 1:
-            before = np.searchsorted(self.times[0], times, side="right")
-        else:
-            before = sum(times >= knot[:, None] for knot in self.times.T)
+        rows = max(len(self.times), len(times))
+        pairs = (np.broadcast_to(each, (rows, each.shape[1])) for each in (self.times, times))
+        before = np.array([a.searchsorted(b, "right") for a, b in zip(*pairs, strict=True)])
         index = np.maximum(before - 1, 0)
         knot, total, value, slope = (
             each[:, index[0]] if len(index) == 1 else np.take_along_axis(each, index, 1)
