@@ -1,0 +1,1 @@
+"""Velocity dispersion and Q from uncorrelated vibroseis records."""

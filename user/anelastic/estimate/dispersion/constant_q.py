@@ -1,0 +1,161 @@
+"""Q from the dispersion, Q from the amplitudes, and whether one constant Q explains both."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from anelastic.estimate.dispersion.cycles import pool, settle, settle_without_law
+from anelastic.estimate.dispersion.response import Response
+from anelastic.estimate.dispersion.series import Fit
+from anelastic.gather import Array
+from anelastic.physics.qlaw import velocity_factor
+
+ConstantQ = Literal["kjartansson", "futterman", "aki"]
+LAWS: tuple[ConstantQ, ...] = ("kjartansson", "futterman", "aki")
+REJECTED = 0.01  # the p-value below which constant Q is rejected
+_BETTER_LAW = 10.0  # the fall in χ² for which Kjartansson's law is given up
+_BENDS = 2  # the smoothest departures from the law, which the test looks at
+
+
+def slowness_factor(frequency: Array, invq: float | Array, law: ConstantQ, fref: float) -> Array:
+    """Complex slowness over that at `fref`. aki is Innanen's equation 11, with its logarithm."""
+    if law == "aki":
+        return 1 - invq / np.pi * np.log(1j * frequency / fref)
+    return 1 / velocity_factor(frequency, invq, law, fref)
+
+
+@dataclass(frozen=True)
+class LawFit:
+    """The constant, the time at fref and 1/Q; and the scores of the shapes that the law lacks."""
+
+    fit: Fit
+    left: Array
+
+
+def fit_phase(response: Response, law: ConstantQ, fref: float) -> LawFit:
+    time, invq = response.cycles.values[1], 0.0
+    for _ in range(12):
+        shape, change = (each.real for each in _scores_of_law(response, invq, law, fref))
+        design = np.column_stack([2 * np.pi * response.triangle[:, 0], shape, time * change])
+        data = response.phase + time * change * invq
+        before, (_, time, invq) = invq, Fit.solve(design, data).values
+        invq = float(np.clip(invq, -1, 1))
+        if abs(invq - before) < 1e-7:
+            break
+    return _with_misfit(response, design, data)
+
+
+def fit_loss(response: Response, time: float, law: ConstantQ, fref: float) -> LawFit:
+    """The constant and 1/Q."""
+    invq = 0.0
+    for _ in range(4):
+        shape, change = (-time * each.imag for each in _scores_of_law(response, invq, law, fref))
+        design = np.column_stack([response.triangle[:, 0], change])
+        data = response.loss - shape + change * invq
+        invq = float(np.clip(Fit.solve(design, data).values[1], -1, 1))
+    return _with_misfit(response, design, data)
+
+
+def _scores_of_law(response: Response, invq: float, law: ConstantQ, fref: float) -> Array:
+    """Of the complex lag in radians for one second of travel, and of its change with 1/Q."""
+    series, step = response.series, 1e-6
+    here, next_to = slowness_factor(series.nodes, np.array([[invq], [invq + step]]), law, fref)
+    coefficients = series.coefficients(np.column_stack([here, (next_to - here) / step]))
+    return 2 * np.pi * (response.triangle[:, 1:] @ coefficients).T
+
+
+def _with_misfit(response: Response, design: Array, data: Array) -> LawFit:
+    """Misfit well beyond chance widens the errors."""
+    count = design.shape[1]
+    basis, triangle = np.linalg.qr(np.hstack([design, response.triangle[:, count:]]))
+    left = (np.sign(np.diag(triangle)) * (basis.T @ data))[count:]
+    fit = Fit.solve(design, data)
+    return LawFit(Fit(fit.values, fit.covariance * max(np.mean(left**2) - 1, 1)), left)
+
+
+@dataclass(frozen=True)
+class QFit:
+    """`traces` has a value a trace in each column, and `row` the columns for all together."""
+
+    law: ConstantQ
+    traces: dict[str, Array]
+    row: dict[str, float]
+
+
+def fit_constant_q(
+    responses: list[Response], laws: tuple[ConstantQ, ...], fref: float, stated: float | None
+) -> QFit:
+    """Each trace has its own velocity and scale, so layering cannot pass for dispersion."""
+    law, phases = _best_law(responses, laws, fref)
+    free = [each.fit for each in phases]
+    # The constant-Q laws differ among themselves by about this share, which is no evidence.
+    leeway = 0.02 + 0.6 * abs(np.median([each.values[2] for each in free]))
+    phase_bends = _bends(phases, leeway)
+    if _chance(phase_bends) < REJECTED:
+        constants = settle_without_law(responses, stated, is_bent=True)
+    else:
+        found, errors = np.array([(each.values[0], each.errors[0]) for each in free]).T
+        constants = settle(found, errors, stated)
+    fits = [
+        each if in_doubt else each.given_constant(value, variance)
+        for each, value, variance, in_doubt in zip(
+            free, constants.values, constants.variances, constants.in_doubt, strict=True
+        )
+    ]
+    times, invq, errors = np.array([(*each.values[1:], each.errors[2]) for each in fits]).T
+    gains = np.array([each.gain[2] for each in free])
+    shared = gains * constants.shared * ~constants.in_doubt
+    losses = [fit_loss(each, time, law, fref) for each, time in zip(responses, times, strict=True)]
+    amplitude, amplitude_errors = np.array([(e.fit.values[1], e.fit.errors[1]) for e in losses]).T
+
+    by_phase, by_loss = pool(invq, errors), pool(amplitude, amplitude_errors)
+    apart = pool(invq - amplitude, np.hypot(errors, amplitude_errors))
+    gap = max(abs(apart.mean) - leeway * abs(by_loss.mean), 0)
+    disagreement = gap / np.hypot(apart.error, apart.weights @ shared)
+    traces = {
+        "time": times,
+        "invq": invq,
+        "invq_err": np.hypot(errors, shared),
+        "invq_amp": amplitude,
+        "invq_amp_err": amplitude_errors,
+    }
+    row = {
+        "invq": by_phase.mean,
+        "invq_err": float(np.hypot(by_phase.error, by_phase.weights @ shared)),
+        "invq_amp": by_loss.mean,
+        "invq_amp_err": by_loss.error,
+        "pvalue": _chance(np.r_[disagreement, phase_bends, _bends(losses, leeway)]),
+    }
+    return QFit(law, traces, row)
+
+
+def _best_law(
+    responses: list[Response], laws: tuple[ConstantQ, ...], fref: float
+) -> tuple[ConstantQ, list[LawFit]]:
+    fits = {law: [fit_phase(each, law, fref) for each in responses] for law in laws}
+    left = {law: np.concatenate([each.left for each in fits[law]]) for law in laws}
+    best = min(laws, key=lambda law: left[law] @ left[law])
+    gain = left[laws[0]] @ left[laws[0]] - left[best] @ left[best]
+    law = best if gain > _BETTER_LAW * max(np.mean(left[best] ** 2), 1) else laws[0]
+    return law, fits[law]
+
+
+def _bends(fits: list[LawFit], leeway: float) -> Array:
+    """The departures from the law that the traces share, beyond the leeway, as normal scores."""
+    scores = np.array([each.left[:_BENDS] for each in fits])
+    strength = np.array(
+        [
+            abs(each.fit.values[-1] / each.fit.errors[-1]) * max(np.mean(each.left**2) - 1, 1) ** 0.5
+            for each in fits
+        ]
+    )
+    excess = np.maximum(np.abs(scores.mean(axis=0)) - leeway * strength.mean(), 0)
+    return excess * np.sqrt(len(fits))
+
+
+def _chance(scores: Array) -> float:
+    """Of normal scores as large as these."""
+    from scipy.special import chdtrc
+
+    return float(chdtrc(len(scores), scores @ scores))

@@ -1,0 +1,66 @@
+"""A first, rough spectrum of the direct arrival: its band, and its phase without a slipped cycle."""
+
+import numpy as np
+
+from anelastic.estimate.dispersion.pilot import FEWEST_FREQUENCIES, Bins, CrossSpectrum, smooth
+from anelastic.estimate.dispersion.series import Series
+from anelastic.estimate.flags import Flag, Unmeasurable
+from anelastic.gather import Array
+
+_BINS, _PASSES = 256, 4
+_NARROW, _WIDE = 2.0, 6.0  # smoothing, in bins: the first follows a chirp, the second a weak signal
+_COHERENT = 5.0  # power of the smoothed spectrum over that of its noise
+_DETECTED = 40.0  # the same over the whole band; the best of many lags of noise stays below it
+
+
+def follow(spectrum: CrossSpectrum, lag: float) -> tuple[CrossSpectrum, Array]:
+    """The usable part of `spectrum`, and the log of the arrival's spectrum there.
+
+    Each pass divides by what is known so far. That compresses and whitens the arrival, so the
+    next pass can follow it further into the noise.
+    """
+    known = -2j * np.pi * spectrum.frequencies * lag
+    sought = np.ones(len(known), bool)
+    for _ in range(_PASSES):
+        part = spectrum.select(sought)
+        bins = Bins(part.frequencies, _BINS)
+        left, power = bins(part.cross * np.exp(-known[sought])), bins(part.power)
+        narrow, wide = _coherent_part(left, power, _NARROW), _coherent_part(left, power, _WIDE)
+        band, mean, clarity = wide if len(wide[0]) > 0.9 * len(narrow[0]) else narrow
+        if len(band) < FEWEST_FREQUENCIES / 2:
+            raise Unmeasurable(Flag.NO_BAND)
+        centres = bins.centres[band]
+        logs = np.log(np.abs(mean)) + 1j * np.unwrap(np.angle(mean))
+        logs += np.interp(centres, spectrum.frequencies, known)
+        known = _extend(centres, logs, np.sqrt(np.minimum(clarity, 100)), spectrum.frequencies)
+        # The next pass spends its bins near the band, which may be a small part of the sweep.
+        used, sought = sought, np.abs(spectrum.frequencies - centres.mean()) < 2 * np.ptp(centres)
+    unit = np.exp(1j * np.angle(bins(part.cross * np.exp(-known[used]))[band]))
+    if abs(unit.sum()) ** 2 < _DETECTED * np.var(unit) * len(band):
+        raise Unmeasurable(Flag.NO_EVENT)
+    reach = bins.centres[1] - bins.centres[0]
+    usable = spectrum.within(centres[0] - reach, centres[-1] + reach)
+    return usable, np.interp(usable.frequencies, spectrum.frequencies, known)
+
+
+def _coherent_part(left: Array, power: Array, width: float) -> tuple[Array, Array, Array]:
+    """The longest run of bins whose running mean stands clear, that mean, and how clear it is."""
+    mean = smooth(left, width) / smooth(power, width)
+    scatter = smooth(np.abs(left - mean * power) ** 2, 1.5 * width)
+    clarity = 2.4 * width * np.abs(smooth(left, width)) ** 2 / (scatter + 1e-300)
+    edges = np.flatnonzero(np.diff(clarity > _COHERENT, prepend=False, append=False))
+    run = np.arange(*max(edges.reshape(-1, 2), key=np.ptp, default=(0, 0)))
+    return run, mean[run], clarity[run]
+
+
+def _extend(centres: Array, logs: Array, weights: Array, frequencies: Array) -> Array:
+    """A smooth curve through `logs`, carried on straight beyond them."""
+    series = Series.over(centres, min(len(centres) // 2, 40))
+    terms = series.terms(centres)
+    curve = terms @ np.linalg.lstsq(terms * weights[:, None], logs * weights)[0]
+    span = max(len(centres) // 8, 2)
+    inside = np.clip(frequencies, centres[0], centres[-1])
+    below = (curve[span] - curve[0]) / (centres[span] - centres[0])
+    above = (curve[-1] - curve[-span]) / (centres[-1] - centres[-span])
+    beyond = (frequencies - inside) * np.where(frequencies < inside, below, above)
+    return np.interp(inside, centres, curve) + np.clip(beyond.real, -20, 20) + 1j * beyond.imag

@@ -1,0 +1,81 @@
+"""A gate that the data shape: least squares in which other arrivals count as correlated noise.
+
+An arrival T seconds from the direct one ripples the spectrum with period 1/T. A fixed time gate
+must be short to shut it out, and then smears the low frequencies. Here the power at each lag,
+and the random noise at each frequency, are estimated from what a smooth curve leaves over
+(restricted maximum likelihood), so just the occupied lags are shut, up to the band's very edge.
+"""
+
+import numpy as np
+
+from anelastic.estimate.dispersion.pilot import smooth
+from anelastic.gather import Array
+from anelastic.physics.qlaw import velocity_factor
+
+_NEW_ARRIVAL = 5.0  # power at a lag over what is expected there
+_DISTINCT = 0.003  # share of a ripple that no smooth curve can mimic, for it to count as an arrival
+_FLOOR = 1e-4**2  # variance of a bin's log spectrum, below which rounding takes over
+
+
+class Gate:
+    """The covariance of evenly spaced bins of a log spectrum; real and imaginary parts share it."""
+
+    def __init__(
+        self, terms: Array, others: Array, noise_shape: Array, neighbour_correlation: float
+    ) -> None:
+        """Each column of `others` is the complex ripple of an arrival that may be there."""
+        self._terms = terms
+        count = len(terms)
+        beside = np.eye(count, k=1) + np.eye(count, k=-1)
+        self._correlation = np.eye(count) + neighbour_correlation * beside
+        self._ripples = np.hstack([others.real, others.imag])
+        self._arrivals = np.zeros(others.shape[1])
+        self._noise = noise_shape / noise_shape.min()
+        self._factor()
+        whitened = self.whitener @ self._ripples
+        mimicked = _power(self.basis.T @ whitened) / _power(whitened)
+        self._is_distinct = mimicked < 1 - _DISTINCT
+
+    def learn(self, residuals: Array, terms: int, seek_arrivals: bool) -> None:
+        """One step towards the covariance of `residuals`, (bin, 2), beyond the first `terms`."""
+        basis = self.basis[:, :terms]
+        unexplained = self.whitener - basis @ (basis.T @ self.whitener)
+        left = unexplained @ residuals
+        if seek_arrivals:
+            ripples = unexplained @ self._ripples
+            expected = _power(ripples) + 1e-300
+            excess = self._is_distinct * _power(left.T @ ripples) / (2 * expected)
+            is_new = excess > max(_NEW_ARRIVAL, 0.8 * excess.max())
+            self._arrivals = self._arrivals * np.minimum(excess, 3) + is_new * excess / expected
+            self._arrivals = np.minimum(self._arrivals, 1)
+        width = max(len(residuals) / 14, 5)
+        found = smooth(self._noise * ((unexplained.T @ left) ** 2).mean(axis=1), width)
+        expected = smooth(self._noise * (unexplained**2).sum(axis=0), width)
+        self._noise = np.maximum(self._noise * found / expected, _FLOOR)
+        self._factor()
+
+    def _factor(self) -> None:
+        deviation = np.sqrt(self._noise)
+        power = np.tile(self._arrivals, 2)
+        ripples = self._ripples[:, power > 0]
+        covariance = np.outer(deviation, deviation) * self._correlation
+        covariance += ripples * power[power > 0] @ ripples.T
+        self.whitener = np.linalg.inv(np.linalg.cholesky(covariance))
+        self.basis, self.triangle = np.linalg.qr(self.whitener @ self._terms)
+        signs = np.sign(np.diag(self.triangle))
+        self.basis, self.triangle = self.basis * signs, self.triangle * signs[:, None]
+
+
+def echoes(frequencies: Array, invq: float) -> Array:
+    """The ripple of an arrival at each lag, without and with loss on its extra path."""
+    count = len(frequencies)
+    lags = np.arange(1, count + 1) / (2 * count * (frequencies[1] - frequencies[0]))
+    lossy = frequencies / velocity_factor(frequencies, invq, "kjartansson", frequencies.mean())
+    return np.hstack(
+        [np.exp(-2j * np.pi * np.outer(each - each[0], lags)) for each in (frequencies, lossy)]
+    )
+
+
+def _power(ripples: Array) -> Array:
+    """The sum of squares of each arrival's two columns."""
+    return (ripples**2).sum(axis=0).reshape(2, -1).sum(axis=0)

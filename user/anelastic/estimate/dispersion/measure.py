@@ -1,0 +1,171 @@
+"""From a gather of uncorrelated traces to velocities, Q and the test of constant Q."""
+
+import numpy as np
+
+from anelastic.errors import InputError, warn
+from anelastic.estimate.dispersion.constant_q import LAWS, REJECTED, fit_constant_q
+from anelastic.estimate.dispersion.curves import path_curves
+from anelastic.estimate.dispersion.cycles import settle_without_law
+from anelastic.estimate.dispersion.follow import follow
+from anelastic.estimate.dispersion.options import DispersionOptions
+from anelastic.estimate.dispersion.paper import measure_ridges
+from anelastic.estimate.dispersion.pilot import Correlator
+from anelastic.estimate.dispersion.response import Response, between, refine
+from anelastic.estimate.dispersion.result import Dispersion
+from anelastic.estimate.flags import Flag, Unmeasurable, judge, quality_factor
+from anelastic.gather import Array, Gather
+
+
+def measure(record: Gather, pilot: Gather, options: DispersionOptions, strict: bool) -> Dispersion:
+    """The positions of `record` are distances from the source.
+
+    A record in which no trace matches the pilot is refused if `strict`, and else flagged.
+    """
+    if record.positions.min() <= 0:
+        raise InputError(f"a distance is {record.positions.min():g}, but each must be above 0")
+    correlate = Correlator(record, pilot, options.fmin, options.fmax)
+    is_live = record.is_live()
+    record.without_dead()
+    found = [
+        _response(correlate, trace) if live else Flag.NO_DATA
+        for trace, live in zip(record.traces, is_live, strict=True)
+    ]
+    if is_live.any() and all(isinstance(each, Flag) for each in found):
+        reason = _why_none(correlate, record.traces[is_live], found)
+        if strict:
+            raise InputError(reason)
+        warn(reason)
+    frequencies = options.frequencies(*correlate.band)
+    if options.method != "phase":
+        return measure_ridges(record, pilot, frequencies, options)
+    if options.pair:
+        near, far = _pairs(record.positions, options.pair)
+        result = Dispersion.blank(far, record.positions[far] - record.positions[near], frequencies)
+        result.paths["near"] = near
+        found = [_interval(correlate, record, found, *each) for each in zip(near, far, strict=True)]
+    else:
+        result = Dispersion.blank(np.arange(len(found)), record.positions, frequencies)
+    responses = {path: each for path, each in enumerate(found) if isinstance(each, Response)}
+    result.paths["flag"][:] = [each if isinstance(each, Flag) else 0 for each in found]
+    result.curves["flag"][:] = result.paths["flag"][:, None]
+    if responses:
+        stated = None if options.phase is None else 0.0 if options.pair else -options.phase / 360
+        _add_q(result, responses, options, options.fref or sum(correlate.swept) / 2, stated)
+        _add_curves(result, responses, stated)
+    else:
+        result.fit["flag"] = int(np.bitwise_or.reduce(result.paths["flag"]))
+    return result
+
+
+def _response(correlate: Correlator, trace: Array) -> Response | Flag:
+    try:
+        spectrum = correlate(trace)
+        lag = correlate.first_arrival(spectrum)
+        response = refine(*follow(correlate.recorded(spectrum, lag), lag))
+        response.check_is_a_wave()
+    except Unmeasurable as reason:
+        return reason.flag
+    return response
+
+
+def _why_none(correlate: Correlator, traces: Array, flags: list[Response | Flag]) -> str:
+    if np.mean([correlate.looks_correlated(each) for each in traces[:: len(traces) // 9 + 1]]) > 0.5:
+        return "the record is already correlated, or its source was no sweep; give the raw traces"
+    if all(each in (Flag.OFF_RECORD, Flag.NO_DATA) for each in flags):
+        return "the sweep arrives outside the record; check o1 and n1 of the record and the pilot"
+    low, high = correlate.swept
+    return (
+        f"the pilot ({low:.4g} to {high:.4g} Hz) does not match the record: no trace holds a "
+        "delayed copy of it above the noise; check its band, length, direction and start time"
+    )
+
+
+def _pairs(distances: Array, apart: int) -> tuple[Array, Array]:
+    if apart >= len(distances):
+        raise InputError(f"pair={apart} needs more than {apart} traces, not {len(distances)}")
+    order = np.argsort(distances, kind="stable")
+    return order[:-apart], order[apart:]
+
+
+def _interval(
+    correlate: Correlator, record: Gather, found: list[Response | Flag], near: int, far: int
+) -> Response | Flag:
+    to_near, to_far = found[near], found[far]
+    if isinstance(to_near, Flag):
+        return to_near
+    if isinstance(to_far, Flag):
+        return to_far
+    if record.positions[far] == record.positions[near]:
+        return Flag.NARROW_RANGE
+    try:
+        response = between(*map(correlate, record.traces[[near, far]]), to_near, to_far)
+        response.check_is_a_wave()
+    except Unmeasurable as reason:
+        return reason.flag
+    return response
+
+
+def _add_curves(result: Dispersion, responses: dict[int, Response], stated: float | None) -> None:
+    measured, frequencies = list(responses), result.curves["freq"][0]
+    constants = settle_without_law(list(responses.values()), stated, result.fit["pvalue"] < REJECTED)
+    for index, (path, response) in enumerate(responses.items()):
+        constant, distance = constants.values[index], result.paths["dist"][path]
+        variance = constants.variances[index] + constants.shared[index] ** 2
+        for name, values in path_curves(response, constant, variance, distance, frequencies).items():
+            result.curves[name][path] = values
+        low = response.series.low
+        lag = response.cycles.along(response.series.terms(np.array([low])))[0][0]
+        result.paths["fmin"][path], result.paths["fmax"][path] = low, response.series.high
+        result.paths["cycles"][path] = lag - constant
+    lead = (-constants.values + 0.375) % 1 - 0.375
+    result.paths["phase"][measured] = 360 * lead
+    result.paths["phase_free"][measured] = 360 * (lead + constants.values - constants.found)
+    result.paths["phase_err"][measured] = 360 * constants.errors
+    result.paths["flag"][measured] |= constants.in_doubt * Flag.CYCLES_IN_DOUBT
+    result.curves["flag"][measured] |= constants.in_doubt[:, None] * Flag.CYCLES_IN_DOUBT
+    if constants.in_doubt.all():
+        result.fit["flag"] = int(result.fit["flag"]) | Flag.CYCLES_IN_DOUBT
+    if constants.is_odd_rotation:
+        warn(
+            f"the record's phase leads the pilot's by {360 * lead[constants.errors.argmin()]:.0f}°, found by "
+            "carrying the phase to 0 Hz; phase velocity rests on that, and group velocity does not"
+        )
+    elif stated is None and (np.abs(lead[~constants.in_doubt]) > 0.2).any():
+        warn("traces are reversed, or turned by 90°, against the pilot; this is allowed for")
+
+
+def _add_q(
+    result: Dispersion,
+    responses: dict[int, Response],
+    options: DispersionOptions,
+    fref: float,
+    stated: float | None,
+) -> None:
+    measured, paths = list(responses), result.paths
+    laws = LAWS if options.law == "auto" else (options.law,)
+    found = fit_constant_q(list(responses.values()), laws, fref, stated)
+    for name, values in found.traces.items():
+        if name != "time":
+            paths[name][measured] = values
+    paths["vref"][measured] = paths["dist"][measured] / found.traces["time"]
+    paths["flag"][measured] |= list(map(judge, found.traces["invq"], found.traces["invq_err"]))
+    row = found.row
+    flag = judge(row["invq"], row["invq_err"])
+    if row["pvalue"] < REJECTED:
+        flag |= Flag.MISFIT
+        warn(
+            "constant Q is rejected: either Q varies with frequency, the source or receiver "
+            "filters the sweep (see pair=), or the pilot does not quite match"
+        )
+    result.fit.update(
+        row,
+        q=quality_factor(row["invq"]),
+        q_amp=quality_factor(row["invq_amp"]),
+        vref=float(np.exp(np.log(np.abs(paths["vref"][measured])).mean())),
+        fref=fref,
+        law=LAWS.index(found.law),
+        fmin=min(each.series.low for each in responses.values()),
+        fmax=max(each.series.high for each in responses.values()),
+        count=len(measured),
+        flag=int(flag),
+    )

@@ -1,0 +1,45 @@
+"""The paper's steps in one go, with their bias."""
+
+import numpy as np
+
+from anelastic.errors import warn
+from anelastic.estimate.dispersion.options import DispersionOptions
+from anelastic.estimate.dispersion.result import Dispersion
+from anelastic.estimate.dispersion.ridge import Pick, equation_9, match_power_law, pick_ridge
+from anelastic.estimate.flags import Flag, judge, quality_factor
+from anelastic.gather import Array, Gather
+from anelastic.spectra.gabor import Gabor
+
+
+def measure_ridges(
+    record: Gather, pilot: Gather, frequencies: Array, options: DispersionOptions
+) -> Dispersion:
+    """Equation 9 stands in the column vphase, as in the paper, with no error."""
+    warn("equation 9 gives a biased group velocity, not the phase velocity; see method=phase")
+    pick: Pick = "first" if options.method == "first" else "maxima"
+
+    def ridge(gather: Gather, trace: Array) -> dict[str, Array]:
+        gabor = Gabor(len(trace), gather.dt, options.sigma)
+        picks = pick_ridge(gabor.amplitudes(trace), gather.start + gabor.times, pick)
+        return {name: np.interp(frequencies, gabor.frequencies, picks[name]) for name in picks}
+
+    result = Dispersion.blank(np.arange(len(record.traces)), record.positions, frequencies)
+    curves, paths = result.curves, result.paths
+    departures = ridge(pilot, pilot.traces[0])
+    curves["flag"][:] = paths["flag"][:] = Flag.NO_DATA
+    for path in np.flatnonzero(record.is_live()):
+        found = equation_9(departures, ridge(record, record.traces[path]), record.positions[path])
+        curves["vphase"][path], curves["flag"][path] = found["velocity"], found["flag"]
+        invq, error = match_power_law(frequencies, found["velocity"])
+        paths["invq"][path], paths["invq_err"][path] = invq, error
+        paths["flag"][path] = judge(invq, error) if np.isfinite(invq) else Flag.NO_BAND
+    known = np.isfinite(paths["invq"])
+    if not known.any():
+        result.fit["flag"] = Flag.NO_BAND
+        return result
+    # The bias differs from trace to trace by more than their errors, so the scatter counts.
+    invq = float(np.median(paths["invq"][known]))
+    error = max(np.std(paths["invq"][known]), np.median(paths["invq_err"][known]))
+    result.fit.update(invq=invq, invq_err=error, q=quality_factor(invq), law=0, count=known.sum())
+    result.fit["flag"] = judge(invq, error)
+    return result

@@ -1,0 +1,206 @@
+"""The pilot sweep on a record's frequencies, and a trace's cross-spectrum with it."""
+
+from dataclasses import dataclass, fields, replace
+from typing import Self
+
+import numpy as np
+
+from anelastic.errors import InputError, warn
+from anelastic.estimate.flags import Flag, Unmeasurable
+from anelastic.gather import Array, Gather, check_below_nyquist
+from anelastic.spectra.fourier import fast_length
+
+_WEAKEST_POWER = 0.02  # share of the pilot's peak at which its band ends
+_WIDEST = 100  # ratio of the band's ends; lower still lie only the skirts of the first taper
+_HUM = 12  # a line stands this far above the median power around it
+_FIRST_ARRIVAL = 0.4  # share of the strongest arrival that an earlier one needs
+_HARMONICS = (2, 3, 4, 5)
+FEWEST_FREQUENCIES = 12
+
+
+def smooth(values: Array, width: float) -> Array:
+    """A running Gaussian mean whose standard deviation is `width` samples."""
+    half = int(3 * width) + 1
+    kernel = np.exp(-0.5 * (np.arange(-half, half + 1) / width) ** 2)
+    inside = slice(half, half + len(values))
+    return np.convolve(values, kernel)[inside] / np.convolve(np.ones(len(values)), kernel)[inside]
+
+
+def swept_band(pilot: Gather) -> tuple[float, float]:
+    """The lowest and highest frequency at which the pilot has useful power."""
+    if not pilot.is_live().all():
+        raise InputError("the pilot is dead, constant or not finite")
+    samples = _without_offset(pilot.traces[0])
+    length = fast_length(2 * len(samples))
+    power = np.abs(np.fft.rfft(samples, length)[1:]) ** 2
+    frequencies = np.fft.rfftfreq(length, pilot.dt)[1:]
+    # Power an octave counts too, since a logarithmic sweep is level in that.
+    shares = [each / smooth(each, 4).max() for each in (power, power * frequencies)]
+    strong = frequencies[np.maximum(*shares) > _WEAKEST_POWER]
+    return float(max(strong[0], strong[-1] / _WIDEST)), float(strong[-1])
+
+
+@dataclass(frozen=True)
+class CrossSpectrum:
+    """A trace times the pilot's conjugate, and the pilot's power; their ratio is the earth's.
+
+    `overtones` holds the same product for each harmonic that a vibrator adds to the sweep.
+    """
+
+    frequencies: Array
+    cross: Array
+    power: Array
+    overtones: Array
+
+    def select(self, which: slice | Array) -> Self:
+        return type(self)(*(getattr(self, each.name)[..., which] for each in fields(self)))
+
+    def within(self, low: float, high: float) -> Self:
+        chosen = self.select((self.frequencies >= low) & (self.frequencies <= high))
+        if len(chosen.frequencies) < FEWEST_FREQUENCIES:
+            raise Unmeasurable(Flag.NO_BAND)
+        return chosen
+
+
+class Bins:
+    """At most about `count` overlapping triangles along frequency.
+
+    A triangle is a gate in time with a double zero wherever a late arrival would alias onto the
+    first.
+    """
+
+    def __init__(self, frequencies: Array, count: int) -> None:
+        self._step = -(-len(frequencies) // count)
+        triangle = np.bartlett(2 * self._step + 1)[1:-1]
+        self._kernel = triangle / triangle.sum()
+        self.centres = self(frequencies)
+        shared = triangle[self._step :] @ triangle[: self._step - 1]
+        self.neighbour_correlation = float(shared / (triangle @ triangle))
+
+    def __call__(self, values: Array) -> Array:
+        """The mean in each bin, along the last axis."""
+        windows = np.lib.stride_tricks.sliding_window_view(values, len(self._kernel), axis=-1)
+        return windows[..., :: self._step, :] @ self._kernel
+
+
+class Correlator:
+    """Correlates the traces of `record` with a pilot, each on its own time axis."""
+
+    def __init__(
+        self, record: Gather, pilot: Gather, fmin: float | None, fmax: float | None
+    ) -> None:
+        self.swept = swept_band(pilot)
+        self.band = self._choose_band(record, fmin, fmax)
+        self._record, self._pilot = record, pilot
+        self._samples = _without_offset(pilot.traces[0])
+        # No padding: a record that holds the whole sweep divides exactly, with independent noise.
+        self._length = max(record.traces.shape[1], round(len(self._samples) * pilot.dt / record.dt))
+        frequencies = np.fft.rfftfreq(self._length, record.dt)
+        self._kept = np.flatnonzero((frequencies >= self.band[0]) & (frequencies <= self.band[1]))
+        if len(self._kept) < FEWEST_FREQUENCIES:
+            raise InputError(
+                f"the band, {self.band[0]:.4g} to {self.band[1]:.4g} Hz, is too narrow for a "
+                f"record of {self._length * record.dt:g} s"
+            )
+        self._frequencies = frequencies[self._kept]
+        self._spectrum = self._transform(self._samples)
+        harmonics = _harmonics(self._samples)
+        self._overtones = np.array([self._transform(each) for each in harmonics])
+        energy = self._samples**2 / (self._samples @ self._samples)
+        self._middle_lag = (record.start + record.end) / 2 - energy @ pilot.times
+
+    def __call__(self, trace: Array) -> CrossSpectrum:
+        spectrum = np.fft.rfft(_without_offset(trace), self._length)[self._kept]
+        weight = self._spectrum.conj() * _hum_weights(np.abs(spectrum) ** 2)
+        power = (self._spectrum * weight).real
+        return CrossSpectrum(self._frequencies, spectrum * weight, power, self._overtones * weight)
+
+    def first_arrival(self, spectrum: CrossSpectrum) -> float:
+        """The lag of the first strong peak of the correlation's envelope."""
+        lags, envelope = self.envelope(spectrum)
+        if lags[envelope.argmax()] <= 0:
+            raise Unmeasurable(Flag.NO_EVENT)
+        level = min(max(_FIRST_ARRIVAL * envelope.max(), 6 * np.median(envelope)), envelope.max())
+        is_peak = (envelope >= level) & (envelope >= np.roll(envelope, -1))
+        return float(lags[np.argmax(is_peak & (lags > 0))])
+
+    def envelope(self, spectrum: CrossSpectrum) -> tuple[Array, Array]:
+        count = fast_length(3 * len(spectrum.cross))
+        period = self._length * self._record.dt
+        first = self._middle_lag - period / 2
+        taper = np.sqrt(np.hanning(len(spectrum.cross)))
+        shifted = spectrum.cross * taper * np.exp(2j * np.pi * spectrum.frequencies * first)
+        return first + period * np.arange(count) / count, np.abs(np.fft.ifft(shifted, count))
+
+    def recorded(self, spectrum: CrossSpectrum, lag: float) -> CrossSpectrum:
+        """Without the frequencies that arrive before the record starts or after it ends."""
+        arrivals = self._pilot.times + lag
+        missed = self._samples * ((arrivals < self._record.start) | (arrivals > self._record.end))
+        if missed @ missed < 1e-4 * (self._samples @ self._samples):
+            return spectrum
+        lost = smooth(np.abs(self._transform(missed)) ** 2, 2)
+        whole = np.flatnonzero(lost < 0.003 * smooth(np.abs(self._spectrum) ** 2, 2))
+        if len(whole) < FEWEST_FREQUENCIES:
+            raise Unmeasurable(Flag.OFF_RECORD)
+        warn("part of the sweep arrives outside the record, so its frequencies are left out")
+        return spectrum.select(slice(whole[0], whole[-1] + 1))
+
+    def looks_correlated(self, trace: Array) -> bool:
+        """Whether correlation spreads this trace out, where it should compress it."""
+        spectrum = self(trace)
+        undone = replace(spectrum, cross=spectrum.cross * np.exp(1j * np.angle(self._spectrum)))
+        return bool(self.envelope(undone)[1].max() > 2 * self.envelope(spectrum)[1].max())
+
+    def _choose_band(
+        self, record: Gather, fmin: float | None, fmax: float | None
+    ) -> tuple[float, float]:
+        check_below_nyquist("fmin", fmin, record.dt)
+        check_below_nyquist("fmax", fmax, record.dt)
+        low, high = self.swept
+        band = max(low, fmin or 0), min(high, fmax or np.inf, 0.99 * record.nyquist)
+        if band[0] >= band[1]:
+            raise InputError(
+                f"the pilot sweeps {low:.4g} to {high:.4g} Hz, outside fmin= to fmax= or above "
+                f"the record's Nyquist frequency, {record.nyquist:g} Hz"
+            )
+        return band
+
+    def _transform(self, samples: Array) -> Array:
+        """The spectrum of the pilot's samples, with time counted from the record's start."""
+        ratio = self._pilot.dt / self._record.dt
+        if abs(ratio - 1) < 1e-6:
+            spectrum = np.fft.rfft(samples, self._length)
+        else:
+            from scipy.signal import czt
+
+            spectrum = czt(samples, self._kept[-1] + 1, np.exp(-2j * np.pi * ratio / self._length))
+        delay = self._pilot.start - self._record.start
+        return spectrum[self._kept] * np.exp(-2j * np.pi * self._frequencies * delay)
+
+
+def _harmonics(sweep: Array) -> list[Array]:
+    """The sweep with its phase doubled, tripled and so on, as long as that does not alias."""
+    length = fast_length(2 * len(sweep))
+    analytic = np.fft.ifft(2 * np.fft.rfft(sweep, length), length)[: len(sweep)]
+    phase = np.unwrap(np.angle(analytic))
+    rate = np.abs(np.gradient(phase)) / np.pi
+    return [
+        np.abs(analytic) * np.cos(order * phase) * np.clip(10 * (1 - order * rate), 0, 1)
+        for order in _HARMONICS
+    ]
+
+
+def _hum_weights(power: Array, block: int = 32) -> Array:
+    """1, except on narrow lines such as mains hum."""
+    blocks = np.pad(power, (0, -len(power) % block), "reflect").reshape(-1, block)
+    medians = np.pad(np.median(blocks, axis=1), 1, "edge")
+    typical = np.max([medians[:-2], medians[1:-1], medians[2:]], axis=0)
+    # The first and last block may hold a steep flank of the signal, which is no line.
+    typical[[0, -1]] = np.inf
+    return np.where(power > _HUM * np.repeat(typical, block)[: len(power)], 1e-6, 1.0)
+
+
+def _without_offset(samples: Array) -> Array:
+    """A sweep's own mean is not zero and must stay, so only a clear offset is taken off."""
+    mean = samples.mean(dtype=float)
+    return samples.astype(float) - (mean if abs(mean) > 0.1 * samples.std(dtype=float) else 0)

@@ -1,0 +1,107 @@
+"""The direct arrival's log spectrum against the pilot, or against another receiver."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from anelastic.estimate.dispersion.gate import Gate, echoes
+from anelastic.estimate.dispersion.pilot import Bins, CrossSpectrum
+from anelastic.estimate.dispersion.series import Fit, Series
+from anelastic.estimate.dispersion.smoothing import needed_terms, smooth_fit
+from anelastic.estimate.flags import Flag, Unmeasurable
+from anelastic.gather import Array
+
+_BINS, _PASSES = 112, 9
+_STEEPEST = 0.35  # |d ln(velocity) / d ln f| of a rock with Q below 1
+
+
+@dataclass(frozen=True)
+class Response:
+    """`triangle` times the coefficients of `series` gives the scores, which have unit variance.
+
+    `phase` scores the lag in radians, and `loss` the fall of amplitude in nepers.
+    """
+
+    series: Series
+    triangle: Array
+    phase: Array
+    loss: Array
+
+    @cached_property
+    def cycles(self) -> Fit:
+        """The lag in cycles; its constant is what the curve reaches at zero frequency."""
+        return smooth_fit(self.series, 2 * np.pi * self.triangle, self.phase)
+
+    def cycles_given(self, constant: float, variance: float) -> Fit:
+        """The same, once the constant is known to this variance."""
+        fit = smooth_fit(self.series, 2 * np.pi * self.triangle, self.phase, constant)
+        gain = self.cycles.gain
+        return Fit(fit.values, fit.covariance + variance * np.outer(gain, gain))
+
+    @cached_property
+    def nepers(self) -> Fit:
+        return smooth_fit(self.series, self.triangle, self.loss)
+
+    def log_spectrum(self, frequencies: Array) -> Array:
+        terms = self.series.terms(frequencies)
+        return -self.nepers.along(terms)[0] - 2j * np.pi * self.cycles.along(terms)[0]
+
+    def check_is_a_wave(self) -> None:
+        """A pilot with another sweep rate leaves a chirp, which no rock could have made."""
+        fit = Fit.solve(self.triangle[:3, :3], self.phase[:3])
+        change = (abs(fit.values[2]) - 3 * fit.errors[2]) / self.series.half_width
+        group_lag = fit.values[1] + fit.values[2] / self.series.half_width
+        if group_lag <= 0 or change > _STEEPEST * group_lag:
+            raise Unmeasurable(Flag.NO_EVENT)
+
+
+def refine(spectrum: CrossSpectrum, rough: Array, reference: Array | None = None) -> Response:
+    """Gauss-Newton steps from the log spectrum `rough`, dividing it out before any averaging.
+
+    `reference` is a cross-spectrum to measure against, in place of the pilot's own power.
+    """
+    bins = Bins(spectrum.frequencies, _BINS)
+    series = Series.over(spectrum.frequencies, len(bins.centres))
+    terms = series.terms(spectrum.frequencies).T
+    power = bins(spectrum.power)
+    divisor = power if reference is None else bins(reference)
+    design = (bins(terms * spectrum.power) / power).T
+    start = bins(rough * spectrum.power) / power
+    noise_shape = np.exp(-2 * start.real) / power
+    rise = start[len(start) // 2] - start[len(start) // 8]
+    invq = float(np.clip(2 * rise.real / rise.imag, 0, 0.3))
+    others = np.hstack([echoes(bins.centres, invq), (bins(spectrum.overtones) / power).T])
+    gate = Gate(design, others, noise_shape, bins.neighbour_correlation)
+    known, sizes = rough, [3, 3]
+    for step in range(_PASSES):
+        if step % 2 == 0:
+            left = bins(spectrum.cross * np.exp(-known)) / divisor - 1
+            logs = bins(known * spectrum.power) / power + left
+            data = np.column_stack([logs.real, logs.imag])
+        gate.learn(data, max(sizes) + 1, seek_arrivals=step > 0)
+        scores = gate.basis.T @ (gate.whitener @ data)
+        sizes = [needed_terms(each) for each in scores.T]
+        if step % 2 == 1:
+            kept = scores * (np.arange(series.size)[:, None] < sizes)
+            change = terms.T @ np.linalg.solve(gate.triangle, kept) - rough.view(float).reshape(-1, 2)
+            # Where the signal is weak, a free step could run away.
+            known = rough + np.clip(change, -1, 1).view(complex)[:, 0]
+    if np.median(np.abs(known - rough)) > 0.9:
+        raise Unmeasurable(Flag.NOT_CONVERGED)
+    return Response(series, gate.triangle, -scores[:, 1], -scores[:, 0])
+
+
+def between(
+    near: CrossSpectrum, far: CrossSpectrum, to_near: Response, to_far: Response
+) -> Response:
+    """The response from one receiver to another, in which all that the source adds cancels."""
+    low = max(to_near.series.low, to_far.series.low)
+    high = min(to_near.series.high, to_far.series.high)
+    near, far = near.within(low, high), far.within(low, high)
+    first = to_near.log_spectrum(near.frequencies)
+    power = np.minimum(near.power, far.power)
+    flatten = np.exp(-first) * power
+    spectrum = CrossSpectrum(far.frequencies, far.cross / far.power * flatten, power, far.overtones[:0])
+    rough = to_far.log_spectrum(far.frequencies) - first
+    return refine(spectrum, rough, near.cross / near.power * flatten)
