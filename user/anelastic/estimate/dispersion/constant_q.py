@@ -79,6 +79,7 @@ class QFit:
     """`traces` has a value a trace in each column, and `row` the columns for all together."""
 
     law: ConstantQ
+    is_bent: bool
     traces: dict[str, Array]
     row: dict[str, float]
 
@@ -92,8 +93,8 @@ def fit_constant_q(
     # The constant-Q laws differ among themselves by about this share, which is no evidence.
     leeway = 0.02 + 0.6 * abs(np.median([each.values[2] for each in free]))
     phase_bends = _bends(phases, leeway)
-    if _chance(phase_bends) < REJECTED:
-        constants = settle_without_law(responses, stated, is_bent=True)
+    if is_bent := _chance(phase_bends) < REJECTED:
+        constants = settle_without_law(responses, stated, is_bent)
     else:
         found, errors = np.array([(each.values[0], each.errors[0]) for each in free]).T
         constants = settle(found, errors, stated)
@@ -127,7 +128,7 @@ def fit_constant_q(
         "invq_amp_err": by_loss.error,
         "pvalue": _chance(np.r_[disagreement, phase_bends, _bends(losses, leeway)]),
     }
-    return QFit(law, traces, row)
+    return QFit(law, is_bent, traces, row)
 
 
 def _best_law(

@@ -16,6 +16,7 @@ from anelastic.gather import Array
 _NONE, _QUARTER, _OTHER = 0.8, 0.08, 0.12
 _ODD_ONE_OUT = 0.05  # odds that a trace's polarity is not that of the others
 _MOST_GAIN = 2.5  # how much surer of the rotation many traces are than one
+_BENT = 0.08  # cycles that a bend below the band may hide
 _SURE = 0.12  # cycles; an error of this size leaves the next half cycle four errors away
 
 
@@ -81,7 +82,7 @@ def settle(found: Array, errors: Array, stated: float | None, is_bent: bool = Fa
     others = (chances * (candidates - best[:, None]) ** 2).sum(axis=1)
     variances = trust * spread + trust**2 * others
     shared = trust * np.sqrt(variance)
-    in_doubt = (chances.max(axis=1) < 0.99) | (variances + shared**2 > (_SURE / 2) ** 2)
+    in_doubt = (chances.max(axis=1) < 0.99) | (variances + shared**2 > _SURE**2)
     # A trace far from every candidate shows that its curve cannot be carried to zero frequency.
     in_doubt |= np.abs(best - found) > np.maximum(4 * np.sqrt(width + variance), _SURE)
     in_doubt |= spread > (_SURE / 2) ** 2
@@ -92,7 +93,7 @@ def settle(found: Array, errors: Array, stated: float | None, is_bent: bool = Fa
 def settle_without_law(responses: list[Response], stated: float | None, is_bent: bool) -> Constants:
     """A curve that bends unlike constant Q within the band may go on doing so below it."""
     found, errors = np.array([(e.cycles.values[0], e.cycles.errors[0]) for e in responses]).T
-    return settle(found, errors * (_MOST_GAIN if is_bent else 1), stated, is_bent)
+    return settle(found, errors, stated, is_bent)
 
 
 def _shared_rotation(found: Array, errors: Array, is_bent: bool) -> tuple[float, float, float, bool]:
@@ -102,18 +103,19 @@ def _shared_rotation(found: Array, errors: Array, is_bent: bool) -> tuple[float,
     centre = np.angle(np.exp(4j * np.pi * found) @ (1 / (errors**2 + 1e-4))) / (4 * np.pi)
     pooled = pool(centre + (found - centre + 0.25) % 0.5 - 0.25, errors)
     # The traces share their bends and arrivals, so their errors do not all average out.
-    error = max(pooled.error, pooled.weights @ errors / (1 if is_bent else _MOST_GAIN))
-    if error > _SURE:
-        return 0.0, 0.0, pooled.spread, False
-    quarters = np.arange(-2, 3)
+    error = max(pooled.error, pooled.weights @ errors / _MOST_GAIN)
+    if is_bent:
+        error = max(pooled.weights @ errors, _BENT)
+    quarters = np.arange(-4, 5)
     misses = (quarters / 4 - pooled.mean) / error
     density = np.exp(-0.5 * misses**2) / (np.sqrt(2 * np.pi) * error)
-    chances = np.append(np.where(quarters % 2, _QUARTER, _NONE) * density, _OTHER / 0.5)
+    chances = np.array([_NONE * density[::2].sum(), _QUARTER * density[1::2].sum(), _OTHER / 0.5])
     chances /= chances.sum()
-    options = np.append(quarters / 4, pooled.mean)
+    options = np.array([0, 0.25, pooled.mean])
     best = options[chances.argmax()]
-    variance = chances @ (options - best) ** 2 + chances[-1] * error**2
-    return float(best), float(variance), pooled.spread, bool(chances.argmax() == len(quarters))
+    apart = (options - best + 0.25) % 0.5 - 0.25
+    variance = chances @ apart**2 + chances[-1] * min(error**2, 0.5**2 / 12)
+    return float(best), float(variance), pooled.spread, bool(chances.argmax() == 2)
 
 
 def _usual_polarity(found: Array, errors: Array, rotation: float) -> tuple[float, float]:

@@ -19,37 +19,44 @@ def follow(spectrum: CrossSpectrum, lag: float) -> tuple[CrossSpectrum, Array]:
     Each pass divides by what is known so far. That compresses and whitens the arrival, so the
     next pass can follow it further into the noise.
     """
-    known = -2j * np.pi * spectrum.frequencies * lag
-    sought = np.ones(len(known), bool)
+    strength = spectrum.strength()
+    known = np.log(strength) - 2j * np.pi * spectrum.frequencies * lag
+    # Each pass spends its bins near the band, which may be a small part of the sweep.
+    centres = spectrum.frequencies[strength > 0.05 * strength.max()]
     for _ in range(_PASSES):
+        sought = np.abs(spectrum.frequencies - centres.mean()) < 3 * np.ptp(centres)
         part = spectrum.select(sought)
         bins = Bins(part.frequencies, _BINS)
         left, power = bins(part.cross * np.exp(-known[sought])), bins(part.power)
-        narrow, wide = _coherent_part(left, power, _NARROW), _coherent_part(left, power, _WIDE)
-        band, mean, clarity = wide if len(wide[0]) > 0.9 * len(narrow[0]) else narrow
+        energy = bins(strength[sought] ** 2 * part.power)
+        narrow, wide = (_coherent_part(left, power, energy, each) for each in (_NARROW, _WIDE))
+        is_wide = len(np.intersect1d(wide[0], narrow[0])) >= 0.9 * len(narrow[0])
+        is_wide |= energy[wide[0]].sum() > 1.5 * energy[narrow[0]].sum()
+        band, mean, clarity = wide if is_wide else narrow
         if len(band) < FEWEST_FREQUENCIES / 2:
             raise Unmeasurable(Flag.NO_BAND)
         centres = bins.centres[band]
         logs = np.log(np.abs(mean)) + 1j * np.unwrap(np.angle(mean))
-        logs += np.interp(centres, spectrum.frequencies, known)
+        logs += bins(known[sought])[band]
         known = _extend(centres, logs, np.sqrt(np.minimum(clarity, 100)), spectrum.frequencies)
-        # The next pass spends its bins near the band, which may be a small part of the sweep.
-        used, sought = sought, np.abs(spectrum.frequencies - centres.mean()) < 2 * np.ptp(centres)
-    unit = np.exp(1j * np.angle(bins(part.cross * np.exp(-known[used]))[band]))
+    unit = np.exp(1j * np.angle(bins(part.cross * np.exp(-known[sought]))[band]))
     if abs(unit.sum()) ** 2 < _DETECTED * np.var(unit) * len(band):
         raise Unmeasurable(Flag.NO_EVENT)
     reach = bins.centres[1] - bins.centres[0]
-    usable = spectrum.within(centres[0] - reach, centres[-1] + reach)
+    # A run ends where the noise last happened to help, so its last bins are biased.
+    trim = min(_WIDE, len(band) / 8)
+    low = centres[0] + reach * (trim if band[0] > 0 else -1)
+    usable = spectrum.within(low, centres[-1] - reach * (trim if band[-1] + 1 < len(left) else -1))
     return usable, np.interp(usable.frequencies, spectrum.frequencies, known)
 
 
-def _coherent_part(left: Array, power: Array, width: float) -> tuple[Array, Array, Array]:
-    """The longest run of bins whose running mean stands clear, that mean, and how clear it is."""
+def _coherent_part(left: Array, power: Array, energy: Array, width: float) -> tuple[Array, Array, Array]:
+    """The strongest run of bins whose running mean stands clear, that mean, and how clear it is."""
     mean = smooth(left, width) / smooth(power, width)
     scatter = smooth(np.abs(left - mean * power) ** 2, 1.5 * width)
     clarity = 2.4 * width * np.abs(smooth(left, width)) ** 2 / (scatter + 1e-300)
     edges = np.flatnonzero(np.diff(clarity > _COHERENT, prepend=False, append=False))
-    run = np.arange(*max(edges.reshape(-1, 2), key=np.ptp, default=(0, 0)))
+    run = np.arange(*max(edges.reshape(-1, 2), key=lambda run: energy[slice(*run)].sum(), default=(0, 0)))
     return run, mean[run], clarity[run]
 
 

@@ -13,7 +13,8 @@ from anelastic.gather import Array
 from anelastic.physics.qlaw import velocity_factor
 
 _NEW_ARRIVAL = 5.0  # power at a lag over what is expected there
-_DISTINCT = 0.003  # share of a ripple that no smooth curve can mimic, for it to count as an arrival
+_CLOSEST = 0.8  # periods of the band's middle; anything earlier is part of the direct pulse
+_DISTINCT = 1e-4  # share of a ripple that no smooth curve can mimic, for it to count as an arrival
 _FLOOR = 1e-4**2  # variance of a bin's log spectrum, below which rounding takes over
 
 
@@ -48,7 +49,7 @@ class Gate:
             is_new = excess > max(_NEW_ARRIVAL, 0.8 * excess.max())
             self._arrivals = self._arrivals * np.minimum(excess, 3) + is_new * excess / expected
             self._arrivals = np.minimum(self._arrivals, 1)
-        width = max(len(residuals) / 14, 5)
+        width = max(len(residuals) / 11, 6)
         found = smooth(self._noise * ((unexplained.T @ left) ** 2).mean(axis=1), width)
         expected = smooth(self._noise * (unexplained**2).sum(axis=0), width)
         self._noise = np.maximum(self._noise * found / expected, _FLOOR)
@@ -70,6 +71,7 @@ def echoes(frequencies: Array, invq: float) -> Array:
     """The ripple of an arrival at each lag, without and with loss on its extra path."""
     count = len(frequencies)
     lags = np.arange(1, count + 1) / (2 * count * (frequencies[1] - frequencies[0]))
+    lags = lags[lags * np.sqrt(frequencies[0] * frequencies[-1]) > _CLOSEST]
     lossy = frequencies / velocity_factor(frequencies, invq, "kjartansson", frequencies.mean())
     return np.hstack(
         [np.exp(-2j * np.pi * np.outer(each - each[0], lags)) for each in (frequencies, lossy)]

@@ -3,9 +3,9 @@
 import numpy as np
 
 from anelastic.errors import InputError, warn
-from anelastic.estimate.dispersion.constant_q import LAWS, REJECTED, fit_constant_q
+from anelastic.estimate.dispersion.constant_q import LAWS, REJECTED, QFit, fit_constant_q
 from anelastic.estimate.dispersion.curves import path_curves
-from anelastic.estimate.dispersion.cycles import settle_without_law
+from anelastic.estimate.dispersion.cycles import Constants, settle_without_law
 from anelastic.estimate.dispersion.follow import follow
 from anelastic.estimate.dispersion.options import DispersionOptions
 from anelastic.estimate.dispersion.paper import measure_ridges
@@ -50,8 +50,12 @@ def measure(record: Gather, pilot: Gather, options: DispersionOptions, strict: b
     result.curves["flag"][:] = result.paths["flag"][:, None]
     if responses:
         stated = None if options.phase is None else 0.0 if options.pair else -options.phase / 360
-        _add_q(result, responses, options, options.fref or sum(correlate.swept) / 2, stated)
-        _add_curves(result, responses, stated)
+        laws = LAWS if options.law == "auto" else (options.law,)
+        fref = options.fref or sum(correlate.swept) / 2
+        measured = list(responses.values())
+        fit = fit_constant_q(measured, laws, fref, stated)
+        _add_q(result, responses, fit, fref)
+        _add_curves(result, responses, settle_without_law(measured, stated, fit.is_bent))
     else:
         result.fit["flag"] = int(np.bitwise_or.reduce(result.paths["flag"]))
     return result
@@ -105,9 +109,8 @@ def _interval(
     return response
 
 
-def _add_curves(result: Dispersion, responses: dict[int, Response], stated: float | None) -> None:
+def _add_curves(result: Dispersion, responses: dict[int, Response], constants: Constants) -> None:
     measured, frequencies = list(responses), result.curves["freq"][0]
-    constants = settle_without_law(list(responses.values()), stated, result.fit["pvalue"] < REJECTED)
     for index, (path, response) in enumerate(responses.items()):
         constant, distance = constants.values[index], result.paths["dist"][path]
         variance = constants.variances[index] + constants.shared[index] ** 2
@@ -121,29 +124,23 @@ def _add_curves(result: Dispersion, responses: dict[int, Response], stated: floa
     result.paths["phase"][measured] = 360 * lead
     result.paths["phase_free"][measured] = 360 * (lead + constants.values - constants.found)
     result.paths["phase_err"][measured] = 360 * constants.errors
-    result.paths["flag"][measured] |= constants.in_doubt * Flag.CYCLES_IN_DOUBT
-    result.curves["flag"][measured] |= constants.in_doubt[:, None] * Flag.CYCLES_IN_DOUBT
-    if constants.in_doubt.all():
+    # A velocity that falls with frequency is what too few cycles look like.
+    in_doubt = constants.in_doubt | (result.paths["invq"] < -3 * result.paths["invq_err"])[measured]
+    result.paths["flag"][measured] |= in_doubt * Flag.CYCLES_IN_DOUBT
+    result.curves["flag"][measured] |= in_doubt[:, None] * Flag.CYCLES_IN_DOUBT
+    if in_doubt.all():
         result.fit["flag"] = int(result.fit["flag"]) | Flag.CYCLES_IN_DOUBT
     if constants.is_odd_rotation:
         warn(
             f"the record's phase leads the pilot's by {360 * lead[constants.errors.argmin()]:.0f}°, found by "
             "carrying the phase to 0 Hz; phase velocity rests on that, and group velocity does not"
         )
-    elif stated is None and (np.abs(lead[~constants.in_doubt]) > 0.2).any():
+    elif (np.abs(lead[~in_doubt]) > 0.2).any():
         warn("traces are reversed, or turned by 90°, against the pilot; this is allowed for")
 
 
-def _add_q(
-    result: Dispersion,
-    responses: dict[int, Response],
-    options: DispersionOptions,
-    fref: float,
-    stated: float | None,
-) -> None:
+def _add_q(result: Dispersion, responses: dict[int, Response], found: QFit, fref: float) -> None:
     measured, paths = list(responses), result.paths
-    laws = LAWS if options.law == "auto" else (options.law,)
-    found = fit_constant_q(list(responses.values()), laws, fref, stated)
     for name, values in found.traces.items():
         if name != "time":
             paths[name][measured] = values

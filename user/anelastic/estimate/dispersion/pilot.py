@@ -55,6 +55,11 @@ class CrossSpectrum:
     def select(self, which: slice | Array) -> Self:
         return type(self)(*(getattr(self, each.name)[..., which] for each in fields(self)))
 
+    def strength(self) -> Array:
+        """The ratio's magnitude, averaged over a few frequencies."""
+        width = max(len(self.cross) / 500, 2)
+        return smooth(np.abs(self.cross), width) / smooth(self.power, width) + 1e-300
+
     def within(self, low: float, high: float) -> Self:
         chosen = self.select((self.frequencies >= low) & (self.frequencies <= high))
         if len(chosen.frequencies) < FEWEST_FREQUENCIES:
@@ -128,7 +133,9 @@ class Correlator:
         count = fast_length(3 * len(spectrum.cross))
         period = self._length * self._record.dt
         first = self._middle_lag - period / 2
-        taper = np.sqrt(np.hanning(len(spectrum.cross)))
+        # Weighting by the signal's own strength keeps a narrow band clear of wide noise.
+        ends = np.minimum(30 * np.sqrt(np.hanning(len(spectrum.cross))), 1)
+        taper = ends * spectrum.strength()
         shifted = spectrum.cross * taper * np.exp(2j * np.pi * spectrum.frequencies * first)
         return first + period * np.arange(count) / count, np.abs(np.fft.ifft(shifted, count))
 

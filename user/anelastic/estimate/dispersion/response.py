@@ -13,6 +13,7 @@ from anelastic.estimate.flags import Flag, Unmeasurable
 from anelastic.gather import Array
 
 _BINS, _PASSES = 112, 9
+_STIFF_PASSES = 5  # with few terms at first, lest the curve bend to take in a close arrival
 _STEEPEST = 0.35  # |d ln(velocity) / d ln f| of a rock with Q below 1
 
 
@@ -68,7 +69,8 @@ def refine(spectrum: CrossSpectrum, rough: Array, reference: Array | None = None
     divisor = power if reference is None else bins(reference)
     design = (bins(terms * spectrum.power) / power).T
     start = bins(rough * spectrum.power) / power
-    noise_shape = np.exp(-2 * start.real) / power
+    trend = design[:, :3] @ np.linalg.lstsq(design[:, :3], start.real)[0]
+    noise_shape = np.exp(-2 * trend) / power
     rise = start[len(start) // 2] - start[len(start) // 8]
     invq = float(np.clip(2 * rise.real / rise.imag, 0, 0.3))
     others = np.hstack([echoes(bins.centres, invq), (bins(spectrum.overtones) / power).T])
@@ -79,7 +81,7 @@ def refine(spectrum: CrossSpectrum, rough: Array, reference: Array | None = None
             left = bins(spectrum.cross * np.exp(-known)) / divisor - 1
             logs = bins(known * spectrum.power) / power + left
             data = np.column_stack([logs.real, logs.imag])
-        gate.learn(data, max(sizes) + 1, seek_arrivals=step > 0)
+        gate.learn(data, max(sizes) + 1 if step >= _STIFF_PASSES else 4, seek_arrivals=step > 0)
         scores = gate.basis.T @ (gate.whitener @ data)
         sizes = [needed_terms(each) for each in scores.T]
         if step % 2 == 1:
