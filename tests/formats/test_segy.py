@@ -1,4 +1,5 @@
 import struct
+from contextlib import nullcontext
 from pathlib import Path
 
 import numpy as np
@@ -182,11 +183,11 @@ def test_the_tfile_equals_sfsureads():
 
 
 @needs_shared
-@pytest.mark.filterwarnings("ignore:the file states no sample interval")
 @pytest.mark.parametrize("path", sorted(SHARED.glob("formats/segy/*")), ids=lambda path: path.name)
 def test_the_test_files_of_segyio(path):
     is_su = path.suffix == ".su"
-    traces, rows, tape = read(path)
+    with pytest.warns(DataWarning, match="no sample interval") if is_su else nullcontext():
+        traces, rows, tape = read(path)
     endian = "little" if "lsb" in path.name else "big"
     with (segyio.su if is_su else segyio).open(path, ignore_geometry=True, endian=endian) as file:
         np.testing.assert_array_equal(traces, file.trace.raw[:])
