@@ -31,31 +31,55 @@ class Corrected(NamedTuple):
 def correct_for_contrast(
     surface: Surface, weights: Array, invq: float, invq_err: float, errors: Uncertainty
 ) -> Corrected:
-    """1/Q with as much of the bias removed as the phase can be trusted to show."""
+    """1/Q with as much of the bias removed as the phase can be trusted to show.
+
+    A rotation may also come from thin beds, or from data whose dispersion was removed. The most
+    likely of the three causes decides.
+    """
     seen = surface.seen_frequencies
-    bias_per_exponent = -solve(np.log(seen), surface.exposure, weights)[0]
+    slope, bend = solve(np.log(seen), surface.exposure, weights)
+    bias_per_exponent = -slope
     influence = _intercept_influence(seen, weights)
-    rotation = float((influence * _residual_phase(surface, weights, invq)).sum())
-    rotation = (rotation + np.pi / 2) % np.pi - np.pi / 2
+    phase = _residual_phase(surface, weights, invq)
+    rotation = (float((influence * phase).sum()) + np.pi / 2) % np.pi - np.pi / 2
     rotation_per_invq = -float((influence * surface.dispersion).sum())
     # A bias in 1/Q brings its own wrong dispersion, which hides part of the rotation.
     rotation_per_exponent = np.pi / 2 + bias_per_exponent * rotation_per_invq
+    exponent = rotation / rotation_per_exponent
+    bias = bias_per_exponent * exponent
 
     phase_err = errors.of(influence)
     noise = phase_err**2 + (rotation_per_invq * invq_err) ** 2
     signal = (rotation_per_exponent * RMS_EXPONENT) ** 2
+    by_contrast, by_thin_beds = _density(rotation, signal + noise), 0.5 / np.pi
     zero_phase = -rotation_per_invq * invq
-    by_contrast = _density(rotation, signal + noise)
     by_processing = 0.5 * _density(rotation - zero_phase, (0.1 * zero_phase) ** 2 + noise)
-    by_thin_beds = 0.5 / np.pi
-    if by_processing > max(by_contrast, by_thin_beds) and abs(zero_phase) > 3 * np.sqrt(noise):
-        return Corrected(invq, invq_err, 0.0)
-    trust = signal / (signal + noise + UNSEEN_ROTATION**2) if by_contrast > by_thin_beds else 0.0
+    if by_processing > 0.01 * by_contrast and abs(zero_phase) > 3 * np.sqrt(noise):
+        # Both may turn the phase alike, but they bend the spectra differently.
+        amplitude = solve(surface.log_ratio, surface.exposure, weights)[1]
+        as_contrast = _curvature(
+            amplitude - exponent * bend, phase + bias * surface.dispersion, seen, weights
+        )
+        as_processing = _curvature(amplitude, phase - invq * surface.dispersion, seen, weights)
+        if by_processing * (as_contrast / as_processing) ** 2 > max(by_contrast, by_thin_beds):
+            return Corrected(invq, invq_err, 0.0)
+    if by_thin_beds > by_contrast:
+        # Whatever turns the phase this far has tilted the amplitudes too, by an unknown amount.
+        doubt = 0.5 * bias_per_exponent * max(abs(rotation) - 2 * np.sqrt(noise), 0) * 2 / np.pi
+        return Corrected(invq, float(np.hypot(invq_err, doubt)), 0.0)
+    trust = signal / (signal + noise + UNSEEN_ROTATION**2)
     gain = trust * bias_per_exponent / rotation_per_exponent
     variance = ((1 - gain * rotation_per_invq) * invq_err) ** 2 + (gain * phase_err) ** 2
     variance += ((1 - trust) * bias_per_exponent * TYPICAL_EXPONENT) ** 2
-    return Corrected(
-        invq + gain * rotation, float(np.sqrt(variance)), trust * rotation / rotation_per_exponent
+    return Corrected(invq + trust * bias, float(np.sqrt(variance)), trust * exponent)
+
+
+def _curvature(amplitude: Array, phase: Array, frequencies: Array, weights: Array) -> float:
+    """The misfit that all rows share, once a constant and a delay are taken from the phase."""
+    left = amplitude + 1j * solve(phase, frequencies, weights)[1]
+    return (
+        float((np.abs((weights * left).sum(axis=0)) ** 2 / (weights.sum(axis=0) + 1e-300)).sum())
+        + 1e-300
     )
 
 
