@@ -65,7 +65,7 @@ def main() -> None:
         programs = shlex.quote(os.path.join(os.environ["RSFROOT"], "bin"))
         rate = PEER_GATHERS / measure(PEER.format(bin=programs), folder)[0]
         print(
-            f"  sfradon | sfst: {rate:.2f} gathers a second; sfqpsqi is {SIZES[-1] / long / rate:.0f}× as fast"
+            f"  sfradon | sfst: {rate:.2f} a second; sfqpsqi is {SIZES[-1] / long / rate:.0f}× as fast"
         )
 
 

@@ -11,6 +11,8 @@ from anelastic.spectra.segments import samples_around
 # Semblance times the number of traces, which noise seldom passes.
 CHANCE_COHERENCE = 4.0
 _FEWEST_TRACES = 6
+# The near offsets of any uncorrected gather stack flat to less than this.
+_FLAT_ENOUGH = 0.25
 
 
 def stacks_better_flat(
@@ -25,7 +27,7 @@ def stacks_better_flat(
         if np.ptp(moveout.time_at(gather.positions[[0, -1]])) > period:
             flat += _flat_semblance(gather, moveout.zero_offset_time, period)
             curved += semblance
-    return flat > 1.25 * curved
+    return flat > max(1.25 * curved, _FLAT_ENOUGH)
 
 
 def has_flat_event_above(gather: Gather, moveout: Moveout, period: float) -> bool:

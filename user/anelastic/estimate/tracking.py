@@ -1,6 +1,6 @@
 """Finding a reflection on the data, from a pick that is a little off in time and velocity."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from anelastic.spectra.fourier import envelope, median, peak_position
 from anelastic.spectra.segments import samples_around
 
 VELOCITY_RANGE = 0.06
+_EDGE = 0.7 * VELOCITY_RANGE
 _TIME_RANGE = 0.75  # periods either way
 # Below this clutter an event is clean enough for its waveform to refine the velocity.
 _LONE_CLUTTER = 0.15
@@ -34,7 +35,19 @@ def event_times(moveout: Moveout, positions: Array, is_taup: bool) -> Array:
 
 
 def track(gather: Gather, moveout: Moveout, period: float, is_taup: bool = False) -> Track:
-    """The moveout nearby along which the stack's envelope is highest."""
+    """The moveout nearby along which the stack's envelope is highest.
+
+    An event at the edge of the velocities searched is looked for once more from there.
+    """
+    found, change = _search(gather, moveout, period, is_taup)
+    if abs(change) < _EDGE or found.clutter > 2 * _LONE_CLUTTER:
+        return found
+    found, change = _search(gather, found.moveout, period, is_taup)
+    return replace(found, is_found=found.is_found and abs(change) < _EDGE)
+
+
+def _search(gather: Gather, moveout: Moveout, period: float, is_taup: bool) -> tuple[Track, float]:
+    """The track, and how much it changed ln(velocity)."""
     positions = gather.positions
     # In either domain, a reflection moves by −p·x for each unit of ln(velocity).
     sensitivity = -positions * (moveout.offset if is_taup else moveout.slowness_at)(positions)
@@ -81,8 +94,8 @@ def track(gather: Gather, moveout: Moveout, period: float, is_taup: bool = False
     found = Moveout(
         moveout.times * stretch, moveout.velocities * np.exp(change) / stretch**0.5, moveout.etas
     )
-    is_found = height > 0.4 * heights.max() and (swing < period or 0 < trial < 2 * side)
-    return Track(found, float(semblance), int(live), bool(is_found), float(clutter))
+    is_found = height > 0.4 * heights.max()
+    return Track(found, float(semblance), int(live), bool(is_found), float(clutter)), change
 
 
 def _preferred_peak(

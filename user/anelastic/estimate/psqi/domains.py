@@ -8,6 +8,7 @@ from anelastic.estimate.psqi.beams import Beams, cell_widths, normalised
 from anelastic.estimate.psqi.events import Arrival, Events
 from anelastic.gather import Array
 from anelastic.physics.moveout import Moveout
+from anelastic.spectra.fourier import fast_length
 from anelastic.spectra.taup import trace_spacing
 
 # The top of the useful band, over the dominant frequency.
@@ -59,11 +60,17 @@ def objection_to_taup(events: Events, lowest: float, highest: float) -> str:
     return "too many near offsets are missing for τ-p" if lowest > 0.5 * highest else ""
 
 
-def rows_by_slope(arrivals: list[Arrival], beams: Beams) -> Rows:
+def rows_by_slope(
+    arrivals: list[Arrival], beams: Beams, texture: float, is_spherical: bool
+) -> Rows:
     """Stacks of the recorded traces themselves, in t-x or in a gather that is already in τ-p."""
     least_width = max(np.median(np.diff(each.slownesses)) for each in arrivals)
     mixes = [
-        normalised(beams.weights(each.slownesses, least_width) * cell_widths(each.slownesses))
+        normalised(
+            beams.weights(each.slownesses, least_width)
+            * cell_widths(each.slownesses)
+            * _cleanness(each.segments) ** (1 - texture)
+        )
         for each in arrivals
     ]
     top, bottom = (each.moveout for each in arrivals)
@@ -77,4 +84,37 @@ def rows_by_slope(arrivals: list[Arrival], beams: Beams) -> Rows:
     keep &= mixes[0].any(axis=1)
     mixes = [mix[keep] for mix in mixes]
     segments = [mix @ each.segments for mix, each in zip(mixes, arrivals, strict=True)]
+    if is_spherical and len(segments[0]):
+        segments = [
+            _as_plane_waves(rows, each, 1 - texture)
+            for rows, each in zip(segments, arrivals, strict=True)
+        ]
     return Rows(segments, mixes, mixes[1] @ lower, delays[keep])
+
+
+def _as_plane_waves(rows: Array, arrival: Arrival, share: float) -> Array:
+    """Without the turn of phase that a curved wavefront gets from AVO, as τ-p would give them.
+
+    By stationary phase, a strength of 1 + s·p² brings the factor 1 + 2s/(iω·v²·t0). Left in, it
+    would be taken for the phase of a Q contrast.
+    """
+    moveout, farthest = arrival.moveout, arrival.slownesses[-1]
+    near, far = arrival.strengths(np.array([0, farthest]))
+    # A short spread says little of AVO, and would turn its noise into a large gradient.
+    gradient = (far - near) / near / (farthest**2 + (0.15 / moveout.stacking_velocity) ** 2)
+    turn = share * 2 * gradient / (moveout.stacking_velocity**2 * moveout.zero_offset_time)
+    length = fast_length(rows.shape[1])
+    omega = 2 * np.pi * np.fft.rfftfreq(length, arrival.dt)
+    factor = np.exp(-1j * turn * omega / (omega**2 + (4 * turn) ** 2 + 1e-30))
+    return np.fft.irfft(np.fft.rfft(rows, length) * factor, length)[:, : rows.shape[1]]
+
+
+def _cleanness(segments: Array) -> Array:
+    """A weight a trace, below 1 where it fits the stack far worse than the best traces do."""
+    count = segments.shape[1]
+    inner = segments[:, count // 4 : count - count // 4].astype(float)
+    pilot = inner.sum(axis=0)
+    explained = (inner @ pilot) ** 2 / (pilot @ pilot + 1e-300)
+    misfit = np.einsum("xt,xt->x", inner, inner) - explained
+    limit = 3 * np.sort(misfit)[len(misfit) // 4] + 3e-3 * explained.mean() + 1e-300
+    return limit / np.maximum(misfit, limit)

@@ -51,6 +51,19 @@ class Arrival:
     moveout: Moveout
     segments: Array
     slownesses: Array
+    dt: float
+
+    def strengths(self, slownesses: Array) -> Array:
+        """Its relative amplitude without spreading at these slownesses, as a smooth trend."""
+        rays = np.minimum(self.slownesses, 0.99 * self.moveout.critical_slowness)
+        projections = (
+            self.segments.astype(float) @ self.segments.sum(axis=0) * self.moveout.traveltime(rays)
+        )
+        squares = (rays / (rays[-1] or 1)) ** 2
+        apart = squares - squares.mean()
+        slope = apart @ projections / (apart @ apart * projections.mean() + 1e-300)
+        beyond = np.minimum((slownesses / (rays[-1] or 1)) ** 2, 1.5)
+        return np.clip(1 + slope * (beyond - squares.mean()), 0.3, 2)
 
 
 def cut_arrival(events: Events, which: int, half_length: float, half: int) -> Arrival:
@@ -65,13 +78,14 @@ def cut_arrival(events: Events, which: int, half_length: float, half: int) -> Ar
     if not is_whole.all():
         warn(f"left out {(~is_whole).sum()} traces on which a window runs off the record")
     core = samples_around(gather, times, max(int(0.5 * events.period / gather.dt), 1))
-    keep = is_whole & ((core == 0).mean(axis=1) < _MUTED_SHARE)
+    keep = is_whole & ((core[:, 1:] == core[:, :-1]).mean(axis=1) < _MUTED_SHARE)
     if keep.sum() < FEWEST_TRACES:
         raise Unmeasurable(Flag.NO_DATA)
     return Arrival(
         moveout,
         _balanced(cut_segments(gather, times, half)[keep], half // 2, events.texture),
         slownesses[keep],
+        gather.dt,
     )
 
 
@@ -132,9 +146,20 @@ def find_events(gather: Gather, horizons: Horizons, angle: float | None, is_taup
 
 def _live_and_sorted(gather: Gather) -> Gather:
     gather = gather.without_dead()
-    gather = replace(gather, positions=np.abs(gather.positions))
+    gather = replace(
+        gather, traces=_without_bias(gather.traces), positions=np.abs(gather.positions)
+    )
     is_sorted = (np.diff(gather.positions) >= 0).all()
     return gather if is_sorted else gather.select(np.argsort(gather.positions, kind="stable"))
+
+
+def _without_bias(traces: Array) -> Array:
+    """A constant under a trace would pass for other reflections. Most data have none to remove."""
+    spaced = np.sort(traces[:, :: 1 + traces.shape[1] // 64], axis=1)
+    count = spaced.shape[1]
+    low, middle, high = (spaced[:, count * k // 4, None] for k in (1, 2, 3))
+    is_biased = np.abs(middle) > high - low
+    return traces - middle * is_biased if is_biased.any() else traces
 
 
 def _is_wild(segments: Array) -> Array:

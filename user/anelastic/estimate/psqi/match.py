@@ -121,7 +121,9 @@ def match(
     rows = (
         rows_in_taup(events, arrivals, taup_beams, options)
         if taup_beams
-        else domains.rows_by_slope(arrivals, beams)
+        else domains.rows_by_slope(
+            arrivals, beams, events.texture, not is_taup and options.source == "point"
+        )
     )
     if len(rows.delays) < 2:
         raise Unmeasurable(Flag.NO_DATA)

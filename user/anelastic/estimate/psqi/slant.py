@@ -65,8 +65,8 @@ def _stack_beams(
     planes = planes * delays(corridor.start - moveout.intercept_time(p), frequencies)
     recorded, response = (mix.astype(np.complex64) @ planes) * stack.shaping
     response /= (gained @ (1 / moveout.traveltime(p)))[:, None]
-    strengths = _strengths(
-        arrival, np.r_[mix @ p, moveout.slowness_at(0.85 * corridor.positions[-1])]
+    strengths = arrival.strengths(
+        np.r_[mix @ p, moveout.slowness_at(0.85 * corridor.positions[-1])]
     )
     response = 1 + (response - 1) * (strengths[-1] / strengths[:-1, None])
     power = np.abs(response) ** 2
@@ -75,19 +75,6 @@ def _stack_beams(
     return np.fft.irfft(centred.astype(np.complex64), stack.length).take(
         np.arange(2 * half + 1), axis=1, mode="wrap"
     )
-
-
-def _strengths(arrival: Arrival, slownesses: Array) -> Array:
-    """The event's amplitude without spreading at these slownesses, as a smooth trend of its traces."""
-    projections = arrival.segments.astype(float) @ arrival.segments.sum(axis=0)
-    projections *= arrival.moveout.traveltime(
-        np.minimum(arrival.slownesses, 0.99 * arrival.moveout.critical_slowness)
-    )
-    squares = (arrival.slownesses / arrival.slownesses[-1]) ** 2
-    apart = squares - squares.mean()
-    slope = apart @ projections / (apart @ apart * projections.mean() + 1e-300)
-    beyond = np.minimum((slownesses / arrival.slownesses[-1]) ** 2, 1.5)
-    return np.clip(1 + slope * (beyond - squares.mean()), 0.3, 2)
 
 
 def _corridor(gather: Gather, moveout: Moveout, half: int, highest: float) -> Gather:

@@ -12,7 +12,7 @@ from anelastic.estimate.ratio.surface import FEWEST_FREQUENCIES, Pairs, Surface
 from anelastic.estimate.ratio.trial import TrialRatio
 from anelastic.gather import Array, check_below_nyquist
 from anelastic.options import Options, option
-from anelastic.spectra.noise import windowed_noise
+from anelastic.spectra.noise import noise_spectrum, windowed_noise
 from anelastic.spectra.segments import dominant_frequency
 from anelastic.spectra.windows import Transform, Window
 
@@ -67,6 +67,8 @@ def measure_surface(pairs: Pairs, options: RatioOptions) -> Surface:
     inner = np.concatenate([pairs.reference, pairs.target])[:, middle - half : middle + half + 1]
     dominant = dominant_frequency(inner, pairs.dt)
     frequencies = _frequencies(dominant, pairs.texture, pairs.dt, options)
+    if (options.fmin or options.fmax) and _is_silent(inner, pairs.dt, frequencies):
+        raise Unmeasurable(Flag.NO_BAND)
     ratio = TrialRatio(
         pairs, window.kernel(frequencies, pairs.dt), frequencies, dominant, options.dispersion
     )
@@ -75,6 +77,7 @@ def measure_surface(pairs: Pairs, options: RatioOptions) -> Surface:
     noise = _noise_variances(pairs, powers, window, frequencies, dominant)
     band = _with_given_limits(
         weighting.band_taper(noise, weak, pairs.texture) * weighting.low_cut(ratio.log_amplitudes),
+        pairs.texture,
         options,
     )
     if np.count_nonzero(band) < FEWEST_FREQUENCIES:
@@ -131,13 +134,21 @@ def _noise_variances(
     return variances
 
 
-def _with_given_limits(band: Array, options: BandOptions) -> Array:
-    """A limit that the user gave ends the list of frequencies, so the band runs out to it."""
+def _with_given_limits(band: Array, texture: float, options: BandOptions) -> Array:
+    """A limit that the user gave ends the list of frequencies, so the band runs out to it.
+
+    Lone pulses still count for little where noise hides them.
+    """
     is_below = np.arange(len(band)) <= band.argmax()
     is_given = np.where(is_below, options.fmin is not None, options.fmax is not None)
-    if not band.any() and not is_given.all():
-        return band
-    return np.where(is_given, 1.0, band)
+    return np.where(is_given, np.maximum(band, max(texture, 0.01)), band) if band.any() else band
+
+
+def _is_silent(segments: Array, dt: float, frequencies: Array) -> bool:
+    """Whether these frequencies lie 40 dB below the spectrum's peak."""
+    power = noise_spectrum(segments)
+    inside = np.interp(frequencies, np.linspace(0, 0.5 / dt, len(power)), power)
+    return bool(inside.max() < 1e-4 * power.max())
 
 
 def _frequencies(dominant: float, texture: float, dt: float, options: BandOptions) -> Array:
