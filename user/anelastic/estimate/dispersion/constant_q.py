@@ -9,20 +9,13 @@ from anelastic.estimate.dispersion.cycles import pool, settle, settle_without_la
 from anelastic.estimate.dispersion.response import Response
 from anelastic.estimate.dispersion.series import Fit
 from anelastic.gather import Array
-from anelastic.physics.qlaw import velocity_factor
+from anelastic.physics.dispersion import slowness_factor
 
 ConstantQ = Literal["kjartansson", "futterman", "aki"]
 LAWS: tuple[ConstantQ, ...] = ("kjartansson", "futterman", "aki")
 REJECTED = 0.01  # the p-value below which constant Q is rejected
 _BETTER_LAW = 10.0  # the fall in χ² for which Kjartansson's law is given up
 _BENDS = 2  # the smoothest departures from the law, which the test looks at
-
-
-def slowness_factor(frequency: Array, invq: float | Array, law: ConstantQ, fref: float) -> Array:
-    """Complex slowness over that at `fref`. aki is Innanen's equation 11, with its logarithm."""
-    if law == "aki":
-        return 1 - invq / np.pi * np.log(1j * frequency / fref)
-    return 1 / velocity_factor(frequency, invq, law, fref)
 
 
 @dataclass(frozen=True)
@@ -147,7 +140,8 @@ def _bends(fits: list[LawFit], leeway: float) -> Array:
     scores = np.array([each.left[:_BENDS] for each in fits])
     strength = np.array(
         [
-            abs(each.fit.values[-1] / each.fit.errors[-1]) * max(np.mean(each.left**2) - 1, 1) ** 0.5
+            abs(each.fit.values[-1] / each.fit.errors[-1])
+            * max(np.mean(each.left**2) - 1, 1) ** 0.5
             for each in fits
         ]
     )

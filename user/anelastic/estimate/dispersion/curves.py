@@ -8,7 +8,6 @@ from anelastic.gather import Array
 
 VELOCITIES = ("vphase", "vphase_err", "vgroup", "vgroup_err")
 CURVE_COLUMNS = ("freq", *VELOCITIES, "loss", "loss_err", "dist", "trace", "flag")
-MEAN_COLUMNS = ("freq", *VELOCITIES, "count", "flag")
 _USABLE_PHASE = 0.03  # cycles; with a larger error of its own a frequency is outside the band
 
 
@@ -42,16 +41,15 @@ def mean_curve(curves: dict[str, Array]) -> dict[str, Array]:
     Paths differ in speed, and far ones lose their high frequencies, so a plain mean would bend.
     Each path is therefore scaled to the others over the band that it has.
     """
-    is_used = np.isfinite(curves["vphase"])
+    is_used = np.isfinite(curves["vphase_err"])
     if (is_good := is_used & (curves["flag"] == 0)).any():
         is_used = is_good
     count = is_used.sum(axis=0)
     flags = np.bitwise_or.reduce(np.where(is_used, curves["flag"], 0).astype(int))
-    mean = {"freq": curves["freq"][0], "count": count, "flag": np.where(count, flags, Flag.NO_BAND)}
+    mean = {"freq": curves["freq"][0]} | {name: np.full(len(count), np.nan) for name in VELOCITIES}
+    mean |= {"count": count, "flag": np.where(count, flags, Flag.NO_BAND)}
     rows, columns = is_used.any(axis=1), count > 0
     cells = np.ix_(rows, columns)
-    for name in VELOCITIES:
-        mean[name] = np.full(len(count), np.nan)
     scales = None
     for name in ("vphase", "vgroup") if rows.any() else ():
         logs = np.log(np.where(is_used, curves[name], 1))[cells]

@@ -96,7 +96,9 @@ def settle_without_law(responses: list[Response], stated: float | None, is_bent:
     return settle(found, errors, stated, is_bent)
 
 
-def _shared_rotation(found: Array, errors: Array, is_bent: bool) -> tuple[float, float, float, bool]:
+def _shared_rotation(
+    found: Array, errors: Array, is_bent: bool
+) -> tuple[float, float, float, bool]:
     """Up to half cycles: the rotation, its variance, the traces' spread, and whether it is odd."""
     is_sure = errors <= max(_SURE, errors.min())
     found, errors = found[is_sure], errors[is_sure]

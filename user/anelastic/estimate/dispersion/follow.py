@@ -19,7 +19,7 @@ def follow(spectrum: CrossSpectrum, lag: float) -> tuple[CrossSpectrum, Array]:
     Each pass divides by what is known so far. That compresses and whitens the arrival, so the
     next pass can follow it further into the noise.
     """
-    strength = spectrum.strength()
+    strength = spectrum.strength(500)
     known = np.log(strength) - 2j * np.pi * spectrum.frequencies * lag
     # Each pass spends its bins near the band, which may be a small part of the sweep.
     centres = spectrum.frequencies[strength > 0.05 * strength.max()]
@@ -50,13 +50,17 @@ def follow(spectrum: CrossSpectrum, lag: float) -> tuple[CrossSpectrum, Array]:
     return usable, np.interp(usable.frequencies, spectrum.frequencies, known)
 
 
-def _coherent_part(left: Array, power: Array, energy: Array, width: float) -> tuple[Array, Array, Array]:
+def _coherent_part(
+    left: Array, power: Array, energy: Array, width: float
+) -> tuple[Array, Array, Array]:
     """The strongest run of bins whose running mean stands clear, that mean, and how clear it is."""
     mean = smooth(left, width) / smooth(power, width)
     scatter = smooth(np.abs(left - mean * power) ** 2, 1.5 * width)
     clarity = 2.4 * width * np.abs(smooth(left, width)) ** 2 / (scatter + 1e-300)
     edges = np.flatnonzero(np.diff(clarity > _COHERENT, prepend=False, append=False))
-    run = np.arange(*max(edges.reshape(-1, 2), key=lambda run: energy[slice(*run)].sum(), default=(0, 0)))
+    run = np.arange(
+        *max(edges.reshape(-1, 2), key=lambda run: energy[slice(*run)].sum(), default=(0, 0))
+    )
     return run, mean[run], clarity[run]
 
 

@@ -12,18 +12,27 @@ from anelastic.estimate.dispersion.paper import measure_ridges
 from anelastic.estimate.dispersion.pilot import Correlator
 from anelastic.estimate.dispersion.response import Response, between, refine
 from anelastic.estimate.dispersion.result import Dispersion
+from anelastic.estimate.dispersion.ridge import check_distances
 from anelastic.estimate.flags import Flag, Unmeasurable, judge, quality_factor
 from anelastic.gather import Array, Gather
 
 
-def measure(record: Gather, pilot: Gather, options: DispersionOptions, strict: bool) -> Dispersion:
+def measure(
+    record: Gather,
+    pilot: Gather,
+    options: DispersionOptions,
+    strict: bool,
+    frequencies: Array | None = None,
+) -> Dispersion:
     """The positions of `record` are distances from the source.
 
     A record in which no trace matches the pilot is refused if `strict`, and else flagged.
+    `frequencies` are those of the result, where an earlier gather has set them.
     """
-    if record.positions.min() <= 0:
-        raise InputError(f"a distance is {record.positions.min():g}, but each must be above 0")
+    check_distances(record.positions)
     correlate = Correlator(record, pilot, options.fmin, options.fmax)
+    if frequencies is None:
+        frequencies = options.frequencies(*correlate.band)
     is_live = record.is_live()
     record.without_dead()
     found = [
@@ -35,7 +44,6 @@ def measure(record: Gather, pilot: Gather, options: DispersionOptions, strict: b
         if strict:
             raise InputError(reason)
         warn(reason)
-    frequencies = options.frequencies(*correlate.band)
     if options.method != "phase":
         return measure_ridges(record, pilot, frequencies, options)
     if options.pair:
@@ -73,7 +81,10 @@ def _response(correlate: Correlator, trace: Array) -> Response | Flag:
 
 
 def _why_none(correlate: Correlator, traces: Array, flags: list[Response | Flag]) -> str:
-    if np.mean([correlate.looks_correlated(each) for each in traces[:: len(traces) // 9 + 1]]) > 0.5:
+    if (
+        np.mean([correlate.looks_correlated(each) for each in traces[:: len(traces) // 9 + 1]])
+        > 0.5
+    ):
         return "the record is already correlated, or its source was no sweep; give the raw traces"
     if all(each in (Flag.OFF_RECORD, Flag.NO_DATA) for each in flags):
         return "the sweep arrives outside the record; check o1 and n1 of the record and the pilot"
@@ -114,7 +125,9 @@ def _add_curves(result: Dispersion, responses: dict[int, Response], constants: C
     for index, (path, response) in enumerate(responses.items()):
         constant, distance = constants.values[index], result.paths["dist"][path]
         variance = constants.variances[index] + constants.shared[index] ** 2
-        for name, values in path_curves(response, constant, variance, distance, frequencies).items():
+        for name, values in path_curves(
+            response, constant, variance, distance, frequencies
+        ).items():
             result.curves[name][path] = values
         low = response.series.low
         lag = response.cycles.along(response.series.terms(np.array([low])))[0][0]

@@ -5,7 +5,13 @@ import numpy as np
 from anelastic.errors import warn
 from anelastic.estimate.dispersion.options import DispersionOptions
 from anelastic.estimate.dispersion.result import Dispersion
-from anelastic.estimate.dispersion.ridge import Pick, equation_9, match_power_law, pick_ridge
+from anelastic.estimate.dispersion.ridge import (
+    Pick,
+    equation_9,
+    match_power_law,
+    pick_ridge,
+    resample,
+)
 from anelastic.estimate.flags import Flag, judge, quality_factor
 from anelastic.gather import Array, Gather
 from anelastic.spectra.gabor import Gabor
@@ -21,7 +27,7 @@ def measure_ridges(
     def ridge(gather: Gather, trace: Array) -> dict[str, Array]:
         gabor = Gabor(len(trace), gather.dt, options.sigma)
         picks = pick_ridge(gabor.amplitudes(trace), gather.start + gabor.times, pick)
-        return {name: np.interp(frequencies, gabor.frequencies, picks[name]) for name in picks}
+        return resample(picks, gabor.frequencies, frequencies)
 
     result = Dispersion.blank(np.arange(len(record.traces)), record.positions, frequencies)
     curves, paths = result.curves, result.paths

@@ -8,6 +8,7 @@ import numpy as np
 from anelastic.errors import InputError, warn
 from anelastic.estimate.flags import Flag, Unmeasurable
 from anelastic.gather import Array, Gather, check_below_nyquist
+from anelastic.modeling.sweeps import SweepOptions, sweep
 from anelastic.spectra.fourier import fast_length
 
 _WEAKEST_POWER = 0.02  # share of the pilot's peak at which its band ends
@@ -24,6 +25,21 @@ def smooth(values: Array, width: float) -> Array:
     kernel = np.exp(-0.5 * (np.arange(-half, half + 1) / width) ** 2)
     inside = slice(half, half + len(values))
     return np.convolve(values, kernel)[inside] / np.convolve(np.ones(len(values)), kernel)[inside]
+
+
+def choose_pilot(
+    record: Gather, given: Gather | None, channel: int | None, parameters: SweepOptions
+) -> tuple[Gather, Gather]:
+    """The record without its pilot, and the pilot from the one source that was named."""
+    if sum(each is not None for each in (given, channel, parameters.fstart)) != 1:
+        raise InputError("give one pilot: sweep=, channel=, or fstart= with fend= and length=")
+    if channel is not None:
+        count = len(record.traces)
+        if not 0 <= channel < count or count < 2:
+            raise InputError(f"channel={channel} must be one of two or more traces, not of {count}")
+        is_pilot = np.arange(count) == channel
+        return record.select(~is_pilot), record.select(is_pilot)
+    return record, given or Gather(sweep(parameters, record.dt), record.dt, np.zeros(1))
 
 
 def swept_band(pilot: Gather) -> tuple[float, float]:
@@ -55,9 +71,9 @@ class CrossSpectrum:
     def select(self, which: slice | Array) -> Self:
         return type(self)(*(getattr(self, each.name)[..., which] for each in fields(self)))
 
-    def strength(self) -> Array:
-        """The ratio's magnitude, averaged over a few frequencies."""
-        width = max(len(self.cross) / 500, 2)
+    def strength(self, parts: int) -> Array:
+        """The ratio's magnitude, averaged over about one of so many `parts` of the band."""
+        width = max(len(self.cross) / parts, 2)
         return smooth(np.abs(self.cross), width) / smooth(self.power, width) + 1e-300
 
     def within(self, low: float, high: float) -> Self:
@@ -135,7 +151,7 @@ class Correlator:
         first = self._middle_lag - period / 2
         # Weighting by the signal's own strength keeps a narrow band clear of wide noise.
         ends = np.minimum(30 * np.sqrt(np.hanning(len(spectrum.cross))), 1)
-        taper = ends * spectrum.strength()
+        taper = ends * spectrum.strength(40)
         shifted = spectrum.cross * taper * np.exp(2j * np.pi * spectrum.frequencies * first)
         return first + period * np.arange(count) / count, np.abs(np.fft.ifft(shifted, count))
 
@@ -185,10 +201,10 @@ class Correlator:
         return spectrum[self._kept] * np.exp(-2j * np.pi * self._frequencies * delay)
 
 
-def _harmonics(sweep: Array) -> list[Array]:
+def _harmonics(samples: Array) -> list[Array]:
     """The sweep with its phase doubled, tripled and so on, as long as that does not alias."""
-    length = fast_length(2 * len(sweep))
-    analytic = np.fft.ifft(2 * np.fft.rfft(sweep, length), length)[: len(sweep)]
+    length = fast_length(2 * len(samples))
+    analytic = np.fft.ifft(2 * np.fft.rfft(samples, length), length)[: len(samples)]
     phase = np.unwrap(np.angle(analytic))
     rate = np.abs(np.gradient(phase)) / np.pi
     return [

@@ -86,7 +86,9 @@ def refine(spectrum: CrossSpectrum, rough: Array, reference: Array | None = None
         sizes = [needed_terms(each) for each in scores.T]
         if step % 2 == 1:
             kept = scores * (np.arange(series.size)[:, None] < sizes)
-            change = terms.T @ np.linalg.solve(gate.triangle, kept) - rough.view(float).reshape(-1, 2)
+            change = terms.T @ np.linalg.solve(gate.triangle, kept) - rough.view(float).reshape(
+                -1, 2
+            )
             # Where the signal is weak, a free step could run away.
             known = rough + np.clip(change, -1, 1).view(complex)[:, 0]
     if np.median(np.abs(known - rough)) > 0.9:
@@ -104,6 +106,8 @@ def between(
     first = to_near.log_spectrum(near.frequencies)
     power = np.minimum(near.power, far.power)
     flatten = np.exp(-first) * power
-    spectrum = CrossSpectrum(far.frequencies, far.cross / far.power * flatten, power, far.overtones[:0])
+    spectrum = CrossSpectrum(
+        far.frequencies, far.cross / far.power * flatten, power, far.overtones[:0]
+    )
     rough = to_far.log_spectrum(far.frequencies) - first
     return refine(spectrum, rough, near.cross / near.power * flatten)

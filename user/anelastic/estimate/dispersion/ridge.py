@@ -5,6 +5,7 @@ from typing import Literal
 
 import numpy as np
 
+from anelastic.errors import InputError
 from anelastic.estimate.flags import Flag
 from anelastic.gather import Array
 from anelastic.options import Options, option
@@ -68,10 +69,20 @@ def _first_break(logs: Array, peak: int, default: float = np.nan) -> float:
     return float(below[-1] + (level - logs[below[-1]]) / (logs[below[-1] + 1] - logs[below[-1]]))
 
 
+def resample(picks: dict[str, Array], frequencies: Array, wanted: Array) -> dict[str, Array]:
+    return {name: np.interp(wanted, frequencies, picks[name], np.nan, np.nan) for name in picks}
+
+
+def check_distances(distances: float | Array) -> None:
+    if np.min(distances) <= 0:
+        raise InputError(f"a distance is {np.min(distances):g}, but each must be above 0")
+
+
 def equation_9(
-    pilot: dict[str, Array], record: dict[str, Array], distance: float
+    pilot: dict[str, Array], record: dict[str, Array], distance: float | Array
 ) -> dict[str, Array]:
     """Distance over the time from each frequency's departure to its arrival."""
+    check_distances(distance)
     heights = np.nan_to_num(pilot["amplitude"])
     usual = np.average(heights, weights=heights + 1e-300)
     delay = np.where(heights > _SWEPT * usual, record["time"] - pilot["time"], np.nan)
@@ -84,5 +95,7 @@ def match_power_law(frequencies: Array, velocities: Array) -> tuple[float, float
     known = np.isfinite(velocities)
     if known.sum() < 5:
         return np.nan, np.nan
-    line, covariance = np.polyfit(np.log(frequencies[known]), np.log(velocities[known]), 1, cov=True)
+    line, covariance = np.polyfit(
+        np.log(frequencies[known]), np.log(velocities[known]), 1, cov=True
+    )
     return float(np.tan(np.pi * line[0])), float(np.pi * np.sqrt(covariance[0, 0]))

@@ -16,7 +16,9 @@ def needed_terms(scores: Array) -> int:
     return 3 + int(np.argmax(np.cumsum([0, *(scores[3:] ** 2 - _PENALTY)])))
 
 
-def smooth_fit(series: Series, triangle: Array, scores: Array, constant: float | None = None) -> Fit:
+def smooth_fit(
+    series: Series, triangle: Array, scores: Array, constant: float | None = None
+) -> Fit:
     """The coefficients, averaged over ways to bend, each weighted by how well it fits the data.
 
     A line in ln f is free, and so is the constant unless given. Beyond it the curve bends as
@@ -35,7 +37,9 @@ def smooth_fit(series: Series, triangle: Array, scores: Array, constant: float |
     cases = np.array([gentle, *(size * scale * rough for size in _SIZES)])
     expected = np.array([3.0, *np.minimum(1 / _SIZES, 1) * (_SIZES * scale < _STRONGEST * level)])
     bends = _average(cases, expected, reduced[free:, free:], seen[free:])
-    follow = np.vstack([-np.linalg.solve(reduced[:free, :free], reduced[:free, free:]), np.eye(count)])
+    follow = np.vstack(
+        [-np.linalg.solve(reduced[:free, :free], reduced[:free, free:]), np.eye(count)]
+    )
     values = np.pad(line.values, (0, count)) + follow @ bends.values
     covariance = np.pad(line.covariance, (0, count)) + follow @ bends.covariance @ follow.T
     return Fit(np.append([constant] * first, values), np.pad(covariance, (first, 0)))

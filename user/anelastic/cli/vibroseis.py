@@ -1,0 +1,138 @@
+"""What the vibroseis programs share: dispersion laws, distances and pilots."""
+
+import os
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from anelastic.cli.run import Run
+from anelastic.errors import InputError
+from anelastic.estimate.dispersion.pilot import choose_pilot
+from anelastic.formats import trace_headers
+from anelastic.formats.gathers import GatherStream, check_is_tfile, is_shared
+from anelastic.formats.pilot import read_pilot
+from anelastic.formats.rsf_header import Axis
+from anelastic.formats.text_table import read_columns
+from anelastic.gather import Array, Gather
+from anelastic.modeling.sweeps import SweepOptions
+from anelastic.options import InputPath, Options, option
+from anelastic.physics.dispersion import AnyLaw, TabulatedLaw, slowness_factor
+
+
+@dataclass(frozen=True, kw_only=True)
+class Medium(Options):
+    law: AnyLaw = option(
+        "kjartansson", "how velocity depends on frequency; aki is the paper's, none keeps the loss"
+    )
+    curve: InputPath | None = option(
+        None, "a text table with the columns freq, vphase and optionally q, in place of law="
+    )
+    fref: float | None = option(
+        None, "frequency at which velocities are given; default: mid-sweep", "Hz", above=0
+    )
+
+    def table(self, low: float, high: float) -> TabulatedLaw | None:
+        if not self.curve:
+            return None
+        table = TabulatedLaw(**read_columns(self.curve, ("freq", "vphase"), ("q",)))
+        table.check_covers(low, high)
+        return table
+
+    def slowness_factor(self, low: float, high: float) -> Callable[[Array, Array], Array]:
+        """A function of frequency and 1/Q, for a sweep over this band."""
+        fref = self.fref or (low + high) / 2
+        if table := self.table(low, high):
+            return lambda frequency, invq: table.slowness_factor(frequency, invq, fref)
+        return lambda frequency, invq: slowness_factor(frequency, invq, self.law, fref)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Distances(Options):
+    dist: str | None = option(
+        None,
+        "distance from the source: one number, a list or an RSF file with one a trace",
+        "length",
+    )
+    offset: str | None = option(None, "in place of dist=: offset, given in the same ways", "length")
+    depth: str | None = option(
+        None, "receiver depth, given in the same ways; default: axis 2, if it is Depth", "length"
+    )
+    sz: float = option(0.0, "depth of the source, for offset= and depth=", "length")
+    tfile: InputPath | None = option(None, "in place of those: trace headers, with elevations")
+
+    def check(self) -> None:
+        if sum(map(bool, (self.dist, self.offset or self.depth, self.tfile))) > 1:
+            raise InputError("give one of dist=, offset= with depth=, and tfile=")
+
+    def read(self, run: Run, axis: Axis, gathers: int, pilot: int | None = None) -> Array:
+        """Shape (gather, trace). A list may leave out the trace that is the `pilot`."""
+
+        def per_trace(name: str, values: Array) -> Array:
+            if (
+                pilot is not None
+                and pilot < axis.n > 1
+                and len(values) in (axis.n - 1, gathers * (axis.n - 1))
+            ):
+                values = np.insert(values.reshape(-1, axis.n - 1), pilot, 1.0, axis=1).ravel()
+            if len(values) > 1:
+                is_shared(name, len(values), axis.n, gathers)
+            return np.resize(values, (gathers, axis.n))
+
+        def given(name: str) -> Array:
+            return per_trace(f"{name}=", _numbers(run, name, getattr(self, name)))
+
+        label = axis.label.lower()
+        if self.dist:
+            return given("dist")
+        if self.tfile:
+            return per_trace(self.tfile, _header_distances(run, self.tfile))
+        if self.offset and (self.depth or label == "depth"):
+            depths = given("depth") if self.depth else axis.values
+            return np.hypot(given("offset"), depths - self.sz)
+        if self.depth and label == "offset":
+            return np.hypot(axis.values, given("depth") - self.sz)
+        raise InputError("the distances are needed: give dist=, or offset= and depth=, or tfile=")
+
+
+def _numbers(run: Run, name: str, text: str) -> Array:
+    try:
+        values = np.array([float(each) for each in text.split(",")])
+    except ValueError:
+        if not os.path.exists(text):
+            raise InputError(f"{name}={text} is neither numbers nor a file") from None
+        reader = run.open(text)
+        reader.require_real()
+        values = reader.read_all().ravel().astype(float)
+    if not np.isfinite(values).all():
+        raise InputError(f"{name}= holds a value that is not a finite number")
+    return values
+
+
+def _header_distances(run: Run, path: str) -> Array:
+    reader = run.open(path)
+    rows = reader.read_all().reshape(-1, check_is_tfile(reader))
+    keys = ("offset", "sx", "sy", "gx", "gy", "selev", "sdepth", "gelev")
+    field = {key: trace_headers.field(rows, key) for key in keys}
+    across = np.hypot(field["gx"] - field["sx"], field["gy"] - field["sy"])
+    down = field["selev"] - field["sdepth"] - field["gelev"]
+    return np.hypot(across if across.any() else field["offset"], down)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pilot(SweepOptions):
+    sweep: InputPath | None = option(None, "the pilot, one trace that starts at its own o1")
+    channel: int | None = option(
+        None, "in place of sweep=: the trace that holds the pilot, counted from 0", at_least=0
+    )
+
+    def shots(self, run: Run, distances: Distances) -> Iterator[tuple[Gather, Gather]]:
+        """Each gather of stdin, with distances as its positions, and its pilot."""
+        axis = run.stdin.header.axis(2)
+        gathers = GatherStream(run.stdin, np.broadcast_to(0.0, axis.n))
+        given = read_pilot(run.open(self.sweep)) if self.sweep else None
+        positions = distances.read(run, axis, gathers.count, self.channel)
+        return (
+            choose_pilot(replace(gather, positions=each), given, self.channel, self)
+            for gather, each in zip(gathers, positions, strict=True)
+        )

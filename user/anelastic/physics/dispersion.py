@@ -1,0 +1,61 @@
+"""Dispersion laws beyond those of `qlaw`: the logarithmic slowness, and a table."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from anelastic.errors import InputError
+from anelastic.gather import Array
+from anelastic.physics.qlaw import velocity_factor
+
+AnyLaw = Literal["kjartansson", "futterman", "aki", "none"]
+
+
+def slowness_factor(frequency: Array, invq: float | Array, law: AnyLaw, fref: float) -> Array:
+    """Complex slowness over that given at `fref`.
+
+    aki is 1 − ln(f/fref)/(πQ) − i/(2Q): Innanen's equation 11, with its logarithm restored.
+    """
+    if law == "aki":
+        return 1 - invq / np.pi * np.log(1j * frequency / fref)
+    return 1 / velocity_factor(frequency, invq, law, fref)
+
+
+@dataclass(frozen=True)
+class TabulatedLaw:
+    """Phase velocity at rising frequencies, and Q if the table sets the loss too."""
+
+    freq: Array
+    vphase: Array
+    q: Array | None = None
+
+    def __post_init__(self) -> None:
+        if len(self.freq) < 2 or not (np.diff(self.freq, prepend=0) > 0).all():
+            raise InputError("the curve needs two or more frequencies, above 0 and rising")
+        if not (np.isfinite(self.vphase) & (self.vphase > 0)).all():
+            raise InputError("the curve's vphase must be finite and above 0")
+        if self.q is not None and not (self.q > 0).all():
+            raise InputError("the curve's q must be above 0; write inf for no loss")
+
+    def check_covers(self, low: float, high: float) -> None:
+        if self.freq[0] > 1.5 * low or self.freq[-1] < high / 1.1:
+            raise InputError(
+                f"the curve runs from {self.freq[0]:g} to {self.freq[-1]:g} Hz, but the sweep "
+                f"from {low:.4g} to {high:.4g} Hz"
+            )
+
+    def velocity(self, frequency: Array) -> Array:
+        """A spline in the logarithms, which goes on straight beyond the table."""
+        from scipy.interpolate import CubicSpline
+
+        spline = CubicSpline(np.log(self.freq), np.log(self.vphase), bc_type="natural")
+        inside = np.log(np.clip(frequency, self.freq[0], self.freq[-1]))
+        return np.exp(spline(inside) + spline(inside, 1) * (np.log(frequency) - inside))
+
+    def slowness_factor(self, frequency: Array, invq: float | Array, fref: float) -> Array:
+        """As the function of that name; `invq` counts only where the table has no Q."""
+        if self.q is not None:
+            invq = np.interp(np.log(frequency), np.log(self.freq), 1 / self.q) + 0 * invq
+        loss = np.tan(np.arctan(invq) / 2)
+        return self.velocity(np.array(fref)) / self.velocity(frequency) * (1 - 1j * loss)
