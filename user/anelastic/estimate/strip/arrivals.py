@@ -1,0 +1,95 @@
+"""One event cut out of its gathers, and stacked along any path through them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from anelastic.estimate.flags import Flag, Unmeasurable
+from anelastic.estimate.picking.waveform import shared_waveform
+from anelastic.gather import Array
+from anelastic.spectra.noise import unshared_noise
+
+# However clean the data, other events are taken to reach this share of an event's largest amplitude.
+_CLUTTER = 0.1
+
+
+@dataclass(frozen=True)
+class Cut:
+    """Aligned segments, a row a trace, with each one's offset, shot and lag behind its pick (s)."""
+
+    segments: Array
+    offsets: Array
+    shots: Array
+    lags: Array
+
+
+class Arrivals:
+    """Traces of one shot and offset make one node, scaled so that the event has height 1.
+
+    sources: the position of each shot, rising. With `fold`, offsets count by their size alone.
+    """
+
+    def __init__(self, cut: Cut, sources: Sequence[float] | Array, width: float, fold: bool) -> None:
+        shared = shared_waveform(cut.segments, cut.offsets, width, cut.shots)
+        if not shared.is_coherent:
+            raise Unmeasurable(Flag.NO_EVENT)
+        largest = np.abs(shared.amplitudes).max()
+        heights, segments = shared.amplitudes / largest, cut.segments / largest
+        order = np.lexsort((cut.offsets, cut.shots))
+        self.noise = unshared_noise(segments[order])
+        self.scatter = shared.scatter / largest
+
+        offsets = np.abs(cut.offsets) if fold else cut.offsets
+        self._sources, self._stride = np.asarray(sources), 4 * np.abs(offsets).max()
+        near = 0.25 * np.ptp(offsets) * len(sources) / len(offsets)
+        keys = cut.shots * self._stride + offsets
+        order = np.argsort(keys)
+        firsts = np.flatnonzero(np.diff(np.rint(keys[order] / near), prepend=-np.inf))
+
+        def summed(values: Array) -> Array:
+            return np.add.reduceat(values[order], firsts)
+
+        counts = summed(np.ones(len(keys)))
+        self._keys, self.lags = summed(keys) / counts, summed(cut.lags) / counts
+        self._shots = cut.shots[order][firsts]
+        power = summed(heights**2) + 1e-6
+        self.segments = summed(heights[:, None] * segments) / power[:, None]
+        self.noise_gains = 1 / power
+        self.heights = np.sqrt(power / counts)
+        self.spoilage = self.scatter**2 / power + (_CLUTTER / self.heights) ** 2
+
+    def locate(self, sources: Array, offsets: Array) -> "Path":
+        """The four nodes around each ray. One that lies outside the traces gets NaN shares."""
+        last = len(self._sources) - 1
+        shot = np.interp(sources, self._sources, np.arange(last + 1)) + 0 * offsets
+        before = np.minimum(np.nan_to_num(shot).astype(int), max(last - 1, 0))
+        nodes, shares = [], []
+        for index, share in ((before, 1 + before - shot), (before + 1, shot - before)):
+            keys = index * self._stride + np.nan_to_num(offsets)
+            node = np.interp(keys, self._keys, np.arange(len(self._keys)))
+            left = np.minimum(node.astype(int), len(self._keys) - 2)
+            slack = 1e-6 * self._stride
+            is_inside = (keys > self._keys[0] - slack) & (keys < self._keys[-1] + slack)
+            is_inside &= (self._shots[left] == index) & (self._shots[left + 1] == index)
+            share = np.where(is_inside | (share == 0), share, np.nan)
+            nodes += [left, left + 1]
+            shares += [share * (1 + left - node), share * (node - left)]
+        return Path(np.array(nodes), np.array(shares))
+
+
+@dataclass(frozen=True)
+class Path:
+    """For each ray, the nodes around it and their shares; shape (4, ray)."""
+
+    nodes: Array
+    shares: Array
+
+    def sample(self, values: Array) -> Array:
+        """A value a node, at each ray."""
+        return (values[self.nodes] * self.shares).sum(axis=0)
+
+    def spread(self, beams: Array, count: int) -> Array:
+        """From weights (beam, ray) to weights (beam, node)."""
+        nodes, shares = self.nodes.ravel(), np.nan_to_num(self.shares)
+        return np.array([np.bincount(nodes, (shares * beam).ravel(), count) for beam in beams])

@@ -1,0 +1,104 @@
+"""Beams: smooth stacks over neighbouring rays, across which noise and crossing events cancel.
+
+Every event gets the same weight on each ray, so the overburden still cancels.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from anelastic.estimate.flags import Flag, Unmeasurable
+from anelastic.estimate.ratio.surface import Pairs
+from anelastic.estimate.strip.arrivals import Arrivals, Path
+from anelastic.estimate.strip.rays import Rays
+from anelastic.estimate.strip.records import Record
+from anelastic.gather import Array
+
+# Beams widen from the first share of the range to the last until noise is this share of an event.
+_SHARES = (0.15, 0.2, 0.27, 0.36, 0.48)
+_WANTED_NOISE = 0.02
+_FEWEST_RAYS = 8
+
+
+@dataclass(frozen=True)
+class Beams:
+    """weights: shape (row, ray), a sum of 1 a row. pairs: for each mode, the rows of each of its
+    pairs in turn. lags: for those, how much longer the delay between the windows is than by the
+    picks. height: the weakest event's in each row, as a share of its own largest.
+    """
+
+    weights: Array
+    pairs: dict[str, Pairs]
+    lags: dict[str, Array]
+    height: Array
+
+
+def tapers(is_recorded: Array, rows: int, share: float) -> Array:
+    """Hann tapers, shape (row, ray), that reach `share` of the recorded rays either way."""
+    if is_recorded.sum() < _FEWEST_RAYS:
+        raise Unmeasurable(Flag.NO_DATA)
+    along = np.cumsum(is_recorded) / is_recorded.sum()
+    width = max(share, 0.5 / rows, 2 / is_recorded.sum())
+    inset = min(0.6 * width, 0.2) if rows > 1 else 0.5
+    distances = (along - np.linspace(inset, 1 - inset, rows)[:, None]) / width
+    weights = np.cos(np.pi / 2 * np.clip(distances, -1, 1)) ** 2 * is_recorded
+    # The spread's ends are tapered too: what crosses the event there would not cancel.
+    return weights * np.sin(np.pi / 2 * np.minimum(np.minimum(along, 1 - along) / (0.5 * inset), 1)) ** 2
+
+
+def form_beams(rays: Rays, records: Mapping[str, Record], rows: int, share: float | None) -> Beams:
+    pairs = [pair for pair in rays.pairs if pair.mode in records]
+    legs = [
+        (arrivals, arrivals.locate(pair.sources, offsets))
+        for pair in pairs
+        for arrivals, offsets in ((records[pair.mode].top, pair.top), (records[pair.mode].bottom, pair.bottom))
+    ]
+    spoilage = np.sum([path.sample(arrivals.spoilage) for arrivals, path in legs], axis=0)
+    is_recorded = np.isfinite(spoilage + rays.columns["time"] + rays.columns["time_p"])
+    quality = np.where(is_recorded, 1 / spoilage, 0)
+    for trial in _SHARES if share is None else (share,):
+        weights = tapers(is_recorded, rows, trial) * quality
+        weights /= weights.sum(axis=1, keepdims=True)
+        if max(_noise_share(*leg, weights) for leg in legs) < _WANTED_NOISE:
+            break
+    stacked, lags = {}, {}
+    for mode, record in records.items():
+        own = [index for index, pair in enumerate(pairs) if pair.mode == mode]
+        top, bottom = (
+            np.concatenate([legs[2 * i + end][1].spread(weights, len(arrivals.lags)) for i in own])
+            for end, arrivals in enumerate((record.top, record.bottom))
+        )
+        delays = np.concatenate([weights @ np.nan_to_num(pairs[i].delays) for i in own])
+        slownesses = np.tile(weights @ np.nan_to_num(rays.columns["p"]), len(own))
+        stacked[mode] = _stack(record, top, bottom, delays, slownesses)
+        lags[mode] = bottom @ record.bottom.lags - top @ record.top.lags
+    heights = [weights @ np.nan_to_num(path.sample(arrivals.heights)) for arrivals, path in legs]
+    return Beams(weights, stacked, lags, np.min([each / each.max() for each in heights], axis=0))
+
+
+def _noise_share(arrivals: Arrivals, path: Path, weights: Array) -> float:
+    middle = path.spread(weights[[len(weights) // 2]], len(arrivals.lags))[0]
+    return float(arrivals.scatter * np.sqrt(middle**2 @ arrivals.noise_gains))
+
+
+def _stack(record: Record, top: Array, bottom: Array, delays: Array, slownesses: Array) -> Pairs:
+    stacks, gains, covariance = [], [], np.zeros((len(top), len(top)))
+    for weights, arrivals in ((top, record.top), (bottom, record.bottom)):
+        used = weights.any(axis=0)
+        stacks.append(weights[:, used] @ arrivals.segments[used])
+        shared = weights[:, used] * arrivals.noise_gains[used] @ weights[:, used].T
+        gains.append(np.diag(shared))
+        covariance += shared * (arrivals.scatter**2 + 1e-12)
+    deviations = np.sqrt(np.diag(covariance))
+    return Pairs(
+        stacks[0],
+        stacks[1],
+        record.dt,
+        delays,
+        slownesses,
+        record.half_length,
+        np.array([record.top.noise, record.bottom.noise]),
+        np.array(gains),
+        covariance / np.outer(deviations, deviations),
+    )
