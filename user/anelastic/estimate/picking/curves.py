@@ -52,7 +52,9 @@ def fit_curve(
         curves = [_least_squares(offsets, times, trusted, *order) for order in orders]
         misses = np.array([times - curve.time(offsets) for curve in curves])
         variances = np.maximum(misses**2 @ trusted / trusted.sum(), tolerance**2)
-        scores = [information(each, sum(n), len(times)) for each, n in zip(variances, orders, strict=True)]
+        scores = [
+            information(each, sum(n), len(times)) for each, n in zip(variances, orders, strict=True)
+        ]
         best = int(np.argmin(scores))
         trusted = given * outlier_weights(misses[best] * np.sqrt(given), 5 * tolerance)
     return curves[best]

@@ -30,7 +30,9 @@ class Waveform:
         return bool(self.amplitudes @ self.amplitudes > LEAST_COHERENCE * self.scatter**2)
 
 
-def shared_waveform(segments: Array, offsets: Array, width: float, shots: Array | int = 0) -> Waveform:
+def shared_waveform(
+    segments: Array, offsets: Array, width: float, shots: Array | int = 0
+) -> Waveform:
     """Of rows aligned within `width` samples of their middle. Polarity may change along them."""
     lags = np.arange(segments.shape[1]) - segments.shape[1] // 2
     tapered = segments * np.exp(-((lags / width) ** 4))

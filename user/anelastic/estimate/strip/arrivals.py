@@ -30,7 +30,9 @@ class Arrivals:
     sources: the position of each shot, rising. With `fold`, offsets count by their size alone.
     """
 
-    def __init__(self, cut: Cut, sources: Sequence[float] | Array, width: float, fold: bool) -> None:
+    def __init__(
+        self, cut: Cut, sources: Sequence[float] | Array, width: float, fold: bool
+    ) -> None:
         shared = shared_waveform(cut.segments, cut.offsets, width, cut.shots)
         if not shared.is_coherent:
             raise Unmeasurable(Flag.NO_EVENT)

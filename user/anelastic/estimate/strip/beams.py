@@ -23,15 +23,16 @@ _FEWEST_RAYS = 8
 
 @dataclass(frozen=True)
 class Beams:
-    """weights: shape (row, ray), a sum of 1 a row. pairs: for each mode, the rows of each of its
-    pairs in turn. lags: for those, how much longer the delay between the windows is than by the
-    picks. height: the weakest event's in each row, as a share of its own largest.
+    """columns: those of `Rays`, a value a beam. The rest is for each mode.
+
+    pairs: the beams of each of its pairs in turn. lags: for those, how much further apart the
+    windows are than the picks, s. heights: of its weakest event, as a share of that one's largest.
     """
 
-    weights: Array
+    columns: dict[str, Array]
     pairs: dict[str, Pairs]
     lags: dict[str, Array]
-    height: Array
+    heights: dict[str, Array]
 
 
 def tapers(is_recorded: Array, rows: int, share: float) -> Array:
@@ -44,7 +45,9 @@ def tapers(is_recorded: Array, rows: int, share: float) -> Array:
     distances = (along - np.linspace(inset, 1 - inset, rows)[:, None]) / width
     weights = np.cos(np.pi / 2 * np.clip(distances, -1, 1)) ** 2 * is_recorded
     # The spread's ends are tapered too: what crosses the event there would not cancel.
-    return weights * np.sin(np.pi / 2 * np.minimum(np.minimum(along, 1 - along) / (0.5 * inset), 1)) ** 2
+    from_end = np.minimum(along, 1 - along) / (0.5 * inset)
+    weights *= np.sin(np.pi / 2 * np.minimum(from_end, 1)) ** 2
+    return weights / weights.sum(axis=1, keepdims=True)
 
 
 def form_beams(rays: Rays, records: Mapping[str, Record], rows: int, share: float | None) -> Beams:
@@ -52,29 +55,45 @@ def form_beams(rays: Rays, records: Mapping[str, Record], rows: int, share: floa
     legs = [
         (arrivals, arrivals.locate(pair.sources, offsets))
         for pair in pairs
-        for arrivals, offsets in ((records[pair.mode].top, pair.top), (records[pair.mode].bottom, pair.bottom))
+        for arrivals, offsets in (
+            (records[pair.mode].top, pair.top),
+            (records[pair.mode].bottom, pair.bottom),
+        )
     ]
     spoilage = np.sum([path.sample(arrivals.spoilage) for arrivals, path in legs], axis=0)
-    is_recorded = np.isfinite(spoilage + rays.columns["time"] + rays.columns["time_p"])
+    is_recorded = np.isfinite(spoilage) & rays.is_recorded
     quality = np.where(is_recorded, 1 / spoilage, 0)
     for trial in _SHARES if share is None else (share,):
-        weights = tapers(is_recorded, rows, trial) * quality
-        weights /= weights.sum(axis=1, keepdims=True)
+        plain = tapers(is_recorded, rows, trial)
+        weights = plain * quality / (plain @ quality)[:, None]
         if max(_noise_share(*leg, weights) for leg in legs) < _WANTED_NOISE:
             break
-    stacked, lags = {}, {}
+    columns = _central_rays(rays, weights, is_recorded)
+    stacked, lags, heights = {}, {}, {}
     for mode, record in records.items():
         own = [index for index, pair in enumerate(pairs) if pair.mode == mode]
         top, bottom = (
             np.concatenate([legs[2 * i + end][1].spread(weights, len(arrivals.lags)) for i in own])
             for end, arrivals in enumerate((record.top, record.bottom))
         )
-        delays = np.concatenate([weights @ np.nan_to_num(pairs[i].delays) for i in own])
-        slownesses = np.tile(weights @ np.nan_to_num(rays.columns["p"]), len(own))
+        time = columns["time_p"] if mode == "pp" else (columns["time"] + columns["time_p"]) / 2
+        delays, slownesses = np.tile(time, len(own)), np.tile(columns["p"], len(own))
         stacked[mode] = _stack(record, top, bottom, delays, slownesses)
         lags[mode] = bottom @ record.bottom.lags - top @ record.top.lags
-    heights = [weights @ np.nan_to_num(path.sample(arrivals.heights)) for arrivals, path in legs]
-    return Beams(weights, stacked, lags, np.min([each / each.max() for each in heights], axis=0))
+        seen = [legs[2 * i + end] for i in own for end in (0, 1)]
+        levels = [plain @ np.nan_to_num(path.sample(each.heights)) for each, path in seen]
+        heights[mode] = np.min([each / each.max() for each in levels], axis=0)
+    return Beams(columns, stacked, lags, heights)
+
+
+def _central_rays(rays: Rays, weights: Array, is_recorded: Array) -> dict[str, Array]:
+    """The columns of the ray that has each beam's mean time, and so its mean loss."""
+    index = np.flatnonzero(is_recorded)
+    times, centres = rays.columns["time"][index], weights[:, index] @ index
+    # Where time turns round, as at the apex of a split spread, the middle ray must serve.
+    if (np.diff(times) > 0).all():
+        centres = np.interp(weights[:, index] @ times, times, index)
+    return {name: np.interp(centres, index, each[index]) for name, each in rays.columns.items()}
 
 
 def _noise_share(arrivals: Arrivals, path: Path, weights: Array) -> float:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from anelastic.estimate.picking.curves import robust_fit
-from anelastic.estimate.ratio.contrast import correct_for_contrast
+from anelastic.estimate.ratio.contrast import TYPICAL_EXPONENT, correct_for_contrast
 from anelastic.estimate.ratio.inversion import robust_weights, row_slopes
 from anelastic.estimate.ratio.measure import RatioOptions, measure_surface
 from anelastic.estimate.ratio.surface import Pairs, Surface, row_means, slope_influence, solve
@@ -19,14 +19,13 @@ class Loss:
 
     covariance: of tstar, from what differs between rows. common: the error that all rows share.
     lags: how much later the lower event's energy arrives in its window than the upper one's.
-    misfit: of the straight line, as a multiple of the median row's.
+    surface: free of the bias from Q contrasts, with the weights of the robust fit.
     """
 
     tstar: Array
     covariance: Array
-    common: Array
+    common: float
     lags: Array
-    misfit: Array
     surface: Surface
     errors: Uncertainty
 
@@ -41,26 +40,51 @@ def measure_loss(pairs: Pairs, rows: int, options: RatioOptions, contrast: bool)
     invq, residuals = solve(surface.log_ratio, surface.exposure, weights)
     errors = Uncertainty(surface, weights, residuals)
     overall = slope_influence(surface.exposure, weights)
-    error, common, correction = errors.of(overall), errors.shared_part_of(overall), 0.0
-    if contrast and surface.dispersion.any():
-        corrected = correct_for_contrast(surface, weights, invq, error, errors)
-        correction = corrected.invq - invq
-        common = np.sqrt(max(corrected.invq_err**2 - error**2, 0) + common**2)
-
     influence = row_slopes(surface, weights)[0]
-    tstar = (influence * surface.log_ratio).sum(axis=1)
-    own = np.array([_own_error(errors, influence * row[:, None]) for row in np.eye(len(tstar))])
-    misfit = (weights * residuals**2).sum(axis=1)
-    delay = np.average(surface.delays, weights=weights.sum(axis=1))
+    alone = np.eye(len(weights))[..., None]
+    own = np.array([_own_error(errors, influence * row) for row in alone])
+    lags = _group_lags(surface, influence, invq)
+    common = errors.shared_part_of(overall)
+    if contrast and surface.dispersion.any():
+        error = errors.of(overall)
+        corrected = correct_for_contrast(surface, weights, invq, error, errors)
+        common = np.sqrt(max(corrected.invq_err**2 - error**2, 0) + common**2)
+        exponents = np.full(len(own), corrected.exponent)
+        if corrected.exponent:
+            exponents, own = _row_exponents(surface, errors, influence, own, corrected.exponent)
+        bias = exponents[:, None] * np.log(surface.seen_frequencies)
+        surface = replace(surface, log_ratio=surface.log_ratio - bias)
     return Loss(
-        tstar + correction * delay,
+        (influence * surface.log_ratio).sum(axis=1),
         np.outer(own, own) * pairs.row_correlation,
-        np.full(len(tstar), common * delay),
-        _group_lags(surface, influence, invq),
-        misfit / (np.median(misfit) + 1e-300),
+        float(common * np.average(surface.delays, weights=weights.sum(axis=1))),
+        lags,
         surface,
         errors,
     )
+
+
+def _row_exponents(
+    surface: Surface, errors: Uncertainty, influence: Array, own: Array, overall: float
+) -> tuple[Array, Array]:
+    """Each row's contrast exponent, and its error of t* with that.
+
+    The exponent grows where a reflection fades with angle. A row's own counts as far as its phase
+    is clean enough to show such a change.
+    """
+    invqs = (influence * surface.log_ratio).sum(axis=1) / surface.delays
+    change = TYPICAL_EXPONENT * (influence * np.log(surface.seen_frequencies)).sum(axis=1)
+    exponents, errs = np.empty(len(own)), np.empty(len(own))
+    for row, alone in enumerate(np.eye(len(own))[..., None]):
+        delay = surface.delays[row]
+        found = correct_for_contrast(
+            surface, surface.weights * alone, invqs[row], own[row] / delay, errors
+        )
+        error = found.invq_err * delay
+        trust = change[row] ** 2 / (change[row] ** 2 + error**2) if found.exponent else 0
+        exponents[row] = overall + trust * (found.exponent - overall)
+        errs[row] = np.sqrt(own[row] ** 2 + trust * max(error**2 - own[row] ** 2, 0))
+    return exponents, errs
 
 
 def _trend(surface: Surface, rows: int) -> Array:

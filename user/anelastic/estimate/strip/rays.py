@@ -11,6 +11,7 @@ from anelastic.estimate.picking.curves import fit_curve
 from anelastic.gather import Array
 
 EVENTS = {"pp": ("pptop", "ppbot"), "ps": ("pstop", "psbot")}
+RAY_COLUMNS = ("p", "time", "offset", "time_p", "offset_p")
 FEWEST_PICKS = 4
 # Times are met to this share of their size, which is a little above single precision.
 PRECISION = 3e-6
@@ -31,16 +32,14 @@ class Picks(NamedTuple):
 class Pair:
     """A reflection from the target's base and one from its top, of one mode and from one shot.
 
-    Arrays hold a value a ray: the shot's position, the two offsets and the time between the two.
-    The target's SS time or loss is the sum over the pairs of theirs times `shear`, and its PP
-    time or loss the sum of theirs times `pure`.
+    Arrays hold a value a ray: the shot's position and the two offsets. The target's SS loss is
+    the sum over the pairs of theirs times `shear`, and its PP loss the sum of theirs times `pure`.
     """
 
     mode: str
     sources: Array
     top: Array
     bottom: Array
-    delays: Array
     shear: float
     pure: float
 
@@ -52,16 +51,32 @@ class Rays:
     columns: dict[str, Array]
     pairs: list[Pair]
 
+    @property
+    def is_recorded(self) -> Array:
+        return np.isfinite(self.columns["time"] + self.columns["time_p"])
+
+    def sampled(self, rows: int) -> dict[str, Array]:
+        """The columns of `rows` rays, evenly spread over those that were recorded."""
+        recorded = np.flatnonzero(self.is_recorded)
+        if not len(recorded):
+            return {name: np.full(rows, np.nan) for name in self.columns}
+        chosen = recorded[((np.arange(rows) + 0.5) * len(recorded) / rows).astype(int)]
+        return {name: values[chosen] for name, values in self.columns.items()}
+
 
 class FlatEvent:
     """A reflection under flat layers, as a function of horizontal slowness."""
 
     def __init__(self, name: str, picks: Picks) -> None:
         distances = np.abs(picks.offsets)
-        self.curve = fit_curve(distances, picks.times, PRECISION * picks.times.max(), symmetric=True)
+        self.curve = fit_curve(
+            distances, picks.times, PRECISION * picks.times.max(), symmetric=True
+        )
         offsets = np.linspace(distances.min(), distances.max(), _SAMPLES)
         slopes = self.curve.slope(offsets)
-        rises = np.r_[slopes[0] >= 0, slopes[1:] > np.maximum.accumulate(np.maximum(slopes, 0))[:-1]]
+        rises = np.r_[
+            slopes[0] >= 0, slopes[1:] > np.maximum.accumulate(np.maximum(slopes, 0))[:-1]
+        ]
         if rises.mean() < 0.2 or np.ptp(picks.times) < 10 * PRECISION * picks.times.max():
             raise InputError(
                 f"the times of {name} do not curve up with offset, as a reflection's do before NMO, "
@@ -86,14 +101,13 @@ def flat_rays(picks: Mapping[str, Picks], count: int) -> Rays:
     events = {name: FlatEvent(name, each) for name, each in picks.items()}
     p = np.linspace(*_shared_slownesses(events), count)
     shares = {"pp": (-1, 1), "ps": (2, 0)} if "pstop" in picks else {"pp": (1, 1)}
-    pairs = []
+    pairs, legs = [], []
     for mode, share in shares.items():
         top, bottom = (events[name] for name in EVENTS[mode])
-        delays = bottom.time(p) - top.time(p)
-        pairs.append(Pair(mode, 0 * p, top.offset(p), bottom.offset(p), delays, *share))
-    legs = np.array([(each.delays, each.bottom - each.top) for each in pairs])
+        pairs.append(Pair(mode, 0 * p, top.offset(p), bottom.offset(p), *share))
+        legs.append((bottom.time(p) - top.time(p), bottom.offset(p) - top.offset(p)))
     time, offset = np.tensordot([each.shear for each in pairs], legs, 1)
-    columns = {"p": p, "time": time, "offset": offset, "time_p": legs[0, 0], "offset_p": legs[0, 1]}
+    columns = dict(zip(RAY_COLUMNS, (p, time, offset, *legs[0]), strict=True))
     check_intervals(columns)
     return Rays(columns, pairs)
 
@@ -103,7 +117,9 @@ def check_order(picks: Mapping[str, Picks]) -> None:
     for early, late in (*EVENTS.values(), ("pptop", "pstop"), ("ppbot", "psbot")):
         if late not in picks:
             continue
-        first, second = (_near_time(picks[name], picks[early], picks[late]) for name in (early, late))
+        first, second = (
+            _near_time(picks[name], picks[early], picks[late]) for name in (early, late)
+        )
         if second <= first:
             raise InputError(
                 f"the picks are in the wrong order: {late} ({second:.4g} s) must be later than "
@@ -140,3 +156,12 @@ def _shared_slownesses(events: Mapping[str, FlatEvent]) -> tuple[float, float]:
             f"those of {gentle} end at {highest:.4g} s/length; more offsets are needed"
         )
     return lowest, highest
+
+
+def given_modes(given: Mapping[str, object]) -> tuple[str, ...]:
+    """PP, and PS if its inputs are given: those whose names start with "ps", all or none."""
+    names = [name for name in given if name.startswith("ps")]
+    missing = [name for name in names if given[name] is None]
+    if missing and missing != names:
+        raise InputError(f"{missing[0]}= is needed: converted waves take {'=, '.join(names)}=")
+    return ("pp",) if missing else ("pp", "ps")

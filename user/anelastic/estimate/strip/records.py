@@ -28,6 +28,12 @@ class Shot:
     times: Mapping[str, Array]
     source: float = 0.0
 
+    def __post_init__(self) -> None:
+        times = {name: np.where(each > 0, each, np.nan) for name, each in self.times.items()}
+        object.__setattr__(
+            self, "times", {name: each.astype(float) for name, each in times.items()}
+        )
+
 
 @dataclass(frozen=True)
 class Record:
@@ -67,7 +73,7 @@ def cut_record(
             _cut(shots, mode, event, delay, period, half_length, vector),
             [shot.source for shot in shots],
             period / gather.dt,
-            fold=len(shots) == 1,
+            fold=len(shots) == 1 or event == EVENTS[mode][0],
         )
         for event in EVENTS[mode]
     ]
@@ -105,7 +111,10 @@ def _cut(
         times = np.nan_to_num(shot.times[event]) + delay
         is_whole = is_recorded(shot.gathers[mode], times, half_length)
         is_sound = _is_sound(shot.gathers[mode], times, period, keep & is_whole)
-        beyond, spoilt = beyond + (keep & ~is_whole).sum(), spoilt + (keep & is_whole & ~is_sound).sum()
+        beyond, spoilt = (
+            beyond + (keep & ~is_whole).sum(),
+            spoilt + (keep & is_whole & ~is_sound).sum(),
+        )
         if is_sound.sum() >= FEWEST_PICKS:
             gathers = [shot.gathers[each].select(is_sound) for each in components]
             parts.append((index, gathers, times[is_sound]))
@@ -123,7 +132,9 @@ def _cut(
     def segments_at(lags: Array, component: int = 0) -> Array:
         return np.concatenate(
             [
-                cut_segments(gathers[component], times + lags[indexes == index], int(2 * half_length / dt))
+                cut_segments(
+                    gathers[component], times + lags[indexes == index], int(2 * half_length / dt)
+                )
                 for index, gathers, times in parts
             ]
         ).astype(float)
@@ -142,7 +153,11 @@ def _cut(
 
 def _is_sound(gather: Gather, times: Array, period: float, among: Array) -> Array:
     """Those of `among` on which the event is neither muted nor far louder than on most."""
-    core = samples_around(gather.select(among), times[among], int(period / gather.dt)) if among.any() else None
+    core = (
+        samples_around(gather.select(among), times[among], int(period / gather.dt))
+        if among.any()
+        else None
+    )
     is_sound = among.copy()
     if core is not None:
         loudness = np.abs(core).max(axis=1)
@@ -155,6 +170,8 @@ def _along_polarization(cut: Cut, other: Array, width: float) -> Cut:
     """The vector sum of two components. Taken along the motion, it adds no noise power."""
     both = np.concatenate([cut.segments, other])
     labels = np.r_[2 * cut.shots, 2 * cut.shots + 1]
-    first, second = shared_waveform(both, np.tile(cut.offsets, 2), width, labels).amplitudes.reshape(2, -1)
+    first, second = shared_waveform(
+        both, np.tile(cut.offsets, 2), width, labels
+    ).amplitudes.reshape(2, -1)
     angle = np.arctan(second / np.where(first == 0, 1e-300, first))[:, None]
     return replace(cut, segments=np.cos(angle) * cut.segments + np.sin(angle) * other)

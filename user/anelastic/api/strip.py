@@ -1,0 +1,93 @@
+"""Layer stripping of PP and PS reflections from Python."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from anelastic.api.inputs import as_array, as_gather, is_file
+from anelastic.errors import InputError
+from anelastic.estimate.strip.anisotropy import fit_anisotropy
+from anelastic.estimate.strip.fused import StripOptions, strip
+from anelastic.estimate.strip.rays import EVENTS, given_modes
+from anelastic.estimate.strip.records import Shot
+from anelastic.formats.gathers import GatherStream
+from anelastic.formats.rsf import RsfReader
+from anelastic.gather import Array, Gather
+
+
+class StripResult(NamedTuple):
+    """The columns of the tables that `sfqstrip` writes on stdout, to fit= and to spectrum=."""
+
+    rows: dict[str, Array]
+    fit: dict[str, Any]
+    spectrum: dict[str, Array]
+
+
+def strip_q(
+    data: Any,
+    ps: Any = None,
+    *,
+    pptop: Any,
+    ppbot: Any,
+    pstop: Any = None,
+    psbot: Any = None,
+    dt: float | None = None,
+    offset: Any = None,
+    start: float = 0.0,
+    shots: Any = None,
+    **options: Any,
+) -> StripResult:
+    """Interval S- and P-wave 1/Q of the layer between two reflectors.
+
+    `data` (PP) and `ps` are each a `Gather`, an RSF file, or an array of shape (trace, time) with
+    `dt` and `start` in seconds and `offset`. The four events' times are in seconds, a value a
+    trace. Without `ps` the pure mode alone is measured. Keywords are the parameters of `sfqstrip`.
+
+    With `shots`, the position of each shot of a line, the data hold a gather a shot, and the
+    times and every column of the result gain a first axis of shots.
+    """
+    settings = StripOptions.from_keywords(options)
+    picks = {"pptop": pptop, "ppbot": ppbot, "pstop": pstop, "psbot": psbot}
+    modes = given_modes({"ps": ps, **picks})
+    sources = [0.0] if shots is None else as_array(shots).astype(float).ravel().tolist()
+    gathers = {
+        mode: [as_gather(each, dt, offset, start)]
+        if shots is None
+        else _line(each, dt, offset, start)
+        for mode, each in zip(modes, (data, ps), strict=False)
+    }
+    times = {name: as_array(picks[name]).ravel() for mode in modes for name in EVENTS[mode]}
+    for name, each in times.items():
+        if len(gathers[name[:2]]) != len(sources) or len(each) % len(sources):
+            raise InputError(f"the data and {name} must each hold all of the {len(sources)} shots")
+    line = [
+        Shot(
+            {mode: each[index] for mode, each in gathers.items()},
+            {name: each.reshape(len(sources), -1)[index] for name, each in times.items()},
+            source,
+        )
+        for index, source in enumerate(sources)
+    ]
+    results = [
+        StripResult(each.table, fit_anisotropy(each.table, settings), each.spectrum)
+        for each in strip(line, settings)
+    ]
+    if shots is None:
+        return results[0]
+    parts = zip(*results, strict=True)
+    return StripResult(
+        *({name: np.array([each[name] for each in part]) for name in part[0]} for part in parts)
+    )
+
+
+def _line(data: Any, dt: float | None, offset: Any, start: float) -> Sequence[Gather]:
+    given = None if offset is None else as_array(offset)
+    if is_file(data):
+        with RsfReader.open(data) as reader:
+            return list(GatherStream(reader, given))
+    is_shared = given is None or given.ndim < 2
+    offsets: Any = [given] * len(data) if is_shared else given
+    if len(offsets) != len(data):
+        raise InputError(f"offset describes {len(offsets)} shots, but the data hold {len(data)}")
+    return [as_gather(each, dt, own, start) for each, own in zip(data, offsets, strict=True)]

@@ -1,0 +1,76 @@
+"""All steps of a pick on one gather."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from anelastic.errors import warn
+from anelastic.estimate.flags import Flag
+from anelastic.estimate.picking.curves import Curve, fit_curve
+from anelastic.estimate.picking.follow import follow
+from anelastic.estimate.picking.scan import ETAS, bent, best_trial, is_split, moveouts, tilted
+from anelastic.estimate.picking.starts import PickOptions
+from anelastic.estimate.picking.waveform import event_period
+from anelastic.gather import Array, Gather
+from anelastic.spectra.segments import is_recorded
+
+FEWEST_TRACES = 4
+_LONGEST_REACH = 0.25  # s
+
+
+@dataclass(frozen=True)
+class Picked:
+    """A value a trace, dead ones included; times and slopes are NaN if there is a `flag`."""
+
+    times: Array
+    slopes: Array
+    start: Array
+    period: float
+    flag: Flag
+    curve: Curve | None = None
+
+
+def pick(
+    gather: Gather, start: Array, options: PickOptions, previous: Curve | None = None
+) -> Picked:
+    """`start` comes from `start_times`; the curve of the `previous` gather takes its place."""
+    offsets, nothing = gather.positions, np.full(len(start), np.nan)
+    start = previous.time(offsets) if previous else start
+    if not options.refine:
+        slopes = fit_curve(offsets, start, 1e-6 * start.max()).slope(offsets)
+        return Picked(start, slopes, start, 10 * gather.dt, Flag.GOOD)
+    live, times = gather.without_dead(), start[gather.is_live()]
+    if len(np.unique(live.positions)) < FEWEST_TRACES:
+        return Picked(nothing, nothing, start, np.nan, Flag.NO_DATA)
+    reach = min(_LONGEST_REACH, (gather.end - gather.start) / 8)
+    if options.t0 and not previous:
+        times = _scanned(live, times, options, reach)
+    period = event_period(live, times, reach)
+    times = best_trial(live, bent(times, live.positions, period), period)
+    period = event_period(live, times, reach)
+    is_whole = is_recorded(live, times, period)
+    if len(np.unique(live.positions[is_whole])) < FEWEST_TRACES:
+        return Picked(nothing, nothing, start, period, Flag.OFF_RECORD)
+    if not is_whole.all():
+        warn(
+            f"the event runs off the record on {(~is_whole).sum()} traces, where its times are extrapolated"
+        )
+    curve, shared = follow(live.select(is_whole), times[is_whole], period)
+    if not shared.is_coherent:
+        return Picked(nothing, nothing, start, period, Flag.NO_EVENT)
+    return Picked(curve.time(offsets), curve.slope(offsets), start, period, Flag.GOOD, curve)
+
+
+def _scanned(gather: Gather, times: Array, options: PickOptions, reach: float) -> Array:
+    t0, offsets = options.t0 or 0, gather.positions
+    near = np.argsort(np.abs(offsets))[
+        : max(len(offsets) // (1 if options.vnmo else 5), FEWEST_TRACES)
+    ]
+    period = event_period(gather.select(near), times[near], reach)
+    etas = ETAS if options.scan == "nonhyperbolic" else ETAS[:1]
+    trials = moveouts(gather, t0, options.vnmo, etas, period)
+    if is_split(offsets):
+        trials = np.concatenate(
+            [trials, tilted(trials[: len(trials) // len(etas)], offsets, t0, period)]
+        )
+    return best_trial(gather, trials, period)

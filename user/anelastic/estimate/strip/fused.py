@@ -1,0 +1,174 @@
+"""All steps of layer stripping, on one gather or on a line of shots."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from anelastic.errors import InputError
+from anelastic.estimate.flags import Flag, Unmeasurable, judge, quality_factor
+from anelastic.estimate.ratio.measure import RatioOptions
+from anelastic.estimate.strip.anisotropy import AngleOptions
+from anelastic.estimate.strip.beams import Beams, form_beams
+from anelastic.estimate.strip.interval import Interval, combine, instantaneous, shared_frequencies
+from anelastic.estimate.strip.kinematics import KinematicOptions, picked, trace_fans
+from anelastic.estimate.strip.loss import Loss, measure_loss
+from anelastic.estimate.strip.rays import EVENTS, Rays
+from anelastic.estimate.strip.records import Record, Shot, cut_record, source_delay
+from anelastic.gather import Array
+from anelastic.options import option
+
+_OF_A_WAVE = ("time#", "invq#", "invq#_err", "q#", "flag#", "offset#", "common#", "overlap#")
+COLUMNS = (
+    "p",
+    *(name.replace("#", end) for end in ("", "_p") for name in _OF_A_WAVE),
+    "fmin",
+    "fmax",
+)
+SPECTRUM_COLUMNS = ("freq", "invq", "invq_err", "flag", "invq_p", "invq_p_err", "flag_p")
+SPECTRUM_ROWS = 9
+
+
+@dataclass(frozen=True, kw_only=True)
+class StripOptions(AngleOptions, RatioOptions, KinematicOptions):
+    vector: bool = option(
+        False, "take the vector sum of the two inputs, as components of one record"
+    )
+    length: float | None = option(
+        None, "of the window; default: three periods of each mode's lower event", "s", above=0
+    )
+    beam: float | None = option(
+        None,
+        "share of the slownesses stacked on either side of a row; default: from the noise",
+        at_least=0,
+        at_most=1,
+    )
+    contrast: bool = option(
+        True, "correct for the reflectivity of Q contrasts, by the ratio's phase"
+    )
+
+    def check(self) -> None:
+        KinematicOptions.check(self)
+        RatioOptions.check(self)
+
+
+@dataclass(frozen=True)
+class Stripped:
+    """One shot. `waves` holds the S wave under "" and the P wave under "_p", if they were measured;
+    else `flag` says why not.
+    """
+
+    shot: Shot
+    rays: dict[str, Array]
+    flag: Flag
+    beams: Beams | None = None
+    losses: Mapping[str, Loss] = field(default_factory=dict)
+    waves: Mapping[str, Interval] = field(default_factory=dict)
+
+    @property
+    def table(self) -> dict[str, Array]:
+        rows = len(self.rays["p"])
+        table = {name: np.full(rows, self.flag if "flag" in name else np.nan) for name in COLUMNS}
+        for end, wave in self.waves.items():
+            table |= {
+                f"invq{end}": wave.invq,
+                f"invq{end}_err": np.hypot(wave.own, wave.common),
+                f"q{end}": np.array([quality_factor(each) for each in wave.invq]),
+                f"flag{end}": wave.flags,
+                f"common{end}": wave.common,
+                f"overlap{end}": wave.overlap,
+            }
+        if loss := self.losses.get("ps", self.losses.get("pp")):
+            table["fmin"], table["fmax"] = (np.full(rows, each) for each in loss.surface.band)
+        return table | self.rays
+
+    @property
+    def spectrum(self) -> dict[str, Array]:
+        """1/Q from the instantaneous slope."""
+        table = {name: np.full(SPECTRUM_ROWS, np.nan) for name in SPECTRUM_COLUMNS}
+        table["flag"] = table["flag_p"] = np.full(SPECTRUM_ROWS, self.flag or Flag.NO_BAND)
+        if self.losses:
+            table["freq"] = shared_frequencies(self.losses, SPECTRUM_ROWS)
+        for end, wave in self.waves.items() if np.isfinite(table["freq"]).all() else ():
+            invq, error = instantaneous(wave, self.losses, table["freq"])
+            flags = np.array([judge(*row) for row in zip(invq, error, strict=True)])
+            table |= {f"invq{end}": invq, f"invq{end}_err": error, f"flag{end}": flags}
+        return table
+
+
+def strip(shots: Sequence[Shot], options: StripOptions) -> Iterator[Stripped]:
+    """A result a shot, in their order. One shot alone stands for flat layers."""
+    for shot in shots:
+        _check(shot, options)
+    sources = np.array([shot.source for shot in shots])
+    picks = [
+        {
+            name: picked(shot.gathers[name[:2]].positions, times, shot.source)
+            for name, times in shot.times.items()
+        }
+        for shot in shots
+    ]
+    fans = trace_fans(picks, sources, options)
+    records, flag = _cut_records(sorted(shots, key=lambda shot: shot.source), options)
+    for shot, fan in zip(shots, fans, strict=True):
+        result = Stripped(shot, fan.sampled(options.rows), flag)
+        try:
+            yield _measured(result, fan, records, options)
+        except Unmeasurable as problem:
+            yield replace(result, flag=flag or problem.flag)
+
+
+def _cut_records(shots: Sequence[Shot], options: StripOptions) -> tuple[dict[str, Record], Flag]:
+    """PP comes first, since it gives Qp even where PS gives nothing."""
+    records = {}
+    try:
+        delay = source_delay(shots)
+        for mode in shots[0].gathers:
+            records[mode] = cut_record(shots, mode, delay, options.length, options.vector)
+    except Unmeasurable as problem:
+        return records, problem.flag
+    return records, Flag.GOOD
+
+
+def _measured(
+    result: Stripped, fan: Rays, records: Mapping[str, Record], options: StripOptions
+) -> Stripped:
+    if not records or not fan.pairs:
+        raise Unmeasurable(Flag.NO_DATA)
+    beams = form_beams(fan, records, options.rows, options.beam)
+    losses, flag = {}, result.flag
+    try:
+        for mode, pairs in beams.pairs.items():
+            losses[mode] = measure_loss(pairs, options.rows, options, options.contrast)
+    except Unmeasurable as problem:
+        flag |= problem.flag
+    waves = {}
+    for end, kind in (("", "shear"), ("_p", "pure")):
+        shares = {
+            mode: [getattr(pair, kind) for pair in fan.pairs if pair.mode == mode]
+            for mode in EVENTS
+        }
+        if all(mode in losses for mode, each in shares.items() if any(each)):
+            waves[end] = combine(beams, losses, shares, beams.columns[f"time{end}"])
+    return Stripped(result.shot, beams.columns, flag, beams, losses, waves)
+
+
+def _check(shot: Shot, options: StripOptions) -> None:
+    for mode, gather in shot.gathers.items():
+        options.check_sampling(gather.dt)
+        gather.without_dead()
+        for name in EVENTS[mode]:
+            if len(times := shot.times[name]) != len(gather.traces):
+                raise InputError(f"{name} has {len(times)} times for {len(gather.traces)} traces")
+            if np.isfinite(times).any():
+                gather.check_time(name, float(np.nanmin(times)))
+    if options.vector:
+        first, second = shot.gathers["pp"], shot.gathers.get("ps")
+        if (
+            second is None
+            or (first.dt, first.start) != (second.dt, second.start)
+            or not np.array_equal(first.positions, second.positions)
+        ):
+            raise InputError(
+                "vector=y needs two components, PP and ps=, with the same sampling and offsets"
+            )
