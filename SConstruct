@@ -1,4 +1,4 @@
-"""./run builds the demo; its other targets are test, lint, docs, book and bench."""
+"""./run builds the demo; its other targets are test, lint, docs, book, bench and install."""
 
 import os
 import shlex
@@ -24,3 +24,10 @@ task("docs", f"{PYTHON} -m anelastic.cli.reference > docs/programs.md")
 task("book", [*(f"{SCONS} -C {each}" for each in experiments), f"{PYTHON} book/report.py"])
 task("bench", [f"{PYTHON} {each}" for each in sorted(Path("bench").glob("bench_*.py"))])
 Default("demo")
+
+if "install" in COMMAND_LINE_TARGETS:
+    sys.path.insert(0, Dir("user").abspath)
+    from anelastic.madagascar.install import declare_install
+
+    root = ARGUMENTS.get("RSFROOT") or os.environ.get("RSFROOT")
+    declare_install(env, Path(root or sys.exit("anelastic: RSFROOT is not set")).absolute())

@@ -8,7 +8,7 @@ FLOW = """
 from anelastic.proj import *
 Flow('cmp', 'model.txt', 'qsynth model=$SOURCE dx=12.5', stdin=0)
 Flow('q', 'cmp', '''qmatch t1=0.6 v1=2000 t2=0.975 v2=2160 |
-     sfqratio %s | qinvert''')
+     sfqratio %s | qinvert''', split=[3, 1], reduce='cat axis=2')
 Result('cmp', 'qplot title="a | qtable"')
 End()
 """

@@ -2,6 +2,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from hypothesis.extra import numpy as arrays
 
 from anelastic import InputError, read_rsf, write_rsf
 from support import SHARED, needs_shared
@@ -96,6 +99,60 @@ def test_text_cannot_become_a_key():
     samples, found = read_rsf("a.rsf")
     np.testing.assert_array_equal(samples, VALUES)
     assert (found.axis(1).origin, found.axis(1).step) == (0.5, 2)
+
+
+TEXT = st.text('n1 ="\\\n\t\0\x0c\x04µ')
+NUMBERS = st.floats(-1e30, 1e30)
+
+
+@given(
+    arrays.arrays(st.sampled_from(["f4", "i4", "c8"]), arrays.array_shapes(max_dims=4, max_side=4)),
+    st.tuples(NUMBERS, NUMBERS, TEXT, TEXT),
+)
+def test_what_is_written_is_read_back_whatever_its_labels(samples, axis):
+    write_rsf("a.rsf", samples, [axis])
+    found, keys = read_rsf("a.rsf")
+    np.testing.assert_array_equal(found.reshape(samples.shape), samples)
+    assert found.dtype == samples.dtype and keys.axis(1).n == samples.shape[-1]
+    assert (keys.axis(1).origin, keys.axis(1).step) == pytest.approx(axis[:2], rel=1e-11)
+    assert all(word.count("=") < 2 for word in keys.history.split()), "m8r would stop there"
+
+
+KEYS = st.sampled_from(["n1", "n2", "n9", "d1", "esize", "data_format", "in", "label1"])
+WORDS = st.sampled_from(
+    [
+        "0",
+        "1",
+        "2",
+        "-1",
+        "2.5",
+        "1e400",
+        "nan",
+        "9" * 400,
+        '"',
+        "",
+        ".",
+        "stdin",
+        "ascii_int",
+        "xdr_complex",
+    ]
+)
+
+
+@given(
+    st.lists(st.tuples(KEYS, WORDS | TEXT).map("=".join), max_size=4),
+    st.binary(max_size=40),
+)
+def test_any_damaged_file_is_read_whole_or_refused(words, data):
+    text = header("native_short", "stdin", " ".join(words))
+    Path("a.rsf").write_bytes(text.encode() + b"\x0c\x0c\x04" + data)
+    try:
+        samples, found = read_rsf("a.rsf")
+    except InputError as error:
+        assert "a.rsf" in str(error)
+    else:
+        assert samples.shape[::-1] == tuple(axis.n for axis in found.axes)
+        assert 0 < samples.size <= len(data)
 
 
 @needs_shared

@@ -29,7 +29,10 @@ def as_model(value: Any) -> LayeredModel:
 def as_gather(
     data: Any, dt: float | None = None, positions: Any = None, start: float = 0.0
 ) -> Gather:
-    """One gather. An array of shape (trace, time) needs `dt` and `positions`; a file has its own."""
+    """One gather. An array of shape (trace, time) needs `dt` and `positions`; a file has its own.
+
+    A file that m8r made from an array has no axes, and is taken as that array.
+    """
     given = None if positions is None else as_array(positions)
     if isinstance(data, Gather):
         return data
@@ -38,7 +41,13 @@ def as_gather(
             raise InputError("an array of traces needs dt= and the position of each trace")
         return Gather(np.asarray(data), dt, given, start)
     with RsfReader.open(data) as reader:
+        if dt is not None and not reader.header.text("d1"):
+            return as_gather(reader.read_all(), dt, given, start)
         gathers = GatherStream(reader, given)
+        if dt is not None and not np.isclose(dt, gathers.time.step, rtol=1e-5, atol=0):
+            raise InputError(
+                f"dt={dt:g}, but {reader.source} is sampled at {gathers.time.step:g} s"
+            )
         if gathers.count > 1:
             raise InputError(f"{reader.source} holds {gathers.count} gathers, but one is needed")
         return next(iter(gathers))

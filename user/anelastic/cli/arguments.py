@@ -1,20 +1,32 @@
 """key=value arguments and par= files, turned into the values that programs declare."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from anelastic.errors import InputError
-from anelastic.formats.keyvalue import parse_pairs, unquote
+from anelastic.formats.keyvalue import unquote
+from anelastic.formats.par import read_par
 from anelastic.options import InputPath, OutputPath, Parameter, unknown_parameter
 
 # Keys that Madagascar's library, sfomp and split flows may put on any command line.
 MADAGASCAR_KEYS = frozenset(
-    {"datapath", "out", "--out", "--dryrun", "--readwrite", "--input", "--output", "icpu", "ncpu"}
+    {
+        "datapath",
+        "out",
+        "--out",
+        "--dryrun",
+        "--readwrite",
+        "--input",
+        "--output",
+        "icpu",
+        "ncpu",
+        "verb",
+    }
 )
 MAX_LIST_LENGTH = 10**6
-_MAX_PAR_BYTES = 2**24
 _YES, _NO = ("y", "yes", "1", "true"), ("n", "no", "0", "false")
 
 
@@ -38,7 +50,7 @@ def parse_arguments(words: Sequence[str], parameters: Sequence[Parameter]) -> Ar
             raise InputError(f"'{word}' is not key=value; data come on stdin, as in < file.rsf")
         if key == "par":
             par_files.append(Path(unquote(value)))
-            texts |= _read_par(par_files[-1])
+            texts |= read_par(par_files[-1], declared)
         elif key in declared or key in MADAGASCAR_KEYS:
             texts[key] = unquote(value)
         else:
@@ -50,15 +62,6 @@ def parse_arguments(words: Sequence[str], parameters: Sequence[Parameter]) -> Ar
     }
     madagascar = {key: texts[key] for key in MADAGASCAR_KEYS - declared.keys() if texts.get(key)}
     return Arguments(values, madagascar, par_files)
-
-
-def _read_par(path: Path) -> dict[str, str]:
-    try:
-        with path.open("rb") as file:
-            data = file.read(_MAX_PAR_BYTES)
-    except OSError as error:
-        raise InputError(f"cannot read par={path}: {error.strerror}") from None
-    return parse_pairs(data.decode("utf-8-sig", "surrogateescape"), f"par={path}", comments=True)
 
 
 def convert(parameter: Parameter, text: str) -> Any:
@@ -95,7 +98,8 @@ def _convert_one(parameter: Parameter, text: str) -> Any:
     try:
         number = float(text.replace("_", "?"))
     except ValueError:
-        raise InputError(f"{parameter.name}={text} is not a number") from None
+        hint = "; use a decimal point" if re.fullmatch(r"-?\d+,\d+", text) else ""
+        raise InputError(f"{parameter.name}={text} is not a number{hint}") from None
     if parameter.kind is float:
         return number
     if not number.is_integer():

@@ -10,8 +10,8 @@ from functools import cache
 from pathlib import Path
 
 from anelastic import _HOMES
+from anelastic.madagascar.interpreter import PACKAGE
 
-_PACKAGE = Path(__file__).resolve().parents[1]
 # Quoted text is matched first, so that a | inside a title starts no command.
 _COMMAND = re.compile(r"""("[^"]*"|'[^']*')|(^|\||&&)(\s*)([\w.-]+)(?=\s|\||$)""")
 _BLANKS = re.compile(r"""("[^"]*"|'[^']*')|\s+""")
@@ -20,7 +20,7 @@ _MODULE = re.compile(
 )
 
 
-def expand_flow(flow: str) -> tuple[str, list[str]]:
+def expand_flow(flow: str, python: str = sys.executable) -> tuple[str, list[str]]:
     """The flow on one line with its programs spelt out, and the files of those that are ours."""
     programs = []
 
@@ -29,9 +29,9 @@ def expand_flow(flow: str) -> tuple[str, list[str]]:
         if quoted:
             return quoted
         short = word.removeprefix("sf")
-        if (file := _PACKAGE / f"M{short}.py").is_file():
+        if (file := PACKAGE / f"M{short}.py").is_file():
             programs.append(str(file))
-            word = f"{shlex.quote(sys.executable)} -m anelastic.{file.stem}"
+            word = f"{shlex.quote(python)} -P -m anelastic.{file.stem}"
         else:
             word = _madagascar_program(f"sf{short}") or word
         return separator + blank + word
@@ -66,9 +66,9 @@ def _imports(file: Path) -> tuple[Path, ...]:
             module,
             *(f"{module}.{name.split()[0]}" for name in names.split(",") if name.strip()),
         ]
-    if _PACKAGE not in file.parents:
+    if PACKAGE not in file.parents:
         modules += [home for name, home in _HOMES.items() if re.search(rf"\b{name}\b", text)]
-    paths = (_PACKAGE.joinpath(*module.split(".")) for module in modules)
+    paths = (PACKAGE.joinpath(*module.split(".")) for module in modules)
     return tuple(
         path / "__init__.py" if path.is_dir() else path.with_suffix(".py") for path in paths
     )

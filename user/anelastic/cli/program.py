@@ -18,6 +18,7 @@ from anelastic.cli.arguments import Arguments, parse_arguments
 from anelastic.cli.manual import Manual
 from anelastic.cli.run import DryRunDone, Run, silence_stdout
 from anelastic.errors import DataWarning, InputError
+from anelastic.madagascar.interpreter import remedy
 from anelastic.options import InputPath, Options, OutputPath, Parameter, parameters_of
 
 
@@ -37,9 +38,14 @@ class Program:
             if self._wants_manual(words):
                 print(self.manual.as_text(), flush=True)
                 return 0
-            arguments = parse_arguments(words, self.manual.parameters)
-            run = Run(self.manual.name, arguments.madagascar)
-            self._run(run, arguments)
+            with warnings.catch_warnings():
+                is_debugging = os.environ.get("ANELASTIC_DEBUG")
+                warnings.simplefilter("error" if is_debugging else "ignore", RuntimeWarning)
+                warnings.simplefilter("always", DataWarning)
+                warnings.showwarning = lambda message, *_, **__: run.warn(str(message))
+                arguments = parse_arguments(words, self.manual.parameters)
+                run = Run(self.manual.name, arguments.madagascar)
+                self._run(run, arguments)
         except DryRunDone:
             run.staging.discard(published_too=False)
         except BrokenPipeError:
@@ -64,13 +70,7 @@ class Program:
         for path in self._paths(arguments, OutputPath):
             run.staging.check_writable(path)
         signal.signal(signal.SIGTERM, signal.default_int_handler)
-        with warnings.catch_warnings():
-            warnings.simplefilter(
-                "error" if os.environ.get("ANELASTIC_DEBUG") else "ignore", RuntimeWarning
-            )
-            warnings.simplefilter("always", DataWarning)
-            warnings.showwarning = lambda message, *_, **__: run.warn(str(message))
-            self.body(run, *groups)
+        self.body(run, *groups)
         run.finish()
 
     def _paths(self, arguments: Arguments, kind: object) -> list[Path]:
@@ -94,6 +94,8 @@ def _explain(error: Exception) -> str:
         return str(error)
     if isinstance(error, MemoryError):
         return f"not enough memory. {error}"
+    if isinstance(error, ModuleNotFoundError):
+        return remedy(sys.executable, [str(error.name).partition(".")[0]])
     if isinstance(error, OSError) and error.strerror:
         return f"{error.filename or 'cannot write the output'}: {error.strerror}"
     return f"internal error, please report it: {type(error).__name__}: {error}"

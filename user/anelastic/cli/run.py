@@ -111,7 +111,7 @@ class Run:
         keys: Mapping[str, object] | None = None,
     ) -> TableWriter:
         """A table to be filled row by row; `rows` are its axes from 2 on."""
-        axes = [column_axis(names), *(rows or [Axis(1)])]
+        axes = [column_axis(names), *(rows or [self._only_gather])]
         return TableWriter(
             self.output(axes, path, keys={**table_keys(names), **(keys or {})}), names
         )
@@ -165,6 +165,12 @@ class Run:
             with contextlib.suppress(OSError):
                 os.ftruncate(1, self._stdout_size)
         silence_stdout()
+
+    @property
+    def _only_gather(self) -> Axis:
+        """A part of a split flow may hold one gather, whose place on axis 3 must not be lost."""
+        axis = self._stdin.header.axis(3) if self._stdin else Axis(1)
+        return axis if axis.n == 1 else Axis(1)
 
     @property
     def _datapath(self) -> str:

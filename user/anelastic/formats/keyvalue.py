@@ -12,13 +12,11 @@ def unquote(value: str) -> str:
     return value[1:-1] if len(value) > 1 and value[0] == value[-1] == '"' else value
 
 
-def parse_pairs(text: str, source: str, comments: bool = False) -> dict[str, str]:
+def parse_pairs(text: str, source: str) -> dict[str, str]:
     """Every key=value word of `text`; the last value of a key wins and other words are skipped."""
     pairs = {}
     for line in text.split("\n"):
         for word in _WORD.findall(line):
-            if comments and word.startswith("#"):
-                break
             key, equals, value = word.partition("=")
             if not (equals and key) or '"' in key:
                 continue
@@ -34,7 +32,6 @@ def format_value(value: object) -> str:
         return "y" if value else "n"
     if not isinstance(value, str):
         return f"{value:.12g}" if isinstance(value, float) else str(value)
-    text = _CONTROL.sub(" ", value).replace('"', "'")
-    # m8r splits on blanks even inside quotes, and would take a later word=value for a key.
-    text = re.sub(r"\s(?=\S*=)", "_", text)
+    # m8r knows nothing of quotes: it takes word=value for a key, and stops at a second =.
+    text = _CONTROL.sub(" ", value).replace('"', "'").replace("=", ":")
     return f'"{text}"'

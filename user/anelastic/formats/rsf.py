@@ -72,11 +72,12 @@ class RsfReader:
     def open(cls, path: Any) -> Self:
         """Open a path, or an `m8r.File`, which prints as its path."""
         try:
-            stream = Path(str(path)).open("rb")  # noqa: SIM115 (closed by the reader)
+            name = os.fsdecode(path) if isinstance(path, os.PathLike) else str(path)
+            stream = Path(name).open("rb")  # noqa: SIM115 (closed by the reader)
         except OSError as error:
             raise InputError(f"cannot read {path}: {error.strerror}") from None
         try:
-            return cls(stream, str(path))
+            return cls(stream, name)
         except BaseException:
             stream.close()
             raise
@@ -178,7 +179,7 @@ def _read_header(stream: io.BufferedReader, source: str) -> tuple[str, bool]:
         chunk = stream.read(end + 3 - len(overlap) if is_packed else len(waiting))
         text += chunk
         if b"\0" in chunk or len(text) > MAX_HEADER_BYTES:
-            raise InputError(f"{source} is not an RSF file; sfqread converts SEG-Y and SU")
+            raise InputError(f"{source} is not an RSF file; sfqread converts SEG-Y, SU and SEG-2")
     if not text.strip():
         raise InputError(f"{source} is empty")
     body = text.removesuffix(END_OF_HEADER)

@@ -106,7 +106,9 @@ def format_keys(
     inherited = parent.keys if parent else {}
     values: dict[str, object] = {key: "" for key in _LAYOUT_KEYS if inherited.get(key)}
     for index in range(1, MAX_AXES + 1):
-        if index > len(axes) and f"n{index}" not in inherited:
+        # A gather that was cut from a line keeps its place on it; a table holds that on axis 2.
+        is_kept = index > 2 and inherited.get(f"n{index}") == "1" and "columns" not in keys
+        if index > len(axes) and (is_kept or f"n{index}" not in inherited):
             continue
         axis = axes[index - 1] if index <= len(axes) else Axis(1)
         values[f"n{index}"] = int(axis.n)

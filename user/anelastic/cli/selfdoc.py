@@ -1,0 +1,26 @@
+"""Prints sfanelastic.py, the module from which sfdoc, rsf.proj and m8r learn of the programs."""
+
+from anelastic import __version__
+from anelastic.cli.manual import Manual, default_text, description, type_name
+from anelastic.cli.program import all_programs
+from anelastic.options import InputPath
+
+
+def _entry(manual: Manual) -> str:
+    source = f"user/anelastic/M{manual.name.removeprefix('sf')}.py"
+    comments = f"{manual.comments}\n\nExample:\n{manual.example}".strip()
+    lines = [
+        f"prog = rsf.doc.progs[{manual.name!a}] = rsf.doc.rsfprog{(manual.name, source, manual.summary)!a}",
+        f"prog.version({f'anelastic {__version__}'!a})",
+        f"prog.synopsis{(manual.synopsis, comments)!a}",
+    ]
+    for each in manual.parameters:
+        # sfdoc -s fails on a file whose description does not say which way it goes.
+        text = ("input: " if each.kind is InputPath else "") + description(each)
+        described = (type_name(each), default_text(each), "", text)
+        lines.append(f"prog.par({each.name!a}, rsf.doc.rsfpar{described!a})")
+    return "\n".join(lines)
+
+
+if __name__ == "__main__":
+    print("import rsf.doc", *(_entry(each.manual) for each in all_programs()), sep="\n\n")
