@@ -129,7 +129,7 @@ def test_a_volume_treats_each_trace_as_its_own_function_would(inv):
     together = q_filter(traces, volume, **settings)
     for ours, trace, q in zip(together, traces, volume, strict=True):
         assert misfit(ours, q_filter(trace, q, **settings)) < 2e-3
-    assert together[2] == pytest.approx(traces[2], abs=1e-5)
+    assert together[2] == pytest.approx(traces[2], abs=1e-4)  # single precision
 
 
 def test_a_long_trace_needs_no_matrix():

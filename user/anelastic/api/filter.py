@@ -92,7 +92,7 @@ def _as_field(q: Any, time: Axis, opener: qsource.Opener, options: TableOptions)
     values = np.asarray(q)
     if (count := values.shape[-1]) not in (1, time.n):
         raise InputError(f"q has {count} samples along its last axis, but the traces {time.n}")
-    rows = QValues("q", values.reshape(-1, count).__getitem__)
+    rows = QValues("q", values.reshape(-1, count).__getitem__, values.size // count)
     return sampled_field("q", replace(time, n=count), _axes_of(values.shape[:-1]), rows)
 
 

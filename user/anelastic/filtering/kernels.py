@@ -6,6 +6,8 @@ shape (group, trace, 2·WIDTH): real parts, then imaginary ones. Tables have the
 running product of `steps` gives the response at each sample without a single exponential.
 """
 
+from typing import Any
+
 import numba
 import numpy as np
 
@@ -20,7 +22,7 @@ _limited_gain = _compiled(limited_gain)
 
 
 @_compiled
-def _advance(state: Array, step: Array, k: int) -> tuple[float, float, float]:
+def _advance(state: Array, step: Array, k: int) -> tuple[Any, Any, Any]:
     cosine = state[k] * step[k] - state[_SINE + k] * step[_SINE + k]
     sine = state[k] * step[_SINE + k] + state[_SINE + k] * step[k]
     size = max(state[_SIZE + k] * step[_SIZE + k], _LEAST)

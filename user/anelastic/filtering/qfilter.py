@@ -72,7 +72,7 @@ class QFilter:
         times = self._times(min(tstart.min(), 0))
         if np.ptp(tstart) == 0:
             tstart = tstart[:1]
-        tstar = profiles.without_repeats().tstar(np.maximum(times, tstart[:, None]))
+        tstar = profiles.without_repeats().integral(np.maximum(times, tstart[:, None]))
         # Rounded, so that the samples of a layer are seen to share one value.
         invq = (np.diff(tstar) / self._dt).round(11)
         self._has_negative |= invq.min() < 0

@@ -1,7 +1,7 @@
 """Q as users give it: a number, a function of time or a volume. Tables are in `qtable`."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -34,9 +34,9 @@ class QField:
         return math.prod(axis.n for axis in self.axes)
 
 
-def constant_field(q: float, name: str = "q") -> QField:
-    invq = invq_of_number(q, name)
-    return QField(f"{name}={q:g}", (), lambda _: Profiles.constant(invq))
+def constant_field(q: float) -> QField:
+    invq = invq_of_number(q, "q")
+    return QField(f"q={q:g}", (), lambda _: Profiles.constant(invq))
 
 
 def invq_of_number(q: float, name: str) -> float:
@@ -69,7 +69,7 @@ def is_depth(axis: Axis) -> bool:
 
 
 class StreamedRows:
-    """The rows of a file, for indexes that never go back."""
+    """The rows of a file, for sorted indexes of which the first never goes back."""
 
     def __init__(self, reader: RsfReader, width: int) -> None:
         reader.require_real()
@@ -80,27 +80,25 @@ class StreamedRows:
         count, width = self._held.shape
         if (missing := int(indexes[-1]) + 1 - self._first - count) > 0:
             fresh = self._reader.read(missing * width).reshape(-1, width)
-            self._held = np.vstack([self._held[-1:], fresh])
-            self._first += max(count - 1, 0)
+            done = min(int(indexes[0]) - self._first, count)
+            self._held, self._first = np.vstack([self._held[done:], fresh]), self._first + done
         return self._held[indexes - self._first]
 
 
 class QValues:
     """1/Q from rows that hold Q or 1/Q. The first rows tell which, since no rock has Q below 1."""
 
-    def __init__(self, source: str, rows: Rows, label: str = "") -> None:
+    def __init__(self, source: str, rows: Rows, count: int, label: str = "") -> None:
         self._source, self._rows = source, rows
-        self.is_inverse: bool | None = None
-        self._may_be_zero = label.startswith("1/Q")
+        first = rows(np.arange(min(count, 64)))
+        self.is_inverse = (label.startswith("1/Q") and not first.any()) or 0 < np.abs(
+            first
+        ).max() < 1
 
     def __call__(self, indexes: Array) -> Array:
         values = self._rows(indexes).astype(float)
         if np.isnan(values).any():
             raise InputError(f"{self._source} holds a NaN where Q is needed")
-        if self.is_inverse is None:
-            self.is_inverse = 0 < np.abs(values).max() < 1 or (
-                self._may_be_zero and not values.any()
-            )
         if self.is_inverse:
             if (largest := np.abs(values).max()) > 1:
                 raise InputError(f"{self._source} holds 1/Q at first, but then {largest:g}")
@@ -119,7 +117,12 @@ def as_q(invq: Array) -> Array:
         return np.where(invq > 0, 1 / invq, np.inf)
 
 
-def file_field(reader: RsfReader) -> QField:
-    time = function_axis(reader)
-    values = QValues(reader.source, StreamedRows(reader, time.n), reader.header.text("label"))
-    return sampled_field(reader.source, time, reader.axes[1:], values)
+def file_values(reader: RsfReader) -> QValues:
+    rows = StreamedRows(reader, reader.axes[0].n)
+    return QValues(
+        reader.source, rows, reader.size // reader.axes[0].n, reader.header.text("label")
+    )
+
+
+def index_blocks(total: int, size: int) -> Iterator[Array]:
+    return (np.arange(first, min(first + size, total)) for first in range(0, total, size))

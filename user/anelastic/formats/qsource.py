@@ -8,7 +8,16 @@ import numpy as np
 
 from anelastic.errors import InputError, warn
 from anelastic.formats import trace_headers
-from anelastic.formats.qfield import QField, Rows, StreamedRows, constant_field, file_field
+from anelastic.formats.qfield import (
+    QField,
+    Rows,
+    StreamedRows,
+    constant_field,
+    file_values,
+    function_axis,
+    index_blocks,
+    sampled_field,
+)
 from anelastic.formats.qtable import TableOptions, table_field
 from anelastic.formats.rsf import RsfReader
 from anelastic.formats.rsf_header import Axis
@@ -35,7 +44,7 @@ def open_field(q: str, opener: Opener, options: TableOptions) -> QField:
     reader = opener(q)
     if reader.header.text("columns"):
         return table_field(q, load_table(reader), reader.axes[1:], options)
-    return file_field(reader)
+    return sampled_field(q, function_axis(reader), reader.axes[1:], file_values(reader))
 
 
 def open_horizon(tstart: str, opener: Opener, traces: Sequence[Axis]) -> Rows:
@@ -130,6 +139,5 @@ def blocks_of(
     total: int, size: int, field: QField, places: Rows, horizon: Rows
 ) -> Iterator[tuple[slice, Profiles, Array]]:
     """Some traces at a time, with their Q and their start times."""
-    for first in range(0, total, size):
-        indexes = np.arange(first, min(first + size, total))
-        yield slice(first, first + len(indexes)), field.at(places(indexes)), horizon(indexes)
+    for indexes in index_blocks(total, size):
+        yield slice(indexes[0], indexes[-1] + 1), field.at(places(indexes)), horizon(indexes)

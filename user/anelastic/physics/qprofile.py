@@ -10,13 +10,13 @@ from anelastic.gather import Array
 
 @dataclass(frozen=True)
 class Profiles:
-    """A row a trace: `invq` at `times`, linear between them and constant beyond.
+    """A row a trace: `values` at `times`, linear between them and constant beyond.
 
     `times` never decrease, and a repeated one makes a step. They may have one row for all traces.
     """
 
     times: Array
-    invq: Array
+    values: Array
 
     @classmethod
     def constant(cls, invq: Array | float) -> Self:
@@ -44,31 +44,31 @@ class Profiles:
         return cls(np.maximum.accumulate(times, axis=1), values)
 
     def __len__(self) -> int:
-        return len(self.invq)
+        return len(self.values)
 
     def select(self, which: Array | slice) -> Self:
         times = self.times if len(self.times) == 1 else self.times[which]
-        return type(self)(times, self.invq[which])
+        return type(self)(times, self.values[which])
 
     def without_repeats(self) -> Self:
         """One row, if all are the same."""
-        is_one = (self.invq == self.invq[0]).all() and (self.times == self.times[0]).all()
+        is_one = (self.values == self.values[0]).all() and (self.times == self.times[0]).all()
         return self.select(slice(1)) if is_one else self
 
-    def tstar(self, times: Array) -> Array:
+    def integral(self, times: Array) -> Array:
         """The integral from time zero to `times`, which have one row or one a trace."""
         times = np.atleast_2d(times)
-        integral = self._integral(np.hstack([np.zeros((len(times), 1)), times]))
+        integral = self._from_first_knot(np.hstack([np.zeros((len(times), 1)), times]))
         return integral[:, 1:] - integral[:, :1]
 
-    def means(self, centres: Array, step: float) -> Array:
-        """1/Q averaged over cells `step` apart, so that sampling it keeps t*."""
-        return np.diff(self.tstar(np.append(centres, centres[-1] + step) - step / 2)) / step
+    def means(self, edges: Array) -> Array:
+        """The mean between each pair of times; unlike plain samples, means keep t*."""
+        return np.diff(self.integral(edges)) / np.diff(edges)
 
-    def _integral(self, times: Array) -> Array:
-        spans, rises = np.diff(self.times), np.diff(self.invq)
+    def _from_first_knot(self, times: Array) -> Array:
+        spans, rises = np.diff(self.times), np.diff(self.values)
         edge = ((0, 0), (1, 0))
-        sums = np.pad(np.cumsum(spans * (self.invq[:, :-1] + rises / 2), axis=1), edge)
+        sums = np.pad(np.cumsum(spans * (self.values[:, :-1] + rises / 2), axis=1), edge)
         slopes = np.pad(rises / np.where(spans > 0, spans, np.inf), ((0, 0), (0, 1)))
         rows = max(len(self.times), len(times))
         pairs = (np.broadcast_to(each, (rows, each.shape[1])) for each in (self.times, times))
@@ -76,7 +76,7 @@ class Profiles:
         index = np.maximum(before - 1, 0)
         knot, total, value, slope = (
             each[:, index[0]] if len(index) == 1 else np.take_along_axis(each, index, 1)
-            for each in (self.times, sums, self.invq, slopes)
+            for each in (self.times, sums, self.values, slopes)
         )
         beyond = times - knot
         return total + beyond * (value + slope * np.maximum(beyond, 0) / 2)

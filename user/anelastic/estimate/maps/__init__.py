@@ -1,0 +1,1 @@
+"""Estimates at many places, smoothed into maps."""
