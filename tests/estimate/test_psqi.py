@@ -4,7 +4,16 @@ from functools import cache
 import numpy as np
 import pytest
 
-from anelastic import DataWarning, Flag, Gather, InputError, LayeredModel, psqi, ray_gather
+from anelastic import (
+    DataWarning,
+    Flag,
+    Gather,
+    InputError,
+    LayeredModel,
+    model_gather,
+    psqi,
+    ray_gather,
+)
 from anelastic.estimate.psqi.fused import PsqiOptions, estimate
 from anelastic.estimate.ratio.subsets import by_sector
 from anelastic.physics.moveout import dix_moveouts
@@ -114,6 +123,32 @@ def test_the_reflectivity_of_a_q_contrast_is_corrected():
     result = psqi(replace(above, traces=above.traces + shaped), **PICKS)
     assert result["invq_slope"] > 1.035 / 40
     assert result["q"] == pytest.approx(40, rel=0.015)
+
+
+@pytest.mark.parametrize("domain", ["taup", "tx"])
+def test_a_full_waveform_gather(domain):
+    model = LayeredModel(
+        [450, 380, 0],
+        [1900, 2350, 2850],
+        [950, 1250, 1550],
+        [2000, 2180, 2350],
+        [110, 35, 130],
+        [60, 22, 80],
+    )
+    gather = model_gather(model, OFFSETS[:96], sz=10, nt=600, dt=0.002, freq=30)
+    result = psqi(gather, model=model, layers=(2,), domain=domain)
+    assert result["q"] == pytest.approx(35, rel=0.03) and result["invq"] < result["invq_slope"]
+
+
+def test_a_constant_under_the_traces_changes_nothing():
+    result = psqi(replace(gather_with(), traces=gather_with().traces + 0.1), **PICKS)
+    assert result["q"] == pytest.approx(40, rel=0.02) and result["texture"] == 0
+
+
+def test_a_band_without_signal_or_a_wrong_velocity_is_flagged():
+    assert psqi(gather_with(), **PICKS, fmin=160, fmax=240)["flag"] == Flag.NO_BAND
+    wrong = PICKS | {"v1": 1.25 * PICKS["v1"], "v2": 1.25 * PICKS["v2"]}
+    assert int(psqi(gather_with(), **wrong)["flag"]) & Flag.NO_EVENT
 
 
 def test_eta_and_a_model_in_place_of_picks():

@@ -12,7 +12,7 @@ _NOISY = (0.05, 0.1)
 _TIMES_LEAST, _CAP, _HOPELESS = (2.0, 5.0), (0.9, 1.5), 0.8
 # Among many reflections, most of what differs between traces has suffered the loss as well.
 _NOISY_IN_TEXTURE = (0.6, 1.2)
-# Peak power over power.
+# Peak power over power; the long windows of a train of reflections reach ten times further.
 _WEAKEST = (3e3, 1e4)
 # Shares of the peak power over which the band opens at its low end.
 _RISING = (0.02, 0.2)
@@ -62,7 +62,7 @@ def band_taper(noise: Array, weak: Array, texture: float) -> Array:
     # Poor data still get a band, and the error that goes with it.
     limits = np.maximum(_NOISY, np.minimum(np.multiply(_TIMES_LEAST, best), _CAP))
     limits = np.maximum(limits, texture * np.array(_NOISY_IN_TEXTURE))
-    taper = np.interp(typical, limits, (1, 0)) * np.interp(np.log(weak), np.log(_WEAKEST), (1, 0))
+    taper = np.interp(typical, limits, (1, 0)) * np.interp(np.log10(weak) - texture, np.log10(_WEAKEST), (1, 0))
     peak = int((taper / weak).argmax())
     falling = np.minimum.accumulate
     return np.r_[falling(taper[peak::-1])[:0:-1], falling(taper[peak:])]
