@@ -44,12 +44,12 @@ def test_a_volume_filters_as_its_table_does():
 def test_azimuths_are_averaged_across_north():
     truth = np.linspace(-20, 20, 400)
     azimuths = (truth + 8 * np.random.default_rng(0).standard_normal(400)) % 180
-    columns = {"azimuth_max": azimuths, "azimuth_max_err": 8, "invq_max": 0.02, "invq_max_err": 0.1}
+    columns = {"azimuth_max": azimuths, "azimuth_err": 8, "invq_max": 0.02, "invq_max_err": 0.1}
     write_table("fit.rsf", columns)
     out = mapped("sfqmap < fit.rsf")
     misses = (out["azimuth_max"] - truth + 90) % 180 - 90
     assert np.abs(misses).max() < 5 and out["invq_max"] == pytest.approx(0.02)
-    assert 0.5 < np.sqrt(np.mean((misses / out["azimuth_max_err"]) ** 2)) < 1.5
+    assert 0.5 < np.sqrt(np.mean((misses / out["azimuth_err"]) ** 2)) < 1.5
 
 
 def test_vintages_are_matched_by_cdp_and_their_errors_add():

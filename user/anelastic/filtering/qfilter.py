@@ -26,7 +26,8 @@ class QFilter:
         self.end = self._start + self._dt * (count - 1)
         self._product: BandedProduct | None = None
         self._product_invq = np.empty(0)
-        self.traces_a_block = max(_SAMPLES_A_BLOCK // len(self._times(0.0)), 8)
+        steps = len(self._times(self._start)) + max(self._start, 0) / self._dt
+        self.traces_a_block = max(int(_SAMPLES_A_BLOCK / steps), 8)
         self._left_out, self._has_negative = 0, False
 
     def __call__(self, traces: Array, profiles: Profiles, tstart: Array, out: Array) -> None:
@@ -69,7 +70,7 @@ class QFilter:
         if (latest := tstart.max()) > self.end:
             hint = "; times are in seconds, not ms" if latest > 20 * self.end else ""
             raise InputError(f"tstart={latest:g} is after the record's end, {self.end:g} s{hint}")
-        times = self._times(min(tstart.min(), 0))
+        times = self._times(tstart.min())
         if np.ptp(tstart) == 0:
             tstart = tstart[:1]
         tstar = profiles.without_repeats().integral(np.maximum(times, tstart[:, None]))

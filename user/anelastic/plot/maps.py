@@ -80,10 +80,10 @@ def _scores(axes: Axes, found: Map) -> None:
     if not found.scores:
         axes.set_axis_off()
         return
-    axes.loglog(list(found.scores), list(found.scores.values()), "o-", label="all axes alike")
+    axes.semilogx(list(found.scores), list(found.scores.values()), "o-", label="all axes alike")
     axes.vlines(found.lengths, 0, 1, RED, transform=axes.get_xaxis_transform(), label="chosen")
-    for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_formatter("{x:g}")
-        axis.set_minor_formatter("")
+    axes.xaxis.set_major_formatter("{x:g}")
+    axes.xaxis.set_minor_formatter("")
+    axes.set_ylim(0.9 * (least := min(found.scores.values())), 2.2 * least)
     axes.set(xlabel="Length (gathers)", ylabel="Expected misfit to fresh data (errors²)")
     axes.legend()

@@ -15,12 +15,17 @@ TIMES = ("t1", "t2", "ttop", "tbottom")
 HONEST = int(Flag.NEGATIVE | Flag.UNRESOLVED)
 
 
+def error_of(name: str) -> str:
+    """The name of an estimate's error; sfqazimuth shortens that of its azimuth."""
+    return name.removesuffix("_max") + "_err" if is_direction(name) else f"{name}_err"
+
+
 def estimate_names(table: Table, wanted: Sequence[str] | None, source: str) -> list[str]:
     """Those wanted, or all that have an error and a value somewhere."""
-    paired = [name for name in table if f"{name}_err" in table]
+    paired = [name for name in table if error_of(name) in table]
     for name in wanted or ():
         if name not in paired:
-            raise InputError(f"{source} has no pair of columns {name} and {name}_err")
+            raise InputError(f"{source} has no pair of columns {name} and {error_of(name)}")
     if not paired:
         raise InputError(f"{source} has no column with an error, such as invq with invq_err")
     return list(wanted or [name for name in paired if np.isfinite(table[name]).any()] or paired[:1])

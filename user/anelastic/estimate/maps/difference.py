@@ -7,7 +7,7 @@ import numpy as np
 from anelastic.errors import InputError, warn
 from anelastic.estimate.flags import Flag
 from anelastic.estimate.maps import columns
-from anelastic.estimate.maps.columns import Table
+from anelastic.estimate.maps.columns import Table, error_of
 from anelastic.gather import Array
 
 _TIME_SLIP = 0.2  # of an interval's thickness
@@ -18,24 +18,24 @@ def difference(
 ) -> dict[str, Array]:
     """Monitor minus base, row by row, in columns named d<name> and d<name>_err."""
     names = columns.estimate_names(monitor, wanted, "the input")
-    shared = [name for name in names if f"{name}_err" in base]
+    shared = [name for name in names if error_of(name) in base]
     names = columns.estimate_names(base, wanted or shared or names, "base=")
     _check_times(monitor, base)
     result = {name: monitor[name] for name in (*columns.PLACES, *columns.TIMES) if name in monitor}
     for name in names:
         change, ours, theirs = (
             monitor[name] - base[name],
-            monitor[f"{name}_err"],
-            base[f"{name}_err"],
+            monitor[error_of(name)],
+            base[error_of(name)],
         )
         result[f"d{name}"] = (change + 90) % 180 - 90 if columns.is_direction(name) else change
-        result[f"d{name}_err"] = np.sqrt(
+        result[error_of(f"d{name}")] = np.sqrt(
             (ours - theirs) ** 2 + 2 * (1 - correlation) * ours * theirs
         )
     lead = f"d{columns.leading(names)}"
     flags = (columns.flags_of(monitor) | columns.flags_of(base)) & ~columns.HONEST
     flags[np.isnan(result[lead]) & (flags == 0)] = Flag.NO_DATA
-    return result | {"flag": flags | columns.judge_rows(lead, result[lead], result[f"{lead}_err"])}
+    return result | {"flag": flags | columns.judge_rows(lead, result[lead], result[error_of(lead)])}
 
 
 def matching_rows(monitor: Table, base: Table) -> dict[str, Array] | None:

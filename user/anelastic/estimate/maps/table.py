@@ -8,7 +8,7 @@ import numpy as np
 from anelastic.errors import InputError, warn
 from anelastic.estimate.flags import Flag
 from anelastic.estimate.maps import columns
-from anelastic.estimate.maps.columns import Table
+from anelastic.estimate.maps.columns import Table, error_of
 from anelastic.estimate.maps.grid import Grid
 from anelastic.estimate.maps.scatter import outliers
 from anelastic.estimate.maps.smooth import Map, smooth
@@ -83,20 +83,22 @@ def _smooth_layer(
     result = Smoothed({name: table[name] for name in columns.PLACES if name in table}, lead)
     new = result.columns
     for name in sorted(names, key=lambda name: name != lead):
-        values, errors = table[name], table[f"{name}_err"]
+        values, errors = table[name], table[error_of(name)]
         is_used = is_trusted & np.isfinite(values + errors) & (errors > 0)
         if not is_used.any():
-            new[name] = new[f"{name}_err"] = np.full(len(values), np.nan)
+            new[name] = new[error_of(name)] = np.full(len(values), np.nan)
             continue
         if columns.is_direction(name):
-            new[name], new[f"{name}_err"] = _directions(name, table, is_used, grid, merged, lengths)
+            new[name], new[error_of(name)] = _directions(
+                name, table, is_used, grid, merged, lengths
+            )
             continue
         data = _on_grid(values, errors, is_used, grid, merged)
         is_outlier = outliers(data) if options.robust else np.zeros(grid.shape, bool)
         data = replace(data, weights=np.where(is_outlier, 0, data.weights))
         found = smooth(data, lengths or None)
         found = replace(found, errors=np.hypot(found.errors, options.accuracy * found.values))
-        new[name], new[f"{name}_err"] = (
+        new[name], new[error_of(name)] = (
             a.ravel()[grid.cells] for a in (found.values, found.errors)
         )
         if name == lead:
@@ -106,7 +108,7 @@ def _smooth_layer(
             new["flag"] = (
                 np.where(is_used & ~is_left_out, flags & ~columns.HONEST, Flag.ASSUMED.value)
                 | Flag.OUTLIER.value * is_left_out
-                | columns.judge_rows(name, new[name], new[f"{name}_err"])
+                | columns.judge_rows(name, new[name], new[error_of(name)])
             )
     new["flag"] = new.pop("flag", flags | Flag.NO_DATA.value)
     if "invq" in new:
@@ -134,7 +136,7 @@ def _directions(
     lengths: Sequence[float] | None,
 ) -> tuple[Array, Array]:
     """Azimuths are smoothed as vectors at twice the angle, so that 179° and 1° give 0°."""
-    angles, errors = (np.radians(2 * table[each]) for each in (name, f"{name}_err"))
+    angles, errors = (np.radians(2 * table[each]) for each in (name, error_of(name)))
     angles = np.where(is_used, angles, 0)
     centre = np.angle(np.sum(np.exp(1j * angles[is_used]) / errors[is_used] ** 2))
     parts = []
