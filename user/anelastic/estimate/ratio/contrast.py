@@ -17,7 +17,7 @@ from anelastic.gather import Array
 # γ of a pair of reflectors: usually below the first (R of 0.15, Δ(1/Q) of 0.02), with a long
 # tail from weak reflectors that brings its root mean square up to the second.
 TYPICAL_EXPONENT = 0.03
-RMS_EXPONENT = 0.08
+RMS_EXPONENT = 0.1
 # Multiples that follow a reflection too closely to be seen turn its phase by about this, in rad.
 UNSEEN_ROTATION = 0.02
 
