@@ -79,6 +79,7 @@ def as_text(delimiter, columns=TRACES):
     "text",
     [
         as_text(" "),
+        as_text(", "),
         "Site 4, 3 channels\n\nA\tB\tC\n" + as_text("\t"),
         "a,b,c\r\n" + as_text(", ").replace("\n", ",\r\n") + ",,\r\n",
         as_text(";").replace(".", ","),
@@ -108,6 +109,7 @@ def test_a_column_of_times(name, scale):
         (as_text(" ").replace("0.5", "O.5"), "line 1: 'O.5' is not a number"),
         ("4 3\n" + as_text(" "), "line 1: 2 values.*skip="),
         ("0,5\n-1,25\n3,0\n", "two columns, or one with a decimal comma"),
+        ("t_s a\n0 1\n0.1 2\n0.5 1\n", "do not rise in even steps"),
         ("Dear reader,\nno samples.\n", "no columns of numbers"),
     ],
 )

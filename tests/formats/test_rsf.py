@@ -1,3 +1,5 @@
+import os
+import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -7,6 +9,7 @@ from hypothesis import strategies as st
 from hypothesis.extra import numpy as arrays
 
 from anelastic import InputError, read_rsf, write_rsf
+from anelastic.formats.rsf import RsfReader
 from support import SHARED, needs_shared
 
 VALUES = np.arange(6).reshape(2, 3)
@@ -63,6 +66,12 @@ def test_packed_file_with_history():
         "",
         0,
     )
+
+
+def test_a_latin_1_header_keeps_its_path_and_shows_its_unit():
+    Path(os.fsdecode(b"\xe9@")).write_bytes(bytes(24))
+    Path("a.rsf").write_bytes(header("native_float", "é@", 'unit1="µs"').encode("latin-1"))
+    assert read_rsf("a.rsf")[1].axis(1).unit == "µs"
 
 
 def test_binary_beside_the_header_wins():
@@ -164,3 +173,15 @@ def test_files_written_by_madagascar(name):
     expected = 1000 * (0.1 + 0.004 * np.arange(5)) + (-25 + 25 * np.arange(3))[:, None]
     np.testing.assert_allclose(samples, expected, atol=1e-3)
     assert found.axis(1).label == "Two-way time"
+
+
+def test_a_long_axis_in_a_pipe_is_read_in_order():
+    samples = np.arange(2 * 300000, dtype="f4").reshape(-1, 2)
+    write_rsf("a.rsf", samples, columns="a,b")
+    Path("packed").write_bytes(
+        Path("a.rsf").read_bytes() + b'in="stdin"\n\x0c\x0c\x04' + samples.tobytes()
+    )
+    with subprocess.Popen(["cat", "packed"], stdout=subprocess.PIPE) as pipe:
+        reader = RsfReader(pipe.stdout, "the pipe")
+        parts = [reader.read(count) for count in (10, 400000, 199990)]
+    np.testing.assert_array_equal(np.concatenate(parts), samples.ravel())

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from anelastic.errors import InputError
-from anelastic.formats.keyvalue import unquote
+from anelastic.formats.keyvalue import legible, unquote
 from anelastic.formats.par import read_par
 from anelastic.options import InputPath, OutputPath, Parameter, unknown_parameter
 
@@ -93,8 +93,10 @@ def _convert_list(parameter: Parameter, text: str) -> tuple[Any, ...]:
 def _convert_one(parameter: Parameter, text: str) -> Any:
     if parameter.kind is bool:
         return parse_bool(parameter.name, text)
-    if parameter.kind in (str, InputPath, OutputPath):
-        return text.lower() if parameter.choices else text
+    if parameter.kind in (InputPath, OutputPath):
+        return text
+    if parameter.kind is str:
+        return text.lower() if parameter.choices else legible(text)
     try:
         number = float(text.replace("_", "?"))
     except ValueError:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 
 from anelastic.cli.gathers import check_index
+from anelastic.formats.keyvalue import legible
 from anelastic.formats.rsf import RsfReader
 from anelastic.formats.rsf_header import Axis
 from anelastic.formats.table import column_indexes, load_table
@@ -52,7 +53,7 @@ def _draw_panel(axes: "Axes", reader: RsfReader, options: PictureOptions) -> Non
         is_seismic = swings and first.label != "Frequency"
         style = "graph" if second.n == 1 else "grey" if is_seismic else "color"
     planes = reader.header.text("planes").split(",")
-    name = planes[options.show % len(planes)] or reader.header.text("label")
+    name = planes[options.show % len(planes)] or legible(reader.header.text("label"))
     draw_samples(
         axes,
         samples,

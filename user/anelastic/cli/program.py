@@ -29,6 +29,8 @@ class Program:
     manual: Manual
 
     def __call__(self) -> None:
+        # Manuals and labels hold Greek letters, which the locale may not.
+        cast(io.TextIOWrapper, sys.stdout).reconfigure(errors="backslashreplace")
         sys.exit(self.execute(sys.argv[1:]))
 
     def execute(self, words: Sequence[str]) -> int:

@@ -12,6 +12,11 @@ def unquote(value: str) -> str:
     return value[1:-1] if len(value) > 1 and value[0] == value[-1] == '"' else value
 
 
+def legible(text: str) -> str:
+    """Text for show. Bytes that were not UTF-8 are taken as Latin-1; a path must keep them."""
+    return re.sub("[\udc80-\udcff]", lambda byte: chr(ord(byte[0]) - 0xDC00), text)
+
+
 def parse_pairs(text: str, source: str) -> dict[str, str]:
     """Every key=value word of `text`; the last value of a key wins and other words are skipped."""
     pairs = {}

@@ -19,6 +19,7 @@ from anelastic.gather import Array
 MAX_HEADER_BYTES = 2**24
 MAX_READ_BYTES = 2**31
 _PIPE_CHUNK_BYTES = 2**24
+_LONGEST_UNCHECKED_AXIS = 2**18
 
 
 def path_of(stream: Any) -> Path | None:
@@ -66,6 +67,7 @@ class RsfReader:
         self.data_start = self._stream.tell() if self.binary else 0
         self._samples_read = 0
         self._words = (word for line in self._stream for word in line.split())
+        self._ahead = bytearray()
         self._check_size()
 
     @classmethod
@@ -130,12 +132,21 @@ class RsfReader:
 
     def _check_size(self) -> None:
         if self.binary is None:
-            return
+            return self._check_pipe()
         stored = os.fstat(self._stream.fileno()).st_size - self.data_start
         most = (stored + 1) // 2 if self.form == "ascii" else stored // self.dtype.itemsize
         if most < self.size:
             self.close()
             raise self._truncated(most)
+
+    def _check_pipe(self) -> None:
+        """Programs size arrays by the axes, so a very long one must be borne out by data."""
+        longest = max(axis.n for axis in self.axes)
+        if longest > _LONGEST_UNCHECKED_AXIS and self.form != "ascii":
+            wanted = min(longest * self.dtype.itemsize, 4 * _PIPE_CHUNK_BYTES)
+            self._ahead = bytearray(self._stream.read(wanted))
+            if len(self._ahead) < wanted:
+                raise self._truncated(len(self._ahead) // self.dtype.itemsize)
 
     def _truncated(self, found: int) -> InputError:
         return InputError(
@@ -149,7 +160,8 @@ class RsfReader:
             samples = samples[: self._stream.readinto(samples.data)]
         else:
             # A pipe's header cannot be checked, so memory grows only with what really arrives.
-            data = bytearray()
+            data = self._ahead[:wanted]
+            del self._ahead[:wanted]
             while chunk := self._stream.read(min(wanted - len(data), _PIPE_CHUNK_BYTES)):
                 data += chunk
             samples = np.frombuffer(data, np.uint8)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from anelastic.errors import InputError
-from anelastic.formats.keyvalue import format_value, parse_pairs
+from anelastic.formats.keyvalue import format_value, legible, parse_pairs
 from anelastic.gather import Array
 
 END_OF_HEADER = b"\x0c\x0c\x04"
@@ -71,7 +71,8 @@ class Header:
         if n < 1 or n != int(n):
             raise InputError(f"{self.source}: n{index}={n:g} must be a whole number above 0")
         origin, step = self.number(f"o{index}", 0), self.number(f"d{index}", 1)
-        return Axis(int(n), origin, step, self.text(f"label{index}"), self.text(f"unit{index}"))
+        label, unit = (legible(self.text(f"{key}{index}")) for key in ("label", "unit"))
+        return Axis(int(n), origin, step, label, unit)
 
     @property
     def axes(self) -> tuple[Axis, ...]:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from anelastic.errors import InputError
+from anelastic.formats.keyvalue import legible
 from anelastic.formats.rsf import RsfReader
 from anelastic.formats.rsf_header import Axis
 from anelastic.formats.rsf_writer import RsfWriter
@@ -46,7 +47,7 @@ class TableWriter:
 def column_names(reader: RsfReader) -> list[str]:
     check_format_version(reader)
     reader.require_real()
-    listed = reader.header.text("columns")
+    listed = legible(reader.header.text("columns"))
     if not listed:
         raise InputError(f"{reader.source} is not a table: its header has no columns=")
     names = [name.strip() for name in listed.split(",")]

@@ -14,31 +14,41 @@ from anelastic.gather import Array
 
 # Commas come after blanks, where they may be decimal marks.
 _DELIMITERS = sorted(DELIMITERS, key=lambda each: each == ",")
+_TIME = re.compile(r"(?:time|t)[\W_]*(?:(m?s)(?:ec\w*)?\W*)?$", re.IGNORECASE)
 _LONGEST_UNNAMED_INTERVAL = 0.01  # s; a longer step in a column with no unit may be in ms
 
 
 def read_text_traces(path: Path, dt: float | None = None, skip: int = 0) -> Recording:
-    """A first column that rises in even steps is time, or counts the samples, and is no trace."""
-    lines = read_lines(path)
-    first_line, columns = _read_numbers(path, lines, skip)
-    start, steps = 0.0, np.diff(columns[0])
-    if len(columns) > 1 and steps.min() > 0 and np.ptp(steps) < 0.25 * steps.mean():
-        names = next((line for line in reversed(lines[: first_line - 1]) if line.strip()), "")
-        unit = re.match(r'[\s#%"]*t(?:ime)?[\s_,/(\[]*(ms|s)(?:ec\w*)?\b', names, re.IGNORECASE)
-        scale = 1e-3 if unit and unit[1].lower() == "ms" else 1.0
-        step = scale * float(steps.mean())
+    """A column that is named time, or a first one that alone rises evenly, is no trace."""
+    names, columns = _read_numbers(path, read_lines(path), skip)
+    named = [(index, found) for index, name in enumerate(names) if (found := _TIME.match(name))]
+    index, unit = (named[0][0], (named[0][1][1] or "").lower()) if named else (0, "")
+    start = 0.0
+    if len(columns) > 1 and (
+        named or (_rises_evenly(columns[0]) and not _rises_evenly(columns[1]))
+    ):
+        times = columns[index] * (1e-3 if unit == "ms" else 1)
+        if not _rises_evenly(times):
+            raise InputError(f"{path}: the times in column {index + 1} do not rise in even steps")
+        step = float(np.diff(times).mean())
         if unit or step <= _LONGEST_UNNAMED_INTERVAL:
-            start, dt = scale * float(columns[0, 0]), dt or step
-        else:
-            warn("the first column rises evenly and is left out; start= gives the first time")
-        columns = columns[1:]
+            start, dt = float(times[0]), dt or step
+        elif dt:
+            warn(f"column {index + 1} is left out, as time in no stated unit; see start=")
+        columns = np.delete(columns, index, axis=0)
     if dt is None:
         raise InputError(f"{path} is text with no column of times in s or ms; give dt=")
     return Recording.from_arrays(columns, start, dt, {})
 
 
-def _read_numbers(path: Path, lines: list[str], skip: int) -> tuple[int, Array]:
-    """The number of the first line of samples, and the columns."""
+def _rises_evenly(values: Array) -> bool:
+    """Allows for times that were rounded when they were printed."""
+    even, step = np.linspace(values[0], values[-1], len(values), retstep=True)
+    return bool((np.abs(values - even) < 0.4 * step).all())
+
+
+def _read_numbers(path: Path, lines: list[str], skip: int) -> tuple[list[str], Array]:
+    """The text above each column, and the columns."""
     texts = {
         n: text for n, line in enumerate(lines, 1) if n > skip and (text := without_comment(line))
     }
@@ -59,7 +69,9 @@ def _read_numbers(path: Path, lines: list[str], skip: int) -> tuple[int, Array]:
             raise InputError(f"{path}, line {number}: {error}{hint}") from None
     if len(rows) < 2:
         raise InputError(f"{path} holds one line of numbers; each trace must be a column")
-    return first, np.array(rows).T
+    above = (_cells(line.lstrip("#% "), delimiter) for line in lines[max(first - 3, 0) : first - 1])
+    names = zip(*(cells for cells in above if len(cells) == width), strict=True)
+    return [" ".join(parts) for parts in names], np.array(rows).T
 
 
 def _cells(text: str, delimiter: str) -> list[str]:
@@ -70,7 +82,10 @@ def _find_delimiter(path: Path, texts: list[str]) -> str:
     """The first that parts a line into numbers; with none, there is one column."""
     for delimiter in _DELIMITERS:
         rows = (_cells(text, delimiter) for text in texts)
-        if any(len(cells) > 1 and all(map(is_number, cells)) for cells in rows):
+        if any(
+            len(cells) > 1 and all(is_number(cell) and cell[-1] != "," for cell in cells)
+            for cells in rows
+        ):
             if delimiter == "," and all(
                 re.fullmatch(r"\s*-?\d+(,\d[\deE+-]*)?\s*", t) for t in texts
             ):
