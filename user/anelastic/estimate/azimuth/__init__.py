@@ -1,0 +1,1 @@
+"""Azimuthal Q from one reflection of a wide-azimuth superbin (Vasconcelos and Jenner)."""

@@ -1,0 +1,73 @@
+"""The default estimator: one robust regression of all traces' t* on traveltime and azimuth."""
+
+import numpy as np
+
+from anelastic.estimate.azimuth.direction import Curve
+from anelastic.estimate.azimuth.losses import Losses
+from anelastic.estimate.azimuth.regression import influence, robust_weights
+from anelastic.estimate.azimuth.trend import LEVEL_TURN, MEAN_SLOPE, SLOPE, SLOPE_TURN, Trend
+from anelastic.estimate.flags import Flag
+from anelastic.gather import Array
+
+# Noise seldom lifts the mean square of the bends' trends above this multiple of their variance.
+_CHANCE_BEND = 3.0
+# No 1/Q is trusted to better than this share of the mean, plus this much.
+_LEAST_SHARE, _LEAST_ERROR = 0.002, 1e-5
+# Interference earns a flag once its own error is this share of the estimate.
+_SERIOUS_INTERFERENCE = 0.25
+# The `azimuth_spread` of a fan of 75°.
+_NARROW = 0.125
+
+
+class JointFit:
+    """`weights` and `residuals` have a value a trace. `systematic` is the variance of a sector's
+    1/Q that no number of traces removes."""
+
+    def __init__(self, losses: Losses) -> None:
+        self._losses, self.times = losses, losses.times
+        trend = Trend.over(self.times, losses.azimuths, 1 / losses.variances)
+        self.weights = robust_weights(trend.design, losses.tstar, losses.variances)
+        self.trend = trend = Trend.over(self.times, losses.azimuths, self.weights)
+        gains = influence(trend.design, self.weights)
+        values = np.c_[losses.tstar, losses.bends]
+        terms = gains @ values
+        misses = values - trend.design @ terms
+        self.residuals = misses[:, 0]
+        leverage = np.minimum((gains.T * trend.design).sum(axis=1), 0.95)
+        self._unit = float(self.weights @ self.residuals**2 / (1 - leverage).sum())
+
+        # Each trace's own miss stands for its variance, so the errors hold if the weights do not.
+        squares = misses**2 / (1 - leverage)[:, None]
+        covariance = (gains * squares[:, 0]) @ gains.T
+        # A spectrum that bends with offset or azimuth is likely to tilt as much for the same reason.
+        excess = (terms[:, 1:] ** 2 - _CHANCE_BEND * gains**2 @ squares[:, 1:]).mean(axis=1)
+        least = (_LEAST_SHARE * abs(terms[0, 0]) + _LEAST_ERROR * trend.span) ** 2
+        bent = np.zeros(len(terms))
+        for group in (MEAN_SLOPE, SLOPE_TURN, LEVEL_TURN):
+            bent[group] = max(excess[group].mean(), 0)
+        covariance += np.diag(bent + least)
+        self.systematic = float(bent[0] + bent[1] + least) / trend.span**2
+
+        shares = (gains[SLOPE_TURN] ** 2).sum(axis=0) / self.weights + 1e-100
+        is_bent = bent[0] > max((_SERIOUS_INTERFERENCE * terms[0, 0]) ** 2, 100 * least)
+        self.flag = losses.flag | (Flag.INTERFERENCE if is_bent else Flag.GOOD)
+        self.curve = Curve(
+            terms[SLOPE, 0] / trend.span,
+            covariance[SLOPE, SLOPE] / trend.span**2,
+            float(shares.sum() ** 2 / (shares @ shares)),
+            self.flag | (Flag.NARROW_RANGE if trend.spread < _NARROW else Flag.GOOD),
+            (terms[LEVEL_TURN, 0], covariance[LEVEL_TURN, LEVEL_TURN]),
+        )
+        self.removed = Curve(gains[SLOPE] @ losses.removed / trend.span, np.eye(3), 1)
+
+    def sector(self, inside: Array, azimuth: float) -> tuple[float, float]:
+        """1/Q at `azimuth` from these traces alone, and its error from noise.
+
+        Across a sector the level can change more than it does with offset, so the sector's own line
+        is fitted to what the trend leaves, and added to the trend's slope at the sector's middle.
+        """
+        weights = self.weights[inside]
+        delays = self.times[inside] - np.average(self.times[inside], weights=weights)
+        leverage = weights @ delays**2
+        own = (weights * delays) @ self.residuals[inside] / leverage
+        return float(self.curve.at(np.array(azimuth)) + own), float(np.sqrt(self._unit / leverage))

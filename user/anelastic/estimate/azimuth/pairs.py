@@ -1,0 +1,159 @@
+"""The paper's estimator: a spectral ratio for every pair of a sector's traces, and their median."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from anelastic.errors import InputError
+from anelastic.estimate.azimuth.direction import chi_squared
+from anelastic.estimate.azimuth.losses import Losses
+from anelastic.estimate.azimuth.tikhonov import Differences, DistanceFromMean
+from anelastic.gather import Array
+from anelastic.options import Options, option
+from anelastic.spectra.windows import noise_correlation
+
+PAIR_COLUMNS = ("azimuth", "near", "far", "delay", "sigma", "plain", "plain_err", "invq", "invq_err")
+MOST_TRACES = 1500
+_PAIRS_A_BLOCK = 2**14
+_SMOOTHINGS = np.geomspace(1e-2, 1e5, 22)
+_LAMBDA_STEPS, _BISECTIONS = 25, 6
+_REPLICAS = 40
+# Pairs closer in time than this share of the sector's range hold no information.
+_LEAST_DELAY = 1e-4
+
+
+@dataclass(frozen=True, kw_only=True)
+class PairOptions(Options):
+    method: Literal["joint", "tikhonov", "pairs"] = option(
+        "joint", "one fit to all traces, or the paper's median of pairs: regularised, or plain"
+    )
+    roughness: Literal["differences", "mean"] = option(
+        "differences", "what tikhonov penalises: first and second differences, or equation A21"
+    )
+    lambda_: float | None = option(None, "its weight λ; default: by χ² and the L-curve", above=0)
+    confidence: float = option(0.68, "level of that χ² criterion", at_least=0.01, at_most=0.999)
+    seed: int = option(1, "seed of the simulation that gives a median's error", at_least=0)
+
+
+@dataclass(frozen=True)
+class PairFit:
+    """columns: those of PAIR_COLUMNS, a value a pair. lcurve: rows of λ, misfit and roughness.
+
+    invq_err is the median's own error; pair_err is the paper's, the mean error of a pair.
+    """
+
+    invq: float
+    invq_err: float
+    pair_err: float
+    lambda_: float
+    columns: dict[str, Array]
+    lcurve: Array
+    threshold: float
+
+
+def fit_pairs(losses: Losses, inside: Array, azimuth: float, options: PairOptions) -> PairFit:
+    if (count := int(inside.sum())) > MOST_TRACES:
+        raise InputError(
+            f"method={options.method} takes up to {MOST_TRACES} traces a sector, not {count}; "
+            "narrow sector=, or use method=joint"
+        )
+    used = losses.band > 0
+    frequencies, times, offsets = losses.frequencies[used], losses.times[inside], losses.offsets[inside]
+    spectra = losses.log_ratios[np.ix_(inside, used)]
+    near, far = np.triu_indices(count, 1)
+    is_apart = np.abs(times[far] - times[near]) > _LEAST_DELAY * np.ptp(times)
+    near, far = near[is_apart], far[is_apart]
+    delays = times[far] - times[near]
+
+    # A line's slope is linear in the data, so a pair's is the difference of its traces'.
+    rate = -np.pi * (frequencies - frequencies.mean())
+    tstar = spectra @ rate / (rate @ rate)
+    plain, curvatures = (tstar[far] - tstar[near]) / delays, (rate @ rate) * delays**2
+    rest = spectra - spectra.mean(axis=1, keepdims=True) - np.outer(tstar, rate)
+    gram = rest @ rest.T
+    least_misfit = float((gram[near, near] + gram[far, far] - 2 * gram[near, far]).sum())
+    correlation = noise_correlation(frequencies, losses.durations[used])
+    variances = _data_variances(rest, near, far, correlation)
+
+    penalty = (DistanceFromMean if options.roughness == "mean" else Differences)(curvatures)
+    # Padded frequencies are not independent: χ² has fewer degrees of freedom, and each counts more.
+    centred = correlation - correlation.mean(axis=0)
+    freedom = len(plain) * np.trace(centred) ** 2 / np.trace(centred @ centred)
+    threshold = variances.sum() * np.trace(centred) * chi_squared(options.confidence, freedom) / freedom
+    weight, lcurve = 0.0, np.zeros((0, 3))
+    if options.method == "tikhonov":
+        weight, lcurve = _choose_weight(penalty, plain, least_misfit, threshold)
+        weight = options.lambda_**2 if options.lambda_ else weight
+    slopes = penalty.solve(plain, weight)
+    slope_variances = variances * (rate @ correlation @ rate) / (rate @ rate)
+    errors = np.sqrt(penalty.variances(slope_variances, weight))
+
+    # Pairs share traces, so the median's error comes from drawing the traces' misses afresh.
+    misses = tstar - np.polyval(np.polyfit(times - times[0], tstar, 1), times - times[0])
+    draws = np.random.default_rng(options.seed).standard_normal((count, _REPLICAS))
+    draws *= misses[:, None] * np.sqrt(count / (count - 2))
+    medians = [
+        np.median(penalty.solve((each[far] - each[near]) / delays[:, None], weight), axis=0)
+        for each in np.split(draws, _REPLICAS // 8, axis=1)
+    ]
+    plain_errors = np.sqrt(slope_variances / curvatures)
+    values = (azimuth + 0 * delays, offsets[near], offsets[far], delays, np.sqrt(variances))
+    return PairFit(
+        float(np.median(slopes)),
+        float(np.sqrt(np.mean(np.square(medians)))),
+        float(errors.mean()),
+        float(np.sqrt(weight)),
+        dict(zip(PAIR_COLUMNS, (*values, plain, plain_errors, slopes, errors), strict=True)),
+        lcurve,
+        float(threshold),
+    )
+
+
+def _data_variances(spectra: Array, near: Array, far: Array, correlation: Array) -> Array:
+    """Equation 10: each ratio's variance about its smoothed self, at the corner of its L-curve."""
+    second = np.diff(np.eye(spectra.shape[1]), 2, axis=0)
+    stiffness, modes = np.linalg.eigh(second.T @ second)
+    stiffness = np.maximum(stiffness, 0)[:, None]
+    kept = 1 / (1 + stiffness * _SMOOTHINGS)
+    # Smoothing keeps some of the noise, the more so as the window has smoothed it already.
+    of_unit_noise = np.diag(modes.T @ correlation @ modes) @ (1 - kept) ** 2
+    amplitudes, variances = spectra @ modes, []
+    for first in range(0, len(near), _PAIRS_A_BLOCK):
+        block = slice(first, first + _PAIRS_A_BLOCK)
+        power = (amplitudes[far[block]] - amplitudes[near[block]]) ** 2 + 1e-30
+        misfit = power @ (1 - kept) ** 2
+        corner = _corner(misfit, power @ (stiffness * kept**2))
+        variances.append(misfit[np.arange(len(corner)), corner] / of_unit_noise[corner])
+    return np.concatenate(variances)
+
+
+def _choose_weight(
+    penalty: Differences | DistanceFromMean, plain: Array, least_misfit: float, threshold: float
+) -> tuple[float, Array]:
+    """The λ² of the smoothest model that χ² allows; if it allows none, that of the L-curve's corner."""
+
+    def point(weight: float) -> tuple[float, float, float]:
+        slopes = penalty.solve(plain, weight)
+        misfit = least_misfit + penalty.curvatures @ (slopes - plain) ** 2
+        return weight**0.5, misfit + 1e-300, penalty.roughness(slopes) + 1e-300
+
+    weights = penalty.curvatures.mean() * np.geomspace(1e-4, 10 * len(plain) ** 2, _LAMBDA_STEPS)
+    lcurve = np.array([point(weight) for weight in weights])
+    allowed = int(np.searchsorted(lcurve[:, 1], threshold))
+    if not allowed:
+        return float(weights[_corner(lcurve[:, 1], lcurve[:, 2])]), lcurve
+    low, high = weights[allowed - 1], weights[min(allowed, len(weights) - 1)]
+    for _ in range(_BISECTIONS * (high > low)):
+        middle = np.sqrt(low * high)
+        low, high = (middle, high) if point(middle)[1] <= threshold else (low, middle)
+    return float(low), lcurve
+
+
+def _corner(misfit: Array, roughness: Array) -> Array:
+    """Along the last axis, the index at which the L-curve, on log scales of equal span, bends most."""
+    logs = np.log([misfit, roughness])
+    first = np.gradient(logs / (np.ptp(logs, axis=-1, keepdims=True) + 1e-300), axis=-1)
+    second = np.gradient(first, axis=-1)
+    turning = np.abs(first[0] * second[1] - first[1] * second[0])
+    return (turning / ((first**2).sum(axis=0) ** 1.5 + 1e-300))[..., 1:-1].argmax(axis=-1) + 1

@@ -1,0 +1,70 @@
+"""A superbin on its way through the three steps, and the tables that it ends in."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+
+from anelastic.estimate.azimuth.losses import Losses, LossOptions, measure_losses
+from anelastic.estimate.azimuth.sectors import InversionOptions, Row, Sectors, invert_sectors
+from anelastic.estimate.azimuth.windows import EllipseOptions, WindowOptions, Windows, cut_windows
+from anelastic.estimate.flags import Flag, Unmeasurable
+from anelastic.gather import Array, Gather
+
+_SHARED = ("traces", "offset_min", "offset_max", "angle", "removed")
+SECTOR_COLUMNS = ("azimuth", "invq", "invq_err", "q", "flag", *_SHARED, "pair_err", "lambda")
+FIT_COLUMNS = (
+    *("azimuth_max", "azimuth_err", "invq_min", "invq_min_err", "invq_max", "invq_max_err"),
+    *("pvalue", "pvalue_level", "invq", "invq_err", "flag", "fmin", "fmax", "t0", "vnmo", "vslow", "vazimuth"),
+    *_SHARED,
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class AzimuthOptions(WindowOptions, LossOptions, InversionOptions):
+    def check(self) -> None:
+        LossOptions.check(self)
+        InversionOptions.check(self)
+
+
+@dataclass(frozen=True)
+class Superbin:
+    """A step that fails sets `flag`, and the later ones pass it on."""
+
+    flag: Flag = Flag.GOOD
+    windows: Windows | None = None
+    losses: Losses | None = None
+
+    def cut(self, gather: Gather, azimuths: Array, picks: EllipseOptions, options: WindowOptions) -> Self:
+        return self._with("windows", cut_windows, gather, azimuths, picks, options)
+
+    def measured(self, options: LossOptions, elastic: Gather | None) -> Self:
+        return self._with("losses", measure_losses, self.windows, options, elastic)
+
+    def inverted(self, options: InversionOptions, keep_pairs: bool = False) -> list[Sectors]:
+        """One result for each range of offsets."""
+        return [
+            invert_sectors(self.losses.between(*edges), options, keep_pairs)
+            if self.losses
+            else Sectors.failed(self.flag, options)
+            for edges in options.offset_ranges
+        ]
+
+    def _with(self, name: str, step: Callable[..., Any], *arguments: Any) -> Self:
+        try:
+            return self if self.flag else replace(self, **{name: step(*arguments)})
+        except Unmeasurable as error:
+            return replace(self, flag=error.flag)
+
+
+def tabulate(results: Sequence[Sectors]) -> dict[str, Array]:
+    """ "sectors", of shape (range, sector, column), and "fit", of shape (range, column)."""
+
+    def values(row: Row, names: Sequence[str]) -> list[float]:
+        return [float(row.get(name, np.nan)) for name in names]
+
+    return {
+        "sectors": np.array([[values(row, SECTOR_COLUMNS) for row in each.rows] for each in results]),
+        "fit": np.array([values(each.fit, FIT_COLUMNS) for each in results]),
+    }

@@ -1,0 +1,142 @@
+"""Step 3: 1/Q in each sector of azimuth, and the curve through them, for one range of offsets."""
+
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+
+import numpy as np
+
+from anelastic.errors import InputError
+from anelastic.estimate.azimuth.direction import Curve, chi_squared, curve_through
+from anelastic.estimate.azimuth.joint import JointFit
+from anelastic.estimate.azimuth.losses import Losses
+from anelastic.estimate.azimuth.pairs import PairFit, PairOptions, fit_pairs
+from anelastic.estimate.azimuth.regression import folded
+from anelastic.estimate.azimuth.trend import azimuth_spread
+from anelastic.estimate.azimuth.windows import FEWEST_TRACES
+from anelastic.estimate.flags import Flag, judge, quality_factor
+from anelastic.gather import Array
+from anelastic.options import Options, option
+
+Row = dict[str, float]
+# Traveltimes that differ by less than this share of themselves hold no slope.
+_LEAST_RANGE = 1e-4
+# The level at which sectors are taken to stray from the curve by more than their errors.
+_STRAY = 0.995
+
+
+@dataclass(frozen=True, kw_only=True)
+class SectorOptions(Options):
+    sector: float = option(20.0, "width of a sector", "degrees", at_least=0.5, at_most=180)
+    step: float | None = option(
+        None, "from one sector to the next; default: its width", "degrees", at_least=0.5
+    )
+    azimuth0: float = option(0.0, "middle of the first sector", "degrees")
+
+    @property
+    def centres(self) -> Array:
+        return (self.azimuth0 + np.arange(0, 180 - 1e-3, self.step or self.sector)) % 180
+
+    def holds(self, centre: float, azimuths: Array) -> Array:
+        """Reciprocal azimuths are folded; one on an edge, but for rounding, goes to the later sector."""
+        return folded(azimuths - centre + 1e-3 + self.sector / 2 - 90) + 90 < self.sector
+
+
+@dataclass(frozen=True, kw_only=True)
+class InversionOptions(SectorOptions, PairOptions):
+    ranges: tuple[float, ...] | None = option(
+        None, "edges of offset ranges to measure apart, for the polar angle", "length", at_least=0
+    )
+
+    def check(self) -> None:
+        if self.ranges is not None and (len(self.ranges) < 2 or np.diff(self.ranges).min() <= 0):
+            raise InputError("ranges= needs two or more offsets in rising order")
+
+    @property
+    def offset_ranges(self) -> list[tuple[float, float]]:
+        return list(pairwise(self.ranges or (0, np.inf)))
+
+
+@dataclass(frozen=True)
+class Sectors:
+    """rows: one a sector. fit: the row of the curve. Columns that were not measured are missing."""
+
+    rows: list[Row]
+    fit: Row
+    losses: Losses | None = None
+    joint: JointFit | None = None
+    curve: Curve | None = None
+    pairs: list[PairFit] = field(default_factory=list)
+
+    @classmethod
+    def failed(cls, flag: Flag, options: SectorOptions) -> "Sectors":
+        return cls([{"azimuth": each, "flag": flag} for each in options.centres], {"flag": flag})
+
+
+def invert_sectors(losses: Losses, options: InversionOptions, keep_pairs: bool = False) -> Sectors:
+    if flag := _shortage(losses.times):
+        return Sectors.failed(flag, options)
+    joint, rows, pairs = JointFit(losses), [], []
+    for centre in options.centres:
+        inside = options.holds(centre, losses.azimuths)
+        row = {"azimuth": centre, "traces": inside.sum(), "flag": _shortage(joint.times[inside])}
+        rows.append(row)
+        if row["flag"]:
+            continue
+        if options.method == "joint":
+            invq, error = joint.sector(inside, centre)
+        else:
+            found = fit_pairs(losses, inside, centre, options)
+            invq, error = found.invq, found.invq_err
+            row |= {"pair_err": found.pair_err, "lambda": found.lambda_}
+            pairs += [found] * keep_pairs
+        error = float(np.sqrt(error**2 + joint.systematic))
+        row |= {"invq": invq, "invq_err": error, "q": quality_factor(invq)}
+        row |= {"removed": joint.removed.at(centre), "flag": joint.flag | judge(invq, error)}
+        row |= _geometry(losses, inside)
+
+    curve = _curve(joint, rows, options)
+    mean, error = joint.curve.terms[0], np.sqrt(joint.curve.covariance[0, 0])
+    unturned = {"invq": mean, "invq_err": error, "flag": joint.flag | Flag.NARROW_RANGE}
+    band = losses.frequencies[losses.band > 0]
+    fit = (curve.row if curve else unturned) | losses.ellipse.axes | _geometry(losses, slice(None))
+    fit |= {"traces": len(losses.tstar), "fmin": band[0], "fmax": band[-1]}
+    return Sectors(rows, fit | {"removed": joint.removed.terms[0]}, losses, joint, curve, pairs)
+
+
+def _shortage(times: Array) -> Flag:
+    if len(times) < FEWEST_TRACES:
+        return Flag.NO_DATA
+    return Flag.GOOD if np.ptp(times) > _LEAST_RANGE * times[0] else Flag.NARROW_RANGE
+
+
+def _geometry(losses: Losses, inside: Array | slice) -> Row:
+    offsets, depth = losses.offsets[inside], losses.ellipse.terms[0] ** -0.5 * losses.ellipse.t0 / 2
+    angle = np.degrees(np.arctan(np.sqrt((offsets[0] ** 2 + offsets[-1] ** 2) / 2) / (2 * depth)))
+    return {"offset_min": offsets[0], "offset_max": offsets[-1], "angle": float(angle)}
+
+
+def _curve(joint: JointFit, rows: list[Row], options: InversionOptions) -> Curve | None:
+    """Its errors grow where the sectors stray from it, as when neighbouring traces share an error."""
+    measured = [[row[name] for name in ("azimuth", "invq", "invq_err")] for row in rows if "invq" in row]
+    azimuths, values, errors = np.reshape(measured, (-1, 3)).T
+    overlap = max(options.sector / (options.step or options.sector), 1)
+    curve = joint.curve
+    if not joint.trend.spread:
+        return None
+    if options.method != "joint":
+        if len(values) < 3 or not azimuth_spread(azimuths, errors**-2):
+            return None
+        curve = replace(curve_through(azimuths, values, errors * np.sqrt(overlap)), flag=curve.flag)
+    freedom = len(values) / overlap - 3
+    misfit = (((values - curve.at(azimuths)) / errors) ** 2).sum() / overlap
+    if freedom < 1 or misfit < chi_squared(_STRAY, freedom):
+        return curve
+    factor = misfit / freedom
+    stray = np.average((values - curve.at(azimuths)) ** 2, weights=errors**-2)
+    is_unlike = stray > max(curve.terms[1:] @ curve.terms[1:] / 2, (0.1 * curve.terms[0]) ** 2)
+    return replace(
+        curve,
+        covariance=factor * curve.covariance,
+        flag=curve.flag | (Flag.MISFIT if is_unlike else Flag.GOOD),
+        level=curve.level and (curve.level[0], factor * curve.level[1]),
+    )

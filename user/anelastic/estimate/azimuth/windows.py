@@ -1,0 +1,218 @@
+"""Step 1: the usable traces of a superbin, and the reflection cut out of each."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from anelastic.errors import InputError, warn
+from anelastic.estimate.azimuth.alignment import Alignment, balanced, cut_in_phase, follow
+from anelastic.estimate.azimuth.ellipse import Ellipse
+from anelastic.estimate.flags import Flag, Unmeasurable
+from anelastic.estimate.flatness import stacks_better_flat
+from anelastic.gather import Array, Gather
+from anelastic.options import Options, option, required
+from anelastic.physics.moveout import Moveout
+from anelastic.spectra.noise import noise_spectrum
+from anelastic.spectra.segments import dominant_frequency, is_recorded, samples_around
+
+FEWEST_TRACES = 4
+_PERIODS = 4.0
+_MUTED_SHARE = 0.3
+# No first arrival is taken to outrun this multiple of the stacking velocity.
+_FIRST_ARRIVAL = 1.5
+# An event is lost beyond these shifts in time (periods) and in velocity (a share).
+_FARTHEST_SHIFT, _FARTHEST_VELOCITY = 1.75, 0.2
+# Picks in mere noise scatter by more than this many periods, and are less like their pilot than this.
+_NOISE_SCATTER, _NOISE_LIKENESS = 0.2, 0.6
+
+
+@dataclass(frozen=True, kw_only=True)
+class EllipseOptions(Options):
+    t0: float = required("zero-offset time of the reflection", "s", above=0)
+    vnmo: float = required("its NMO velocity; the fast one, if vslow is given", "length/s", above=0)
+    vslow: float | None = option(None, "the slow NMO velocity; default: vnmo", "length/s", above=0)
+    vazimuth: float | None = option(None, "direction of the fast velocity", "degrees")
+
+    def check(self) -> None:
+        if self.vslow is None or self.vslow == self.vnmo:
+            return
+        if not 0.5 * self.vnmo <= self.vslow <= self.vnmo:
+            raise InputError(
+                f"vslow={self.vslow:g} must lie between half of vnmo={self.vnmo:g} and vnmo, "
+                "which is the fast velocity"
+            )
+        if self.vazimuth is None:
+            raise InputError("vslow= needs vazimuth=, the direction of the fast velocity")
+
+    @property
+    def ellipse(self) -> Ellipse:
+        return Ellipse.from_axes(self.t0, self.vnmo, self.vslow or self.vnmo, self.vazimuth or 0)
+
+    @property
+    def depth(self) -> float:
+        return self.vnmo * self.t0 / 2
+
+    def check_against(self, gather: Gather) -> None:
+        """Refuse a time and a velocity that cannot be meant for this gather."""
+        farthest = float(np.abs(gather.positions).max())
+        if not self.t0 < gather.start < np.hypot(self.t0, farthest / self.vnmo):
+            gather.check_time("t0", self.t0)
+        is_unlike = farthest > 100 * self.depth or 0 < farthest < 0.016 * self.depth
+        if is_unlike and len(gather.traces) >= FEWEST_TRACES:
+            raise InputError(
+                f"vnmo={self.vnmo:g} does not suit offsets up to {farthest:g}; "
+                "use one length unit for both, not km/s with metres"
+            )
+
+
+@dataclass(frozen=True, kw_only=True)
+class WindowOptions(Options):
+    maxratio: float = option(1.0, "largest offset, over the depth vnmo·t0/2", above=0, at_most=10)
+    track: bool = option(
+        True, "fit the ellipse and each trace's static to the data; n takes it as given"
+    )
+    length: float | None = option(
+        None, f"of the window; default: {_PERIODS:g} dominant periods", "s", above=0
+    )
+    noise: Literal["scatter", "before"] = option(
+        "scatter", "noise is what the windows do not share, or what precedes the first arrival"
+    )
+    tnoise: float | None = option(
+        None,
+        f"with noise=before: where the quiet ends; default: offset/({_FIRST_ARRIVAL:g}·vnmo)",
+        "s",
+    )
+
+    def longest_half(self, t0: float, dt: float) -> int:
+        """The most samples that a segment can have on each side of its middle."""
+        return int((self.length or min(0.6, 0.6 * t0)) / dt) + 1
+
+    def check_against(self, gather: Gather) -> None:
+        if self.length and not 8 * gather.dt <= self.length <= gather.end - gather.start:
+            raise InputError(
+                f"length={self.length:g} must lie between 8 samples and the record's length: "
+                f"{8 * gather.dt:g} to {gather.end - gather.start:g} s"
+            )
+        if self.tnoise is not None:
+            gather.check_time("tnoise", self.tnoise)
+
+
+@dataclass(frozen=True)
+class Windows:
+    """segments: shape (trace, time), in order of offset, twice as long as the window, with the
+    arrival at the middle sample. quiet: the spectrum of the noise before the first arrival, as
+    `noise_spectrum` gives it, or empty. half_length (of the window) and period are in seconds.
+    """
+
+    segments: Array
+    offsets: Array
+    azimuths: Array
+    quiet: Array
+    ellipse: Ellipse
+    dt: float
+    half_length: float
+    period: float
+
+    @property
+    def times(self) -> Array:
+        return self.ellipse.times(self.offsets, self.azimuths)
+
+
+def cut_windows(gather: Gather, azimuths: Array, picks: EllipseOptions, options: WindowOptions) -> Windows:
+    options.check_against(gather)
+    if not np.isfinite(azimuths).all():
+        raise InputError("an azimuth is not a finite number")
+    live = gather.without_dead()
+    azimuths = np.asarray(azimuths, float)[gather.is_live()] % 360
+    azimuths = np.where(live.positions < 0, (azimuths + 180) % 360, azimuths)
+    live = replace(live, positions=np.abs(live.positions))
+    order = np.lexsort((azimuths, live.positions))
+    order = order[live.positions[order] <= options.maxratio * picks.depth * (1 + 1e-5)]
+    if 2 * len(order) < len(azimuths):
+        warn(
+            f"most traces lie beyond maxratio={options.maxratio:g} times the depth, and are left out"
+        )
+    near, azimuths = _enough(live, azimuths, order, Flag.NO_DATA)
+
+    times = picks.ellipse.times(near.positions, azimuths)
+    period = _period(near, times, picks.t0)
+    half_length = options.length / 2 if options.length else _PERIODS * period / 2
+    half_length = min(half_length, (options.longest_half(picks.t0, near.dt) - 1) * near.dt / 2)
+    near, azimuths = _unmuted(near, azimuths, times, period)
+    if options.track:
+        found = follow(near, azimuths, picks.ellipse, period)
+        _check_found(near, azimuths, found, picks, period)
+        ellipse, times = found.ellipse, found.arrivals
+    else:
+        ellipse, times = picks.ellipse, picks.ellipse.times(near.positions, azimuths)
+
+    is_whole = is_recorded(near, times, half_length)
+    near, azimuths = _enough(near, azimuths, np.flatnonzero(is_whole), Flag.OFF_RECORD)
+    if not is_whole.all():
+        warn(f"left out {(~is_whole).sum()} traces on which the window runs off the record")
+    segments = cut_in_phase(near, times[is_whole], int(2 * half_length / near.dt) + 1, period)
+    quiet = _quiet(live, picks, options, period) if options.noise == "before" else np.zeros(0)
+    return Windows(
+        segments, near.positions, azimuths, quiet, ellipse, near.dt, half_length, period
+    )
+
+
+def _enough(gather: Gather, azimuths: Array, chosen: Array, flag: Flag) -> tuple[Gather, Array]:
+    if len(chosen) < FEWEST_TRACES:
+        raise Unmeasurable(flag)
+    is_all = np.array_equal(chosen, np.arange(len(azimuths)))
+    return (gather, azimuths) if is_all else (gather.select(chosen), azimuths[chosen])
+
+
+def _period(gather: Gather, times: Array, t0: float) -> float:
+    """Of stacks of near neighbours, which rise above the noise, and then of their middles alone."""
+    near = slice(max(len(times) // 3, FEWEST_TRACES))
+    half = max(int(min(0.2, 0.2 * t0) / gather.dt), 12)
+    segments = balanced(samples_around(gather.select(near), times[near], half))
+    stacks = np.add.reduceat(segments, np.arange(0, len(segments), 1 + len(segments) // 24))
+    period = 1 / dominant_frequency(stacks, gather.dt)
+    trim = max(half - max(int(4 * period / gather.dt), 12), 0)
+    return 1 / dominant_frequency(stacks[:, trim : 2 * half + 1 - trim], gather.dt)
+
+
+def _unmuted(gather: Gather, azimuths: Array, times: Array, period: float) -> tuple[Gather, Array]:
+    core = samples_around(gather, times, max(int(0.5 * period / gather.dt), 1))
+    is_inside = is_recorded(gather, times, 0.5 * period)
+    is_open = (core == 0).mean(axis=1) < _MUTED_SHARE
+    flag = Flag.NO_EVENT if is_inside.sum() >= FEWEST_TRACES else Flag.OFF_RECORD
+    kept = _enough(gather, azimuths, np.flatnonzero(is_open), flag)
+    if not is_open.all():
+        warn(f"left out {(~is_open).sum()} traces that are muted or have ended at the event")
+    return kept
+
+
+def _check_found(
+    gather: Gather, azimuths: Array, found: Alignment, picks: EllipseOptions, period: float
+) -> None:
+    times = found.ellipse.times(gather.positions, azimuths)
+    given = picks.ellipse.times(gather.positions, azimuths)
+    likeness = float(np.median(found.likeness))
+    is_noise = np.median(np.abs(found.arrivals - times)) > _NOISE_SCATTER * period
+    is_lost = (
+        (is_noise and likeness < _NOISE_LIKENESS)
+        or abs(times[0] - given[0]) > _FARTHEST_SHIFT * period
+        or not abs(found.ellipse.terms[0] / picks.ellipse.terms[0] - 1) < 2 * _FARTHEST_VELOCITY
+    )
+    moveout = Moveout(np.array([picks.t0]), np.array([picks.vnmo]), np.zeros(1))
+    if stacks_better_flat([gather], [moveout], [0.2 if is_lost else likeness], period):
+        raise Unmeasurable(Flag.NMO_CORRECTED)
+    if is_lost:
+        raise Unmeasurable(Flag.NO_EVENT)
+
+
+def _quiet(gather: Gather, picks: EllipseOptions, options: WindowOptions, period: float) -> Array:
+    """From the far third of the traces, whatever their offset over depth."""
+    far = gather.select(gather.positions >= np.quantile(gather.positions, 2 / 3))
+    first_arrival = far.positions.min() / (_FIRST_ARRIVAL * picks.vnmo) - period
+    end = first_arrival if options.tnoise is None else options.tnoise
+    if end - gather.start < 2 * period:
+        warn("no quiet time precedes the first arrival, so noise is what the windows do not share")
+        return np.zeros(0)
+    count = min(int((end - gather.start) / gather.dt), 2 * options.longest_half(picks.t0, gather.dt))
+    return noise_spectrum(far.traces[:, :count].astype(float))
