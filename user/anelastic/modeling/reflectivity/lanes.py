@@ -10,6 +10,7 @@ from typing import Any
 
 import numba
 import numpy as np
+from numba.extending import intrinsic
 
 from anelastic.gather import Array
 
@@ -20,8 +21,12 @@ COLUMN, TWO, THREE = np.arange(1, 4)
 _FLAGS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "nsz"}, "_nrt": False}
 _INNER = {**_FLAGS, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
-compiled: Callable[[Callable[..., Any]], Callable[..., Any]] = numba.njit(**_INNER)
-inlined: Callable[[Callable[..., Any]], Callable[..., Any]] = numba.njit(forceinline=True, **_INNER)
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+compiled: Decorator = numba.njit(**_INNER)
+inlined: Decorator = numba.njit(forceinline=True, **_INNER)
+# Numba optimises all callees again at each level of calls. A function that mostly calls others is
+# therefore merged into its caller's source, which halves the time to compile.
+merged: Decorator = numba.njit(inline="always", **_INNER)
 
 
 def cached(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -30,6 +35,18 @@ def cached(function: Callable[..., Any]) -> Callable[..., Any]:
         return numba.njit(cache=True, **_FLAGS)(function)
     except RuntimeError:
         return numba.njit(**_FLAGS)(function)
+
+
+@intrinsic
+def fixed(_: Any, matrix: Any) -> Any:
+    """The same row, matrix or modes with a constant shape, which shows that lanes do not overlap."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        array = context.make_array(matrix)(context, builder, arguments[0])
+        array.shape = array.shape.type([5, 3, 3, LANES][-matrix.ndim :])
+        return array._getvalue()
+
+    return matrix(matrix), build
 
 
 @inlined
@@ -82,6 +99,7 @@ def decay(out: Array, rate: Array, distance: float) -> None:
 @compiled
 def product(out: Array, a: Array, b: Array, n: int, columns: int) -> None:
     """out = a·b, where b has so many columns."""
+    out, a, b = fixed(out), fixed(a), fixed(b)
     for i in range(n):
         for j in range(columns):
             if n == 2:
@@ -96,6 +114,7 @@ def product(out: Array, a: Array, b: Array, n: int, columns: int) -> None:
 @compiled
 def combine(out: Array, a: Array, b: Array, weight: float, n: int, columns: int) -> None:
     """out = a + weight·b; out must be neither a nor b."""
+    out, a, b = fixed(out), fixed(a), fixed(b)
     for i in range(n):
         for j in range(columns):
             for k in range(LANES):
@@ -105,6 +124,7 @@ def combine(out: Array, a: Array, b: Array, weight: float, n: int, columns: int)
 @compiled
 def invert(out: Array, a: Array, n: int) -> None:
     """By cofactors, which no scaling of rows or columns can upset."""
+    out, a = fixed(out), fixed(a)
     if n == 2:
         for k in range(LANES):
             a00, a01, a10, a11 = a[0, 0, k], a[0, 1, k], a[1, 0, k], a[1, 1, k]

@@ -18,7 +18,9 @@ from anelastic.modeling.reflectivity.lanes import (
     TWO,
     clear,
     compiled,
+    fixed,
     inlined,
+    merged,
     product,
     reciprocal,
     root,
@@ -56,6 +58,7 @@ def vacuum_modes(modes: Array) -> None:
 @compiled
 def fluid_modes(modes: Array, c: Array, rho: float, omega: complex, p: Array) -> None:
     """The P-wave, and for slip two S-waves that have almost no impedance and die at once."""
+    modes = fixed(modes)
     slip = 1e-12 * math.sqrt(rho * c[C33].real)
     squared = rho * reciprocal(c[C33])
     for k in range(LANES):
@@ -68,6 +71,7 @@ def fluid_modes(modes: Array, c: Array, rho: float, omega: complex, p: Array) ->
 
 @compiled
 def isotropic_modes(modes: Array, c: Array, rho: float, omega: complex, p: Array) -> None:
+    modes = fixed(modes)
     shear, soft_p, soft_s = c[C55], reciprocal(c[C33]), reciprocal(c[C55])
     for k in range(LANES):
         slowness = p[k]
@@ -83,6 +87,7 @@ def isotropic_modes(modes: Array, c: Array, rho: float, omega: complex, p: Array
 
 @compiled
 def sh_mode(modes: Array, c: Array, rho: float, omega: complex, p: Array) -> None:
+    modes = fixed(modes)
     c44, c66 = c[C44], c[C66]
     for k in range(LANES):
         squared = (_density(rho, c44, p[k]) - c66 * p[k] * p[k]) * reciprocal(c44)
@@ -90,7 +95,7 @@ def sh_mode(modes: Array, c: Array, rho: float, omega: complex, p: Array) -> Non
         modes[X, 2, 2, k], modes[Y, 2, 2, k] = 1, c44 * q
 
 
-@compiled
+@merged
 def anisotropic_modes(
     modes: Array, c: Array, rho: float, omega: complex, p: Array, turn: float, n: int, work: Array
 ) -> None:
@@ -121,6 +126,7 @@ def _fill_system(
     a: Array, b: Array, c: Array, rho: float, impedance: float, p: Array, turn: float
 ) -> None:
     """A and B in the axes r and t, with τ over the impedance so that sizes can be compared."""
+    a, b = fixed(a), fixed(b)
     cos, sin = math.cos(turn), math.sin(turn)
     cc, ss, cs = cos * cos, sin * sin, cos * sin
     s33, s44, s55 = reciprocal(c[C33]), reciprocal(c[C44]), reciprocal(c[C55])
@@ -153,6 +159,7 @@ def _fill_system(
 @compiled
 def _eigen2(m: Array, vectors: Array, values: Array) -> None:
     """Eigenvectors and eigenvalues of the leading 2 × 2 block, exact also where they coincide."""
+    m, vectors, values = fixed(m), fixed(vectors), fixed(values)
     for k in range(LANES):
         m00, m01, m10, m11 = m[0, 0, k], m[0, 1, k], m[1, 0, k], m[1, 1, k]
         half, mean = scaled(m00 - m11, 0.5), scaled(m00 + m11, 0.5)
@@ -164,7 +171,7 @@ def _eigen2(m: Array, vectors: Array, values: Array) -> None:
         vectors[1, 0, k], vectors[0, 1, k] = m10 * scale, -m01 * scale
 
 
-@compiled
+@merged
 def _eigen3(m: Array, b: Array, vectors: Array, values: Array, basis: Array, work: Array) -> None:
     """Split off the most isolated wave, then solve for the other two, which may be degenerate."""
     _isolated_eigenvalue(m, values)
@@ -189,6 +196,7 @@ def _eigen3(m: Array, b: Array, vectors: Array, values: Array, basis: Array, wor
 @compiled
 def _isolated_eigenvalue(m: Array, values: Array) -> None:
     """Into values[2]: the root of the characteristic cubic that is farthest from the mean."""
+    m, values = fixed(m), fixed(values)
     for k in range(LANES):
         mean = scaled(m[0, 0, k] + m[1, 1, k] + m[2, 2, k], 1 / 3)
         d0, d1, d2 = m[0, 0, k] - mean, m[1, 1, k] - mean, m[2, 2, k] - mean
@@ -219,6 +227,7 @@ def _halley(t: complex, w: complex) -> complex:
 @compiled
 def _null_vector(m: Array, out: Array) -> None:
     """Into column 0: the largest cross product of two rows."""
+    m, out = fixed(m), fixed(out)
     clear(out, THREE)
     for i in range(3):
         j = (i + 1) % 3
@@ -240,6 +249,7 @@ def _span_complement(normal: Array, basis: Array, coordinates: Array) -> None:
     The first two rows of `coordinates` take a vector in their plane to its coordinates. Both come
     from the Householder reflection that takes the conjugate of `normal` to the last axis.
     """
+    normal, basis, coordinates = fixed(normal), fixed(basis), fixed(coordinates)
     for k in range(LANES):
         v0, v1, v2 = basis[0, 0, k], basis[1, 0, k], basis[2, 0, k]
         unit = 1 / math.sqrt(size(v0) + size(v1) + size(v2))

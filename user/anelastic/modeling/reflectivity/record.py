@@ -17,7 +17,7 @@ from anelastic.modeling.wavelets import Wavelet
 from anelastic.spectra.fourier import fast_length
 
 # How many of its own widths the filter takes to vanish, in time and in frequency.
-_WIDTHS = 3.7
+_WIDTHS = 3.9
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Record:
         lead = max(0.15 * span, 12 / fmax)
         period = (max(span, nt * dt) + lead) * (1 if is_causal else 2)
         length = fast_length(math.ceil(period / dt))
-        damping = math.log(1e4 if is_causal else 3e2) / (length * dt)
+        damping = math.log(1e5 if is_causal else 3e2) / (length * dt)
         return cls(nt, dt, length, damping, span + lead / 2, fmax, lead / _WIDTHS)
 
     @cached_property

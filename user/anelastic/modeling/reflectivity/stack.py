@@ -18,6 +18,7 @@ from anelastic.modeling.reflectivity.lanes import (
     compiled,
     decay,
     invert,
+    merged,
     product,
     reciprocal,
     scaled,
@@ -144,7 +145,7 @@ def _last_slab(
     return stop - 1, listening
 
 
-@compiled
+@merged
 def _load(
     modes: Array,
     problem: Problem,
@@ -175,7 +176,7 @@ def _load(
     invert(modes[Y_INVERSE], modes[Y], n)
 
 
-@compiled
+@merged
 def _reflect(
     problem: Problem,
     side: int,
@@ -219,7 +220,7 @@ def _reflect(
             _fields(here, reflection, kept[_FIELD_A], kept[_FIELD_B], work[0], n)
 
 
-@compiled
+@merged
 def _fields(modes: Array, reflection: Array, a: Array, b: Array, spare: Array, n: int) -> None:
     """X·(1 + R) and Y·(1 − R): the fields of outgoing waves with their reflections."""
     for out, matrix, sign in ((a, modes[X], 1.0), (b, modes[Y], -1.0)):
@@ -297,7 +298,7 @@ def _jump(
             a[i, 0, k], b[i, 0, k] = push, steady[i] + sloped[i] * p[k]
 
 
-@compiled
+@merged
 def _emit(modes: Array, work: Array, n: int) -> None:
     """From the steps in work[0] and work[1], the waves that leave: down in work[8], up in work[9]."""
     below, above, down, up = work[12], work[13], work[4], work[5]
