@@ -246,7 +246,7 @@ def test_against_pygrt():
         depsrc=0.03,
         deprcv=0,
         dists=[0.2],
-        nt=256,
+        nt=512,
         dt=DT,
         keepAllFreq=True,
         print_log=False,

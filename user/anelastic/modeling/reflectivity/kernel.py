@@ -8,15 +8,16 @@ import numpy as np
 from anelastic.errors import InputError
 from anelastic.gather import Array
 from anelastic.modeling.reflectivity import stack
-from anelastic.modeling.reflectivity.harmonics import Series
 from anelastic.modeling.reflectivity.lanes import LANES
 from anelastic.modeling.reflectivity.paths import (
     ALONG_X,
     ALONG_Y,
     PRESSURE,
     WATER_PRESSURE,
+    barriers,
     trace_paths,
 )
+from anelastic.modeling.reflectivity.series import Series
 from anelastic.modeling.reflectivity.survey import ModelOptions, Receivers
 from anelastic.physics.layers import LayeredModel
 from anelastic.physics.stiffness import FLUID, ORTHORHOMBIC, Stiffness
@@ -29,7 +30,8 @@ class Kernel:
     """The response in frequency and horizontal slowness.
 
     Angles count clockwise from an axis x, whose azimuth `north` is chosen to lie in a mirror plane
-    where there is one. `factor` gives the complex velocity factor by frequency and 1/Q.
+    where there is one. `factor` gives the complex velocity factor by frequency and 1/Q, and
+    `period` is the wavelet's.
     """
 
     def __init__(
@@ -39,12 +41,18 @@ class Kernel:
         options: ModelOptions,
         frequencies: Array,
         factor: Callable[[Array], Array],
+        period: float,
     ) -> None:
         self.stiffness = stiffness = Stiffness.of(model)
         self.omega = 2 * np.pi * frequencies
         self.depths, self.depth_index = np.unique(receivers.depths, return_inverse=True)
         self.paths = trace_paths(model, options.sz, self.depths, options.free)
-        self._model, self._options = model, options
+        self._barriers = (
+            np.full(len(self.paths.layer), np.inf)
+            if options.multiples
+            else barriers(model, self.paths, period)
+        )
+        self.model, self._options = model, options
         self._moduli = stiffness.complex_moduli(lambda invq: factor(invq + _LEAST_LOSS))
         self._bound_speeds(factor(stiffness.invq.max(axis=1)))
         axes = list(model.azimuth[stiffness.symmetry == ORTHORHOMBIC])
@@ -77,7 +85,7 @@ class Kernel:
 
     def evaluator(self, channels: Sequence[int]) -> Callable[..., Array]:
         """A function of (frequency slice, slowness, weights, angles), as in `stack.respond`."""
-        model, options, symmetry = self._model, self._options, self.stiffness.symmetry
+        model, options, symmetry = self.model, self._options, self.stiffness.symmetry
         kinds = np.tile(np.array(channels, np.int64), (len(self.depths), 1))
         # A hydrophone on the sea bed is in the water.
         beside = [model.layer_at(self.depths * share) for share in (1, 1 - 1e-6)]
@@ -88,9 +96,9 @@ class Kernel:
             symmetry,
             np.radians(model.azimuth - self.north),
             *self.paths,
+            self._barriers,
             kinds,
             ("explosion", "force", "hforce").index(options.source),
-            bool(options.multiples),
             2 if self.is_axisymmetric else 3,
         )
 

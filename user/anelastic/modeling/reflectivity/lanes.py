@@ -5,7 +5,9 @@ the lanes is free of branches and library calls, so that the compiler turns it i
 """
 
 import math
+import zlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numba
@@ -31,6 +33,9 @@ merged: Decorator = numba.njit(inline="always", **_INNER)
 
 def cached(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile an entry point, and keep it on disk if any cache folder can be written."""
+    # Numba watches only the entry point's own file, so name the cache after its callees' too.
+    files = (Path(__file__).with_name(f"{name}.py") for name in ("lanes", "modes", "paths"))
+    function.__qualname__ += f"_{zlib.crc32(b''.join(each.read_bytes() for each in files)):x}"
     try:
         return numba.njit(cache=True, **_FLAGS)(function)
     except RuntimeError:
@@ -119,6 +124,17 @@ def combine(out: Array, a: Array, b: Array, weight: float, n: int, columns: int)
         for j in range(columns):
             for k in range(LANES):
                 out[i, j, k] = a[i, j, k] + scaled(b[i, j, k], weight)
+
+
+@compiled
+def split(mean: Array, half: Array, a: Array, b: Array, n: int, columns: int) -> None:
+    """mean = (a + b)/2 and half = (a − b)/2."""
+    mean, half, a, b = fixed(mean), fixed(half), fixed(a), fixed(b)
+    for i in range(n):
+        for j in range(columns):
+            for k in range(LANES):
+                first, second = scaled(a[i, j, k], 0.5), scaled(b[i, j, k], 0.5)
+                mean[i, j, k], half[i, j, k] = first + second, first - second
 
 
 @compiled

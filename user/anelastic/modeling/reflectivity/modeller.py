@@ -48,15 +48,16 @@ class Modeller:
         self._margin, self._dispersion, self._progress = margin, dispersion, progress
         dt = options.dt or (wavelet.dt if wavelet else 0.002)
         self.wavelet = wavelet or Wavelet.ricker(options.freq)
-        self._fref = options.fref or self.wavelet.peak_frequency
+        self._period = 1 / self.wavelet.peak_frequency
+        self._fref = options.fref or 1 / self._period
         _check_scales(model, receivers, options)
-        is_causal = not dispersion and options.law != "none" and options.wave != "plane"
+        is_acausal = dispersion or options.law == "none" or options.wave == "plane"
         self.record = Record.plan(
             options.nt or int(_last_arrival(model, receivers, options, self.wavelet) / dt) + 2,
             dt,
             self.wavelet.start,
             _highest_frequency(self.wavelet, options.fmax, dt),
-            is_causal,
+            padding=3 if is_acausal else 1 if options.multiples else 1.5,
         )
         _check_size(self.record, len(receivers.offsets) * len(receivers.depths))
         self.spectrum = self.record.source_spectrum(self.wavelet)
@@ -76,6 +77,7 @@ class Modeller:
             self.options,
             self.record.frequencies,
             self._factor,
+            self._period,
         )
         angles = np.radians(self.receivers.bearings - kernel.north)
         mix = _mix(components or [self.options.comp], angles)
@@ -110,9 +112,7 @@ class Modeller:
 
     def _sample(self, kernel: Kernel, places: Places) -> None:
         """Choose the wavenumbers, unless those in hand will do."""
-        needed = Limits.of(
-            kernel.stiffness, kernel.paths, kernel.omega, kernel.slowest, kernel.fastest.max()
-        )
+        needed = Limits.of(kernel)
         if self._limits and self._limits.cover(needed) and self._north == kernel.north:
             return
         limits = needed.widened(

@@ -12,6 +12,8 @@ ALONG_X, ALONG_Y, UP, PRESSURE, WATER_PRESSURE = range(5)
 VACUUM = -1
 # An evanescent wave that has fallen by exp(−NEGLIGIBLE) is left out.
 NEGLIGIBLE = 21.0
+# Anisotropy is taken to slow that fall by no more than this factor.
+ANISOTROPIC_DECAY = 0.4
 
 
 class Paths(NamedTuple):
@@ -42,3 +44,20 @@ def trace_paths(model: LayeredModel, source: float, depths: Array, free: bool) -
     depth, layer, receiver = map(np.array, zip(start, *down, start, *up, strict=True))
     thick = np.abs(np.diff(depth, append=0.0))
     return Paths(layer, thick, receiver, np.array([0, len(down) + 1, len(layer)]))
+
+
+def barriers(model: LayeredModel, paths: Paths, period: float) -> Array:
+    """For each slab's far face, the speed past whose slowness multiples cannot be left out.
+
+    Waves tunnel through a layer in which they are evanescent by reverberating, and without that
+    the sum diverges. So multiples are kept beyond a layer that is thin, at the wavelet's `period`,
+    once P-waves are evanescent in it, and beyond any layer once all waves are.
+    """
+    is_thin = (model.thick > 0) & (model.thick < 0.5 * period * model.vp)
+    horizontal = model.vp * np.sqrt(
+        1 + 2 * np.maximum(*(model.in_plane("epsilon", i) for i in (1, 2)))
+    )
+    speeds = np.where(is_thin | (model.vs == 0), horizontal, model.vs)
+    along = np.where(paths.layer == VACUUM, np.inf, speeds[paths.layer])
+    running = [np.maximum.accumulate(each) for each in np.split(along, paths.bounds[1:2])]
+    return np.roll(np.concatenate(running), -1)

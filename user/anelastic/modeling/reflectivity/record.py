@@ -18,6 +18,8 @@ from anelastic.spectra.fourier import fast_length
 
 # How many of its own widths the filter takes to vanish, in time and in frequency.
 _WIDTHS = 3.9
+# What is left of an arrival that comes a whole period late.
+_WRAP = 1e-5
 
 
 @dataclass(frozen=True)
@@ -37,14 +39,13 @@ class Record:
     ringing: float
 
     @classmethod
-    def plan(cls, nt: int, dt: float, onset: float, fmax: float, is_causal: bool) -> Self:
-        """A response that is not causal has precursors, and bears only a little damping."""
+    def plan(cls, nt: int, dt: float, onset: float, fmax: float, padding: float) -> Self:
+        """A response that is not causal bears less damping, and needs a period `padding` times longer."""
         span = max(nt * dt - onset, dt)
         lead = max(0.15 * span, 12 / fmax)
-        period = (max(span, nt * dt) + lead) * (1 if is_causal else 2)
-        length = fast_length(math.ceil(period / dt))
-        damping = math.log(1e5 if is_causal else 3e2) / (length * dt)
-        return cls(nt, dt, length, damping, span + lead / 2, fmax, lead / _WIDTHS)
+        length = fast_length(math.ceil(padding * (max(span, nt * dt) + lead) / dt))
+        duration = (span + lead / 2) * min(padding, 1.3)
+        return cls(nt, dt, length, -math.log(_WRAP) / (length * dt), duration, fmax, lead / _WIDTHS)
 
     @cached_property
     def frequencies(self) -> Array:

@@ -13,9 +13,11 @@ import numpy as np
 from scipy.special import erfc
 
 from anelastic.gather import Array
+from anelastic.modeling.reflectivity.kernel import Kernel
 from anelastic.modeling.reflectivity.lanes import LANES
-from anelastic.modeling.reflectivity.paths import NEGLIGIBLE, Paths
-from anelastic.physics.stiffness import FLUID, VTI, Stiffness
+from anelastic.modeling.reflectivity.paths import ANISOTROPIC_DECAY, NEGLIGIBLE
+from anelastic.physics.layers import LayeredModel
+from anelastic.physics.stiffness import ISOTROPIC, VTI, Stiffness
 
 _COARSENING = 4
 # A window's flank, in steps of the coarser grid: its whole span and its Gaussian width.
@@ -35,20 +37,19 @@ class Limits:
     reach: Array
 
     @classmethod
-    def of(
-        cls, stiffness: Stiffness, paths: Paths, omega: Array, slowest: Array, speed: float
-    ) -> Self:
-        """`slowest` is the largest slowness of a body wave, by frequency and layer."""
-        body = np.abs(omega)[:, None] * slowest
-        rate = np.where(stiffness.symmetry >= VTI, 0.4, 1.0)
-        reach = np.zeros(len(omega))
+    def of(cls, kernel: Kernel) -> Self:
+        stiffness, paths = kernel.stiffness, kernel.paths
+        body = np.abs(kernel.omega)[:, None] * kernel.slowest
+        rate = np.where(stiffness.symmetry >= VTI, ANISOTROPIC_DECAY, 1.0)
+        reach = np.zeros(len(body))
         for start, stop in zip(paths.bounds[:-1], paths.bounds[1:], strict=True):
             for nearest in start + np.flatnonzero(paths.receiver[start:stop] >= 0)[:1]:
                 layers = paths.layer[start:nearest]
                 lengths = paths.thick[start:nearest] * rate[layers]
                 reach = np.maximum(reach, _reach(body[:, layers], lengths))
-        is_plain = ((stiffness.symmetry != FLUID) & (stiffness.symmetry < VTI)).all()
-        return cls(speed, np.minimum(body.max(axis=1) / (0.85 if is_plain else 0.7), reach), reach)
+        return cls(
+            kernel.fastest.max(), np.minimum(_poles(stiffness, kernel.model, body), reach), reach
+        )
 
     def cover(self, other: Self) -> bool:
         is_wider = (self.poles >= other.poles) & (self.reach >= other.reach)
@@ -56,6 +57,17 @@ class Limits:
 
     def widened(self, factor: float) -> Self:
         return type(self)(self.speed * factor, self.poles * factor, self.reach * factor)
+
+
+def _poles(stiffness: Stiffness, model: LayeredModel, body: Array) -> Array:
+    """A bound on the wavenumbers of surface and guided waves."""
+    is_plain = ((stiffness.symmetry == ISOTROPIC) & (model.vs < 0.7 * model.vp)).all()
+    poles = body.max(axis=1) / (0.85 if is_plain else 0.65)
+    # A plate on a fluid flexes, and a crack breathes, ever more slowly as frequency falls.
+    for plate in np.flatnonzero((model.vs[:-1] > 0) & (model.vs[1:] == 0)):
+        thinnest = min(model.thick[plate], model.thick[plate + 1] or np.inf)
+        poles += (24 * body[:, plate : plate + 3 : 2].max(axis=1) ** 2 / thinnest**3) ** 0.2
+    return poles
 
 
 def _reach(body: Array, lengths: Array) -> Array:

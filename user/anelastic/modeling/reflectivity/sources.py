@@ -10,16 +10,18 @@ from typing import Any
 import numpy as np
 
 from anelastic.gather import Array
-from anelastic.modeling.reflectivity.harmonics import Places, line_table, point_table, projection
+from anelastic.modeling.reflectivity.harmonics import Places, line_table, point_table
 from anelastic.modeling.reflectivity.kernel import Kernel
 from anelastic.modeling.reflectivity.lanes import LANES
 from anelastic.modeling.reflectivity.sampling import Band
+from anelastic.modeling.reflectivity.series import projection
 from anelastic.modeling.reflectivity.threads import in_order
 
 Progress = Callable[[Iterable[Any], int, str], Iterable[Any]]
 _BLOCK = 2**21  # numbers that one call of the kernel may return
 _KEPT = 2**25  # numbers that may be kept for the next model
-_HARMONIC_TOLERANCE = 1e-5
+# Tiny, because the last arrivals are damped a hundred thousand times.
+_HARMONIC_TOLERANCE = 1e-9
 _PROBES = 7
 
 
@@ -52,13 +54,14 @@ def sum_bands(
     """A point source, or a line source across the angle `line`. `spectrum` is the wavelet's."""
     evaluate = kernel.evaluator(channels)
     series = [kernel.series(channel) for channel in channels]
+    loudness = np.abs(spectrum) / np.abs(spectrum).max()
     shape = len(kernel.depths), places.distances.shape[1]
 
     def share(index: int) -> Array:
         band = bands[index]
         window = shelf.fetch(index, band.window)
         if line is None:
-            count = _angles_needed(kernel, channels, band, window, spectrum)
+            count = _angles_needed(kernel, channels, band, loudness, places.distances.max())
             angles = series[0].angles(count)
             tables = [
                 shelf.fetch((index, each, count), point_table, band, each, count, places)
@@ -89,31 +92,40 @@ def sum_bands(
 
 
 def _angles_needed(
-    kernel: Kernel, channels: Sequence[int], band: Band, window: Array, spectrum: Array
+    kernel: Kernel, channels: Sequence[int], band: Band, loudness: Array, farthest: float
 ) -> int:
-    """Angles a quadrant, from the harmonics at a few frequencies.
-
-    All frequencies share the count, since a step from one to the next would ring in time.
-    """
+    """Angles a quadrant. All frequencies share the count, since a step in it would ring in time."""
     if not kernel.is_azimuthal:
         return 1 if kernel.is_axisymmetric else 2
+    highest = _highest_order(kernel, channels, band, loudness)
+    # Orders above k·r do not reach the receivers, and need only be kept from aliasing into the rest.
+    argument = band.wavenumbers[-1] * min(farthest, band.radius)
+    heard = min(highest, argument + 6 * argument ** (1 / 3) + 4)
+    return int(highest + heard) // 4 + 2
+
+
+def _highest_order(kernel: Kernel, channels: Sequence[int], band: Band, loudness: Array) -> int:
+    """Found at a few frequencies, by doubling the angles until the last harmonics vanish."""
+    window = band.window()
     picks = np.unique(np.linspace(0, len(window) - 1, _PROBES + 2).astype(int)[1:-1])
     rows = band.frequencies.start + picks
     slowness = np.outer(1 / kernel.omega[rows], band.wavenumbers)
+    # Nearly static fields are differences of large numbers.
+    staticness = np.abs(slowness[:, -1]) / kernel.slowest[rows].min(axis=1)
+    rounding = 1e-14 * np.minimum(staticness, 300) ** 4
+    floor = np.maximum(_HARMONIC_TOLERANCE / (loudness[rows] + 1e-30), rounding)
     evaluate, series = kernel.evaluator(channels), [kernel.series(each) for each in channels]
     count = 8
     while True:
         samples = evaluate(rows, slowness, window[picks], series[0].angles(count))
-        needed = 2
+        highest = 0
         for values, each in zip(samples, series, strict=True):
-            terms = np.abs(projection(each, count) @ values)
-            sizes = terms.max(axis=(2, 4))
-            sizes = sizes / (sizes.max(axis=2, keepdims=True) + 1e-300)
-            sizes *= np.abs(spectrum[rows, None, None]) / np.abs(spectrum).max()
-            orders = each.terms(count)[0][sizes.max(axis=(0, 1)) > _HARMONIC_TOLERANCE]
-            needed = max(needed, int(orders.max(initial=0)) // 2 + 1)
-        if needed < count - 1 or count >= 512:
-            return needed
+            sizes = np.abs(projection(each, count) @ values).max(axis=(2, 4))
+            is_heard = sizes > floor[:, None, None] * sizes.max(axis=2, keepdims=True)
+            highest = int(each.terms(count)[0][is_heard.any(axis=(0, 1))].max(initial=highest))
+        # No wave within the grid's period has a higher order than k times that period.
+        if highest < 2 * count - 4 or count > np.pi * band.wavenumbers[-1] / band.step:
+            return highest
         count *= 2
 
 

@@ -17,11 +17,14 @@ from anelastic.modeling.reflectivity.lanes import (
     combine,
     compiled,
     decay,
+    fixed,
     invert,
     merged,
     product,
     reciprocal,
     scaled,
+    size,
+    split,
 )
 from anelastic.modeling.reflectivity.modes import (
     RATE,
@@ -38,6 +41,7 @@ from anelastic.modeling.reflectivity.modes import (
 from anelastic.modeling.reflectivity.paths import (
     ALONG_X,
     ALONG_Y,
+    ANISOTROPIC_DECAY,
     EXPLOSION,
     NEGLIGIBLE,
     UP,
@@ -74,10 +78,10 @@ class Problem(NamedTuple):
     thick: Array
     receiver: Array
     bounds: Array
+    barrier: Array
     # The component to record, by receiver and channel.
     channels: Array
     source: int
-    multiples: bool
     n: int
 
 
@@ -134,11 +138,11 @@ def _last_slab(
     for slab in range(start, stop):
         if problem.receiver[slab] >= 0:
             listening = slab
-    exponent, wavenumber = 0.0, abs(omega * p)
+    exponent, frequency = 0.0, math.sqrt(size(omega))
     for slab in range(start, stop - 1):
         layer = problem.layer[slab]
-        rate = math.sqrt(max(wavenumber**2 - (abs(omega) * slowest[layer]) ** 2, 0.0))
-        rate *= 0.4 if problem.symmetry[layer] >= VTI else 1.0
+        rate = frequency * math.sqrt(max(size(p) - slowest[layer] * slowest[layer], 0.0))
+        rate *= ANISOTROPIC_DECAY if problem.symmetry[layer] >= VTI else 1.0
         exponent += rate * problem.thick[slab] * (1 if slab < listening else 2)
         if exponent > NEGLIGIBLE:
             return slab, listening
@@ -203,21 +207,39 @@ def _reflect(
                 _load(modes[slot], problem, layer, moduli, omega, p, angle, work)
         here, kept = modes[slot], slabs[slab]
         if is_interface:
-            is_whole = problem.multiples or problem.layer[slab + 1] == VACUUM
-            _cross(here, modes[beyond], reflection, transmission, work, n, is_whole, side)
+            _couple(here, modes[beyond], reflection, work, n)
+            if problem.barrier[slab] == math.inf:
+                _cross(reflection, transmission, work, n)
+            else:
+                _cross_once(reflection, transmission, work, n, side, problem.barrier[slab], p)
         if slab < last:
             for j in range(n):
                 decay(phase[j], here[RATE, 0, j], problem.thick[slab])
-            for i in range(n):
-                for j in range(n):
-                    for k in range(LANES):
-                        reflection[i, j, k] *= phase[i, k] * phase[j, k]
-                    if slab < listening:
-                        for k in range(LANES):
-                            passed = transmission[i, j, k] if is_interface else (i == j) + 0j
-                            kept[_ONWARD, i, j, k] = passed * phase[j, k]
+            _delay(reflection, phase, n)
+        if slab < min(last, listening):
+            _onward(kept[_ONWARD], transmission, phase, is_interface, n)
         if problem.receiver[slab] >= 0:
             _fields(here, reflection, kept[_FIELD_A], kept[_FIELD_B], work[0], n)
+
+
+@compiled
+def _delay(reflection: Array, phase: Array, n: int) -> None:
+    """Carry R across a slab."""
+    reflection, phase = fixed(reflection), fixed(phase)
+    for i in range(n):
+        for j in range(n):
+            for k in range(LANES):
+                reflection[i, j, k] *= phase[i, k] * phase[j, k]
+
+
+@compiled
+def _onward(out: Array, transmission: Array, phase: Array, is_interface: bool, n: int) -> None:
+    """What takes outgoing waves from the near face of a slab to that of the next."""
+    for i in range(n):
+        for j in range(n):
+            for k in range(LANES):
+                passed = transmission[i, j, k] if is_interface else (i == j) + 0j
+                out[i, j, k] = passed * phase[j, k]
 
 
 @merged
@@ -228,51 +250,50 @@ def _fields(modes: Array, reflection: Array, a: Array, b: Array, spare: Array, n
         combine(out, matrix, spare, sign, n, n)
 
 
-@compiled
-def _cross(
-    near: Array,
-    far: Array,
-    reflection: Array,
-    transmission: Array,
-    work: Array,
-    n: int,
-    is_whole: bool,
-    side: int,
-) -> None:
-    """Carry R across an interface to its near side; `transmission` carries waves the other way.
+@merged
+def _couple(near: Array, far: Array, reflection: Array, work: Array, n: int) -> None:
+    """Into work[0:4]: S, D, S·R and D·R, where d = S·d′ + D·u′ and u = D·d′ + S·u′ on the near side."""
+    product(work[2], near[X_INVERSE], far[X], n, n)
+    product(work[3], near[Y_INVERSE], far[Y], n, n)
+    split(work[0], work[1], work[2], work[3], n, n)
+    product(work[2], work[0], reflection, n, n)
+    product(work[3], work[1], reflection, n, n)
 
-    The waves on the near side are d = S·d′ + D·u′ and u = D·d′ + S·u′. Without multiples, the
-    interface does not reflect waves that travel upwards.
-    """
-    first, second, total, difference = work[0], work[1], work[2], work[3]
-    product(first, near[X_INVERSE], far[X], n, n)
-    product(second, near[Y_INVERSE], far[Y], n, n)
+
+@merged
+def _cross(reflection: Array, transmission: Array, work: Array, n: int) -> None:
+    """Carry R to the near side of an interface; `transmission` carries waves the other way."""
+    combine(work[4], work[0], work[3], 1.0, n, n)
+    invert(transmission, work[4], n)
+    combine(work[4], work[1], work[2], 1.0, n, n)
+    product(reflection, work[4], transmission, n, n)
+
+
+@merged
+def _cross_once(
+    reflection: Array, transmission: Array, work: Array, n: int, side: int, barrier: float, p: Array
+) -> None:
+    """The same for an interface that does not reflect upgoing waves, up to the slowness 1/barrier."""
+    own = work[5]
+    invert(work[4], work[0], n)
+    product(own, work[1], work[4], n, n)
+    product(work[4], own, work[3], n, n)
+    combine(work[6], work[2], work[4], -1.0, n, n)
+    _fade(work[3] if side == 0 else own, barrier, p, n)
+    combine(work[4], work[0], work[3], 1.0, n, n)
+    invert(transmission, work[4], n)
+    product(work[4], work[6], transmission, n, n)
+    combine(reflection, own, work[4], 1.0, n, n)
+
+
+@compiled
+def _fade(matrix: Array, barrier: float, p: Array, n: int) -> None:
+    """Scale by a smooth step from 0, where p·barrier is 0.85, to 1 where it is 1."""
     for i in range(n):
         for j in range(n):
             for k in range(LANES):
-                total[i, j, k] = scaled(first[i, j, k] + second[i, j, k], 0.5)
-                difference[i, j, k] = scaled(first[i, j, k] - second[i, j, k], 0.5)
-    product(first, total, reflection, n, n)
-    combine(work[4], difference, first, 1.0, n, n)
-    product(first, difference, reflection, n, n)
-    if is_whole or side == 1:
-        combine(second, total, first, 1.0, n, n)
-        invert(transmission, second, n)
-    else:
-        invert(transmission, total, n)
-    if is_whole:
-        product(reflection, work[4], transmission, n, n)
-        return
-    invert(second, total, n)
-    product(work[5], difference, second, n, n)
-    # D·S⁻¹ is the interface's own reflection; take out that, or its reverberation.
-    if side == 1:
-        product(second, work[4], transmission, n, n)
-        combine(reflection, second, work[5], -1.0, n, n)
-    else:
-        product(second, work[5], first, n, n)
-        combine(first, work[4], second, -1.0, n, n)
-        product(reflection, first, transmission, n, n)
+                x = min(max((math.sqrt(size(p[k])) * barrier - 0.85) / 0.15, 0.0), 1.0)
+                matrix[i, j, k] = scaled(matrix[i, j, k], x * x * x * (10 + x * (6 * x - 15)))
 
 
 @compiled
@@ -305,20 +326,23 @@ def _emit(modes: Array, work: Array, n: int) -> None:
     product(work[2], modes[X_INVERSE], work[0], n, COLUMN)
     product(work[3], modes[Y_INVERSE], work[1], n, COLUMN)
     product(work[0], above, below, n, n)
-    for i in range(n):
-        for k in range(LANES):
-            down[i, 0, k] = scaled(work[3, i, 0, k] + work[2, i, 0, k], 0.5)
-            up[i, 0, k] = scaled(work[3, i, 0, k] - work[2, i, 0, k], 0.5)
-            work[0, i, i, k] -= 1
+    split(down, up, work[3], work[2], n, COLUMN)
+    _subtract_from_one(work[0], n)
     # d = (1 − R_above·R_below)⁻¹·(down + R_above·up), and u = up + R_below·d.
     invert(work[1], work[0], n)
     product(work[2], above, up, n, COLUMN)
-    for i in range(n):
-        for k in range(LANES):
-            work[3, i, 0, k] = -down[i, 0, k] - work[2, i, 0, k]
+    combine(work[3], down, work[2], 1.0, n, COLUMN)
     product(work[8], work[1], work[3], n, COLUMN)
     product(work[2], below, work[8], n, COLUMN)
     combine(work[9], up, work[2], 1.0, n, COLUMN)
+
+
+@compiled
+def _subtract_from_one(matrix: Array, n: int) -> None:
+    for i in range(n):
+        for j in range(n):
+            for k in range(LANES):
+                matrix[i, j, k] = (i == j) - matrix[i, j, k]
 
 
 @compiled
