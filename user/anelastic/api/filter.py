@@ -37,10 +37,10 @@ def q_filter(
     """Apply the loss and dispersion of Q to traces or, with inv=True, compensate for them.
 
     `data` is a `Gather`, an RSF file, or an array with time last, with `dt` and `start` in seconds.
-    `q` is a number, a file as for `sfqfilter`, a table as from `read_table`, or an array of Q with
-    the data's samples along its last axis. `tstart` is a number, an array or a file. Keywords are
-    inv, gain, fref, mode, law, background and oneway, as for `sfqfilter`. The result is a `Gather`
-    for a `Gather`, else a float32 array of the data's shape.
+    `q` is a number, a file as for `sfqfilter`, a table as from `read_table`, or an array of Q on
+    the data's time axis, with one row, one a trace or one a gather. `tstart` is a number, an array
+    or a file. Keywords are inv, gain, fref, mode, law, background and oneway, as for `sfqfilter`.
+    The result is a `Gather` for a `Gather`, else a float32 array of the data's shape.
     """
     if isinstance(data, Gather):
         traces = q_filter(data.traces, q, dt=data.dt, start=data.start, tstart=tstart, **options)

@@ -11,15 +11,10 @@ from anelastic.cli.qvolume import cell_edges, regular_axis, write_volume
 from anelastic.cli.run import Run
 from anelastic.errors import InputError
 from anelastic.estimate.flags import MEANINGS
+from anelastic.estimate.maps.columns import Table
 from anelastic.estimate.maps.grid import Grid, located_grid, regular_grid
 from anelastic.formats.qsource import match_places
-from anelastic.formats.qtable import (
-    Table,
-    TableOptions,
-    interval_times,
-    split_intervals,
-    table_field,
-)
+from anelastic.formats.qtable import TableOptions, interval_times, split_intervals, table_field
 from anelastic.formats.rsf import RsfReader
 from anelastic.formats.rsf_header import Axis
 from anelastic.gather import Array

@@ -68,7 +68,7 @@ class QFilter:
     def _invq(self, profiles: Profiles, tstart: Array) -> Array:
         """The mean 1/Q between each sample and the one before."""
         if (latest := tstart.max()) > self.end:
-            hint = "; times are in seconds, not ms" if latest > 20 * self.end else ""
+            hint = "; times are in seconds, not ms" if latest > max(20, self.end) else ""
             raise InputError(f"tstart={latest:g} is after the record's end, {self.end:g} s{hint}")
         times = self._times(tstart.min())
         if np.ptp(tstart) == 0:

@@ -1,18 +1,19 @@
 """Result tables as Q down the traces of a survey."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from anelastic.errors import InputError, warn
+from anelastic.estimate.flags import Flag
+from anelastic.estimate.maps.columns import HONEST, Table, flags_of
 from anelastic.formats.qfield import QField, invq_of_number
 from anelastic.formats.rsf_header import Axis
 from anelastic.gather import Array
 from anelastic.options import Options, option
 from anelastic.physics.qprofile import Profiles
 
-Table = Mapping[str, Array]
 _LATEST = 100.0  # s; a later time is in ms
 
 
@@ -67,11 +68,14 @@ def table_field(source: str, table: Table, axes: Sequence[Axis], options: TableO
     if not is_known.all():
         warn(
             f"{(~is_known).sum()} of the {is_known.size} rows of {source} have no estimate, and "
-            "take that of the nearest row; sfqmap fills them better"
+            "take that of the nearest row"
         )
         for k in np.flatnonzero(is_known.any(axis=0)):
             nearest = _nearest(is_known[:, k])
             tops[:, k], bottoms[:, k], invq[:, k] = (a[nearest, k] for a in (tops, bottoms, invq))
+    flags = flags_of(table)[is_known.ravel()]
+    if doubtful := np.count_nonzero((flags & ~HONEST > 0) & (flags & Flag.ASSUMED.value == 0)):
+        warn(f"{doubtful} rows of {source} are flagged as doubtful, and are used all the same")
     outside = None if options.background is None else 1 / options.background
     if outside is None and (first := np.nanmedian(np.nanmin(tops, axis=1))) > 0:
         warn(

@@ -94,7 +94,9 @@ def _squared_bias(average: Average, noise: Array, lengths: Array, scatter: float
     by_noise = noise + sharper.covariance(sharper) - 2 * average.covariance(sharper)
     excess = (average.values - sharper.values) ** 2 - scatter**2 * by_noise
     nearby = convolve(np.where(data.is_known, excess, 0) * data.weights, average.kernel)
-    return _BIAS_FACTOR**2 * np.maximum(nearby / average.total, 0)
+    # In a gap the kernel is lopsided, so the bias there may be above that of any measured cell.
+    own = np.where(data.is_known | (sharper.total < 1e-6 * average.total), 0, excess)
+    return _BIAS_FACTOR**2 * np.maximum(nearby / average.total, own).clip(0)
 
 
 def _gap_variance(values: Array, is_known: Array) -> Array:

@@ -82,6 +82,7 @@ def _smooth_layer(
     lengths = options.length and grid.per_axis(options.length * len(grid.shape))
     result = Smoothed({name: table[name] for name in columns.PLACES if name in table}, lead)
     new = result.columns
+    new |= {name: _filled(table[name], grid) for name in columns.TIMES if name in table}
     for name in sorted(names, key=lambda name: name != lead):
         values, errors = table[name], table[error_of(name)]
         is_used = is_trusted & np.isfinite(values + errors) & (errors > 0)
@@ -110,11 +111,10 @@ def _smooth_layer(
                 | Flag.OUTLIER.value * is_left_out
                 | columns.judge_rows(name, new[name], new[error_of(name)])
             )
-    new["flag"] = new.pop("flag", flags | Flag.NO_DATA.value)
     if "invq" in new:
         with np.errstate(divide="ignore"):
             new["q"] = 1 / new["invq"]
-    new |= {name: _filled(table[name], grid) for name in columns.TIMES if name in table}
+    new["flag"] = new.pop("flag", flags | Flag.NO_DATA.value)
     return result
 
 

@@ -1,0 +1,37 @@
+"""Whether the errors of sfqmap hold."""
+
+import sys
+
+import numpy as np
+
+from anelastic import read_table
+from anelastic.findings import Findings
+from anelastic.plot.page import page
+
+findings = Findings(
+    "Maps: do the error bars hold?",
+    "100 noisy lines of 300 gathers over each of three bodies, with a tenth of the gathers missing "
+    "and a gap of 24. Supergathers of 5 have errors that are correlated with their neighbours'.",
+)
+with page("Fig/errors.png", size=(7, 4.5)) as figure:
+    axes = figure.subplots()
+    for case in sys.argv[1:]:
+        raw, smooth = read_table(f"{case}.rsf"), read_table(f"{case}-map.rsf")
+        label, is_measured = case.replace("-", ", supergathers of "), np.isfinite(raw["invq"])
+        before, after = (each["invq"] - raw["truth"] for each in (raw, smooth))
+        scores = after / smooth["invq_err"]
+        for name, which in (("measured", is_measured), ("filled", ~is_measured)):
+            held = np.mean(np.abs(scores[which]) < 1)
+            findings.check(
+                f"{label}: {name}, within ±1σ", held, 0.58 <= held <= 0.8, "0.58 to 0.80"
+            )
+        findings.report(
+            f"{label}: miss, as a share of before", after[is_measured].std() / np.nanstd(before)
+        )
+        axes.hist(scores, np.linspace(-4, 4, 33), density=True, histtype="step", label=label)
+    z = np.linspace(-4, 4)
+    axes.plot(z, np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi), "k--", label="unit normal")
+    axes.set(xlabel="(smoothed − truth) / stated error", ylabel="Density")
+    axes.legend()
+findings.figure("Fig/errors.png", "Misses, in units of the stated error.")
+findings.save()
