@@ -1,6 +1,7 @@
-"""The page of a picked reflection."""
+"""Pages that show gathers around a picked reflection."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -48,3 +49,19 @@ def draw_picked(gather: Gather, picked: Picked, target: Path) -> None:
         flat.set(title="Flattened on the pick", xlabel="Offset", ylabel="Time from the pick (s)")
         slopes.plot(offsets, picked.slopes[order])
         slopes.set(title="Slope", xlabel="Offset", ylabel="s/length")
+
+
+def draw_rotation(
+    radial: Gather, others: Sequence[Array], times: Array, fit: Mapping[str, float], target: Path
+) -> None:
+    """`others` are the transverse, fast and slow traces."""
+    title = f"Fast direction {fit['fast']:.1f}°"
+    if np.isfinite(fit["delay"]):
+        title += f" ± {fit['fast_err']:.1f}°, delay {1e3 * fit['delay']:.1f} ± {1e3 * fit['delay_err']:.1f} ms"
+    with page(target, "\n".join([title, *flag_lines(int(fit["flag"]))]), size=(15, 6)) as figure:
+        names = ("Radial", "Transverse", "Fast", "Slow")
+        for axes, name, traces in zip(
+            figure.subplots(1, 4), names, [radial.traces, *others], strict=True
+        ):
+            show_picks(axes, replace(radial, traces=traces), [times])
+            axes.set(title=name, xlabel="Trace")

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from anelastic.estimate.ratio.surface import row_means
 from anelastic.estimate.strip.anisotropy import WAVES, AngleOptions, angles, fit_anisotropy, shapes
 from anelastic.estimate.strip.fused import StripOptions, Stripped
-from anelastic.estimate.strip.interval import SPOILT
+from anelastic.estimate.flags import Flag
 from anelastic.estimate.strip.rays import EVENTS
 from anelastic.gather import Array
 from anelastic.plot.page import BLUE, GREY, ORANGE, RED, flag_lines, headline, page, show_wiggles
@@ -98,8 +98,10 @@ def _draw_fit(
 ) -> None:
     end, vertical, names = wave
     degrees = angles(table, end, fit["thick"], options)
-    is_spoilt = table[f"flag{end}"].astype(int) & SPOILT > 0
-    for which, color, label in ((~is_spoilt, BLUE, "used"), (is_spoilt, RED, "flagged")):
+    flags = table[f"flag{end}"].astype(int)
+    kinds = np.select([flags & Flag.OUTLIER > 0, flags & Flag.WEAK_EVENT > 0], [2, 1])
+    for kind, (color, label) in enumerate(((BLUE, "sound"), (GREY, "weak"), (RED, "left out"))):
+        which = kinds == kind
         values = (each[which] for each in (degrees, table[f"invq{end}"], table[f"invq{end}_err"]))
         if which.any():
             axes.errorbar(*values, fmt="o", markersize=3, linewidth=0.7, color=color, label=label)

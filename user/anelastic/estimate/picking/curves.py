@@ -68,7 +68,7 @@ def information(variance: float, terms: int, count: int) -> float:
 def outlier_weights(misses: Array, least_scale: float) -> Array:
     """Cauchy's weights for one step of an iteratively reweighted fit."""
     scale = max(1.4826 * float(np.median(np.abs(misses))), least_scale, 1e-300)
-    return 1 / (1 + (misses / (_CAUCHY * scale)) ** 2)
+    return 1 / (1 + (np.abs(misses) / (_CAUCHY * scale)) ** 2)
 
 
 def robust_fit(design: Array, values: Array, errors: Array, least_scale: float = 0) -> Array:

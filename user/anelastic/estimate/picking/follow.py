@@ -1,37 +1,71 @@
-"""From times that are right to a quarter of a period to times that follow the waveform."""
+"""From times that are right to a fraction of a period to times that follow the pulse's energy."""
 
 import numpy as np
 
-from anelastic.estimate.picking.curves import Curve, fit_curve
-from anelastic.estimate.picking.waveform import Waveform, pulse_centre, shared_waveform
+from anelastic.estimate.picking.curves import Curve, fit_curve, information, robust_fit
+from anelastic.estimate.picking.waveform import (
+    Waveform,
+    flat_taper,
+    pulse_centre,
+    quadrature,
+    shared_waveform,
+)
 from anelastic.gather import Array, Gather
 from anelastic.spectra.segments import cut_segments
 
 _STEPS = 4
 # A curve need not meet the lags more closely than this share of a period.
-_TOLERANCE = 0.003
+_TOLERANCE = 0.005
+_MOST_CORRECTIONS = 3
+# A trace whose clutter is below this share of its energy is as good as any.
+_CLEAN = 0.01
 
 
-def follow(
-    gather: Gather, times: Array, period: float, symmetric: bool = False
-) -> tuple[Curve, Waveform]:
+def follow(gather: Gather, times: Array, period: float) -> tuple[Curve, Waveform]:
     """The curve along which the traces agree best, at the peak of the pulse's envelope."""
-    samples, offsets = period / gather.dt, gather.positions
     for _ in range(_STEPS):
-        segments = cut_segments(gather, times, int(np.ceil(2 * samples))).astype(float)
-        shared = shared_waveform(segments, offsets, samples)
-        centre = pulse_centre(segments, shared.amplitudes, 0.75 * samples)
-        # Each lag is the derivative's share in the trace, which a change of polarity leaves alone.
-        change = np.gradient(shared.pilot)
-        power = shared.amplitudes**2 + 1e-4 * (shared.amplitudes**2).max() + 1e-300
-        lags = -(segments @ change) * shared.amplitudes / (power * (change @ change) + 1e-300)
-        weights = 1 / (1 / power + 4 / power.max())
-        curve = fit_curve(
-            offsets,
-            times + gather.dt * (centre + np.clip(lags, -samples / 2, samples / 2)),
-            _TOLERANCE * period,
-            weights,
-            symmetric,
-        )
-        times = curve.time(offsets)
+        lags, weights, shared = _lags(gather, times, period)
+        curve = fit_curve(gather.positions, times + lags, _TOLERANCE * period, weights)
+        times = curve.time(gather.positions)
     return curve, shared
+
+
+def correction(gather: Gather, times: Array, period: float) -> Array:
+    """What to add to times that may be right already: a constant, unless the data call for more."""
+    squared = gather.positions**2 / (gather.positions**2).max()
+    total = np.zeros(len(times))
+    for _ in range(_STEPS // 2):
+        lags, weights, _ = _lags(gather, times + total, period)
+        errors, lags = np.sqrt(weights.mean() / weights), lags + total
+        terms = range(1, 1 + min(_MOST_CORRECTIONS, 1 + len(times) // 5))
+        fits = [robust_fit(np.vander(squared, n), lags, errors, _TOLERANCE * period) for n in terms]
+        variances = np.mean(((lags - fits) / errors) ** 2, axis=1) + (_TOLERANCE * period) ** 2
+        scores = [
+            information(each, n, len(times)) for each, n in zip(variances, terms, strict=True)
+        ]
+        total = fits[int(np.argmin(scores))]
+    return total
+
+
+def _lags(gather: Gather, times: Array, period: float) -> tuple[Array, Array, Waveform]:
+    """How far each trace's envelope lies behind its time, in seconds, and the weight of each.
+
+    A lag shows as a share of the pulse's derivative. The part of that which a turn of phase
+    would give too is left out, so that a critical angle or a change of polarity moves nothing.
+    """
+    samples = period / gather.dt
+    segments = cut_segments(gather, times, int(np.ceil(2 * samples))).astype(float)
+    taper = flat_taper(segments.shape[1], samples)
+    # Balanced, so that a faint but clean stretch counts, and a loud crossing event does not.
+    loudness = np.linalg.norm(segments * taper, axis=1, keepdims=True)
+    segments /= loudness + 0.02 * np.median(loudness) + 1e-300
+    shared = shared_waveform(segments, gather.positions, samples)
+    spectrum = np.fft.rfft(shared.pulse.real)
+    rate, power = 2 * np.pi * np.fft.rfftfreq(len(taper)), np.abs(spectrum) ** 2
+    change = np.fft.irfft(1j * (rate - rate @ power / power.sum()) * spectrum, len(taper))
+    shares = (segments * taper) @ (change - 1j * quadrature(change)) / (change @ change + 1e-300)
+    power = np.abs(shared.amplitudes) ** 2
+    power += 1e-4 * power.max() + 1e-300
+    lags = np.clip(-(shares * shared.amplitudes.conj()).real / power, -samples, samples)
+    centre = pulse_centre(segments, shared.amplitudes, 0.75 * samples)
+    return gather.dt * (centre + lags), power / (shared.clutter(segments * taper) + _CLEAN), shared

@@ -4,47 +4,71 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from anelastic.estimate.picking.curves import robust_fit
+from anelastic.estimate.picking.curves import information, robust_fit
 from anelastic.gather import Array, Gather
 from anelastic.spectra.fourier import envelope, peak_position
 from anelastic.spectra.segments import dominant_frequency, samples_around
 
-_AMPLITUDE_TERMS = 5
+_AMPLITUDE_TERMS = (1, 2, 3, 4, 6, 8, 11)
+# Amplitudes need not be followed more closely than this share of their size.
+_CLOSE_ENOUGH = 0.03
 # The energy of the smooth amplitudes over the variance about them. Noise alone seldom gives this.
-LEAST_COHERENCE = 60.0
+_LEAST_COHERENCE = 60.0
 
 
 @dataclass(frozen=True)
 class Waveform:
-    """pilot: the shared pulse, of unit norm. amplitudes: signed and smooth along the gather.
+    """Each trace is about Re(amplitude · pulse), with the amplitudes smooth along the gather.
 
-    scatter: the standard deviation of the traces' own amplitudes about those.
+    pulse: an analytic signal, whose real part has unit norm. amplitudes: complex, since a
+    reflection's phase may turn. scatter: the standard deviation of either part of the traces' own
+    amplitudes about these. noise: the share of that which no two neighbours have in common.
     """
 
-    pilot: Array
+    pulse: Array
     amplitudes: Array
     scatter: float
+    noise: float
+
+    def clutter(self, tapered: Array) -> Array:
+        """The energy in each trace that no amplitude of the pulse explains."""
+        explained = np.abs(tapered @ self.pulse) ** 2
+        return np.maximum(np.einsum("xt,xt->x", tapered, tapered) - explained, 0)
 
     @property
     def is_coherent(self) -> bool:
-        return bool(self.amplitudes @ self.amplitudes > LEAST_COHERENCE * self.scatter**2)
+        return bool(np.linalg.norm(self.amplitudes) ** 2 > _LEAST_COHERENCE * self.scatter**2)
 
 
 def shared_waveform(
     segments: Array, offsets: Array, width: float, shots: Array | int = 0
 ) -> Waveform:
-    """Of rows aligned within `width` samples of their middle. Polarity may change along them."""
-    lags = np.arange(segments.shape[1]) - segments.shape[1] // 2
-    tapered = segments * np.exp(-((lags / width) ** 4))
-    sides = [np.flatnonzero(side) for side in _sides(offsets, shots)]
-    stacks = np.concatenate([_polynomials(offsets[side], 2).T @ tapered[side] for side in sides])
-    pilot = np.linalg.svd(stacks, full_matrices=False)[2][0]
-    own = tapered @ pilot
+    """Of rows aligned within `width` samples of their middle."""
+    tapered = segments * flat_taper(segments.shape[1], width)
+    # Each side of each shot stands alone, since a horizontal component turns over between them.
+    labels = 2 * shots + (offsets < 0)
+    sides = [np.flatnonzero(labels == label) for label in np.unique(labels)]
+    bases = [_polynomials(offsets[side]) for side in sides]
+    stacks = [basis[:, :3].T @ tapered[side] for side, basis in zip(sides, bases, strict=True)]
+    pilot = np.linalg.svd(np.concatenate(stacks), full_matrices=False)[2][0]
+    pulse = pilot + 1j * quadrature(pilot)
+    own = tapered @ pulse.conj()
     smooth = np.zeros_like(own)
-    for side in sides:
-        design = _polynomials(offsets[side], _AMPLITUDE_TERMS)
-        smooth[side] = robust_fit(design, own[side], np.ones(len(side)), 0.05 * own[side].std())
-    return Waveform(pilot, smooth, 1.4826 * float(np.median(np.abs(own - smooth))))
+    for side, basis in zip(sides, bases, strict=True):
+        smooth[side] = _smoothed(own[side], basis)
+    misses = (own - smooth)[np.lexsort((offsets, labels))]
+    noise = np.median(np.abs(np.diff(misses.imag))) / 0.954 if len(misses) > 1 else 0
+    return Waveform(pulse, smooth, float(np.median(np.abs(misses))) / 1.177, float(noise))
+
+
+def flat_taper(count: int, width: float) -> Array:
+    """Near 1 within half of `width` samples from the middle, and near 0 past one and a half."""
+    return np.exp(-(((np.arange(count) - count // 2) / width) ** 4))
+
+
+def quadrature(pulse: Array) -> Array:
+    """The Hilbert transform."""
+    return np.fft.irfft(-1j * np.fft.rfft(pulse), len(pulse))
 
 
 def event_period(gather: Gather, times: Array, reach: float) -> float:
@@ -62,19 +86,27 @@ def event_period(gather: Gather, times: Array, reach: float) -> float:
 
 def pulse_centre(segments: Array, amplitudes: Array, reach: float) -> float:
     """Samples from the middle to the peak of the stack's envelope, preferring one within `reach`."""
-    height = envelope(amplitudes @ segments)
+    height = envelope(amplitudes.real @ segments + quadrature(amplitudes.imag @ segments))
     lags = np.arange(len(height)) - len(height) // 2
     nearest = int((height * np.exp(-((lags / reach) ** 8))).argmax())
     first = max(nearest - 2, 0)
     return float(lags[first] + peak_position(height[first : nearest + 3]))
 
 
-def _sides(offsets: Array, shots: Array | int) -> list[Array]:
-    """Each side of each shot stands alone, since a horizontal component turns over between them."""
-    labels = 2 * shots + (offsets < 0)
-    return [labels == label for label in np.unique(labels)]
+def _smoothed(values: Array, basis: Array) -> Array:
+    """By as many of the orthonormal polynomials as the values call for."""
+    size = np.linalg.norm(values) / np.sqrt(len(values))
+    left = size**2 - np.cumsum(np.abs(basis.T @ values) ** 2) / len(values)
+    terms = min(
+        (each for each in _AMPLITUDE_TERMS if each <= len(left)),
+        key=lambda n: information(
+            max(left[n - 1], (_CLOSE_ENOUGH * size) ** 2, 1e-300), n, 2 * len(values)
+        ),
+    )
+    return robust_fit(basis[:, :terms], values, np.ones(len(values)), 2 * _CLOSE_ENOUGH * size)
 
 
-def _polynomials(offsets: Array, terms: int) -> Array:
+def _polynomials(offsets: Array) -> Array:
     scaled = (offsets - offsets.mean()) / (np.ptp(offsets) or 1)
-    return np.linalg.qr(np.vander(scaled, min(terms, 1 + len(offsets) // 3)))[0]
+    terms = min(_AMPLITUDE_TERMS[-1], 1 + len(np.unique(offsets)) // 3)
+    return np.linalg.qr(np.vander(scaled, terms, increasing=True))[0]

@@ -8,7 +8,6 @@ import numpy as np
 
 from anelastic.errors import InputError
 from anelastic.estimate.flags import Flag, judge, quality_factor
-from anelastic.estimate.strip.interval import SPOILT
 from anelastic.gather import Array
 from anelastic.options import Options, option
 
@@ -78,7 +77,9 @@ def fit_anisotropy(table: Mapping[str, Array], options: AngleOptions) -> dict[st
     is_pure = np.array_equal(table["time"], table["time_p"], equal_nan=True)
     for end, vertical, names in WAVES:
         flags = np.nan_to_num(table[f"flag{end}"]).astype(int)
-        keep = np.isfinite(table[f"invq{end}"] + table[f"invq{end}_err"]) & (flags & SPOILT == 0)
+        keep = np.isfinite(table[f"invq{end}"] + table[f"invq{end}_err"]) & (
+            flags & Flag.OUTLIER == 0
+        )
         if not keep.any():
             flag = np.bitwise_or.reduce(flags) or Flag.NO_DATA
             row |= dict.fromkeys([f"flag{end}", *(f"{name}_flag" for name in names)], flag)

@@ -6,12 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from anelastic.estimate.flags import Flag, Unmeasurable
-from anelastic.estimate.picking.waveform import shared_waveform
+from anelastic.estimate.picking.waveform import flat_taper, shared_waveform
 from anelastic.gather import Array
 from anelastic.spectra.noise import unshared_noise
 
-# However clean the data, other events are taken to reach this share of an event's largest amplitude.
-_CLUTTER = 0.1
+# However clean the data, other events are taken to reach this share of the event on each trace,
+# and this share of its largest amplitude. Of the energy of those that are seen, a beam keeps this.
+_LEAST_CLUTTER, _FAINT, _UNCANCELLED = 0.1, 0.04, 0.1
 
 
 @dataclass(frozen=True)
@@ -36,11 +37,11 @@ class Arrivals:
         shared = shared_waveform(cut.segments, cut.offsets, width, cut.shots)
         if not shared.is_coherent:
             raise Unmeasurable(Flag.NO_EVENT)
-        largest = np.abs(shared.amplitudes).max()
-        heights, segments = shared.amplitudes / largest, cut.segments / largest
+        largest = np.abs(shared.amplitudes.real).max()
+        heights, segments = shared.amplitudes.real / largest, cut.segments / largest
         order = np.lexsort((cut.offsets, cut.shots))
-        self.noise = unshared_noise(segments[order])
-        self.scatter = shared.scatter / largest
+        self.noise = unshared_noise(_evened(segments[order], shared.pulse))
+        self.scatter = shared.noise / largest
 
         offsets = np.abs(cut.offsets) if fold else cut.offsets
         self._sources, self._stride = np.asarray(sources), 4 * np.abs(offsets).max()
@@ -59,7 +60,11 @@ class Arrivals:
         self.segments = summed(heights[:, None] * segments) / power[:, None]
         self.noise_gains = 1 / power
         self.heights = np.sqrt(power / counts)
-        self.spoilage = self.scatter**2 / power + (_CLUTTER / self.heights) ** 2
+        clutter = shared.clutter(segments * flat_taper(segments.shape[1], 1.3 * width))
+        crossing = summed(np.maximum(clutter - 3 * np.median(clutter), 0)) / counts
+        crossing = np.convolve(np.pad(crossing, 3, "edge"), np.hanning(9)[1:-1] / 4, "valid")
+        self.spoilage = _LEAST_CLUTTER**2 + self.scatter**2 / power
+        self.spoilage += (_FAINT**2 + _UNCANCELLED * crossing) / self.heights**2
 
     def locate(self, sources: Array, offsets: Array) -> "Path":
         """The four nodes around each ray. One that lies outside the traces gets NaN shares."""
@@ -95,3 +100,13 @@ class Path:
         """From weights (beam, ray) to weights (beam, node)."""
         nodes, shares = self.nodes.ravel(), np.nan_to_num(self.shares)
         return np.array([np.bincount(nodes, (shares * beam).ravel(), count) for beam in beams])
+
+
+def _evened(segments: Array, pulse: Array) -> Array:
+    """Without the changes of gain from trace to trace, which bend no spectrum and so are no noise.
+
+    True noise has as much of the pulse's shape as of that turned by 90°, and that much is kept.
+    """
+    pilot, turned = pulse.real, pulse.imag
+    gains, others = (np.abs(np.diff(segments @ each, 2)).mean() for each in (pilot, turned))
+    return segments - max(1 - others / (gains + 1e-300), 0) * np.outer(segments @ pilot, pilot)

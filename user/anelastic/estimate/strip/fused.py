@@ -109,7 +109,7 @@ def strip(shots: Sequence[Shot], options: StripOptions) -> Iterator[Stripped]:
         for shot in shots
     ]
     fans = trace_fans(picks, sources, options)
-    records, flag = _cut_records(sorted(shots, key=lambda shot: shot.source), options)
+    records, flag = _cut_records(sorted(shots, key=lambda shot: shot.source), fans, options)
     for shot, fan in zip(shots, fans, strict=True):
         result = Stripped(shot, fan.sampled(options.rows), flag)
         try:
@@ -118,13 +118,20 @@ def strip(shots: Sequence[Shot], options: StripOptions) -> Iterator[Stripped]:
             yield replace(result, flag=flag or problem.flag)
 
 
-def _cut_records(shots: Sequence[Shot], options: StripOptions) -> tuple[dict[str, Record], Flag]:
+def _cut_records(
+    shots: Sequence[Shot], fans: Sequence[Rays], options: StripOptions
+) -> tuple[dict[str, Record], Flag]:
     """PP comes first, since it gives Qp even where PS gives nothing."""
-    records = {}
+    records, reaches = {}, dict.fromkeys(shots[0].times, 0.0)
+    for pair in (pair for fan in fans for pair in fan.pairs):
+        for event, offsets in zip(EVENTS[pair.mode], (pair.top, pair.bottom), strict=True):
+            reaches[event] = max(reaches[event], np.abs(np.nan_to_num(offsets)).max())
+    if not all(reaches.values()):
+        return {}, Flag.NO_DATA
     try:
         delay = source_delay(shots)
         for mode in shots[0].gathers:
-            records[mode] = cut_record(shots, mode, delay, options.length, options.vector)
+            records[mode] = cut_record(shots, mode, reaches, delay, options.length, options.vector)
     except Unmeasurable as problem:
         return records, problem.flag
     return records, Flag.GOOD
@@ -133,7 +140,7 @@ def _cut_records(shots: Sequence[Shot], options: StripOptions) -> tuple[dict[str
 def _measured(
     result: Stripped, fan: Rays, records: Mapping[str, Record], options: StripOptions
 ) -> Stripped:
-    if not records or not fan.pairs:
+    if not records:
         raise Unmeasurable(Flag.NO_DATA)
     beams = form_beams(fan, records, options.rows, options.beam)
     losses, flag = {}, result.flag

@@ -12,8 +12,7 @@ from anelastic.estimate.strip.beams import Beams
 from anelastic.estimate.strip.loss import Loss
 from anelastic.gather import Array
 
-SPOILT = Flag.OUTLIER | Flag.WEAK_EVENT
-# An event is weak below this share of its largest amplitude.
+# An event is weak below this share of its largest amplitude, and its errors grow as it fades.
 _WEAK = 0.25
 # A row is spoilt past this many errors from its neighbours, or this multiple of their error,
 # but not for less than a share of 1/Q that hardly matters.
@@ -59,7 +58,9 @@ def combine(
     overlap = np.maximum((covariance / np.outer(deviations, deviations)).sum(axis=1), 1)
 
     own, flags = _screen(beams.columns["p"], invq, deviations / time)
-    flags[beams.heights["ps" if "ps" in mixes else "pp"] < _WEAK] |= Flag.WEAK_EVENT
+    weakness = _WEAK / beams.heights["ps" if "ps" in mixes else "pp"]
+    own *= np.maximum(weakness, 1)
+    flags[weakness > 1] |= Flag.WEAK_EVENT
     flags |= [judge(*row) for row in zip(invq, np.hypot(own, common), strict=True)]
     return Interval(invq, own, overlap, common, flags, time, mixes)
 
@@ -68,7 +69,7 @@ def instantaneous(
     interval: Interval, losses: Mapping[str, Loss], frequencies: Array
 ) -> tuple[Array, Array]:
     """1/Q and its error from the slope around each frequency, as a mean over the sound beams."""
-    weights = (interval.flags & SPOILT == 0) / interval.own**2 + 1e-300
+    weights = (interval.flags & Flag.OUTLIER == 0) / interval.own**2 + 1e-300
     weights /= weights.sum() * interval.time
     width = _LOCAL * np.ptp(frequencies) / (1 - 2 * _LOCAL)
     invq, variance = np.zeros((2, len(frequencies)))

@@ -33,8 +33,9 @@ class Loss:
 def measure_loss(pairs: Pairs, rows: int, options: RatioOptions, contrast: bool) -> Loss:
     """`pairs` holds one or more runs of `rows` beams, along each of which Q changes smoothly."""
     # The core fits one Q. Delays that follow the trend keep anisotropy from passing for misfit.
-    trend = _trend(measure_surface(pairs, options), rows)
-    surface = measure_surface(replace(pairs, delays=pairs.delays * trend), options)
+    first = measure_surface(pairs, options)
+    options = replace(options, dispersion=options.dispersion and not _lacks_dispersion(first))
+    surface = measure_surface(replace(pairs, delays=pairs.delays * _trend(first, rows)), options)
     weights = robust_weights(surface)
     surface = replace(surface, weights=weights)
     invq, residuals = solve(surface.log_ratio, surface.exposure, weights)
@@ -43,9 +44,9 @@ def measure_loss(pairs: Pairs, rows: int, options: RatioOptions, contrast: bool)
     influence = row_slopes(surface, weights)[0]
     alone = np.eye(len(weights))[..., None]
     own = np.array([_own_error(errors, influence * row) for row in alone])
-    lags = _group_lags(surface, influence, invq)
+    lags = 0.5 * (influence * _unwrapped_phase(surface, invq)).sum(axis=1)
     common = errors.shared_part_of(overall)
-    if contrast and surface.dispersion.any():
+    if contrast and options.dispersion:
         error = errors.of(overall)
         corrected = correct_for_contrast(surface, weights, invq, error, errors)
         common = np.sqrt(max(corrected.invq_err**2 - error**2, 0) + common**2)
@@ -103,8 +104,19 @@ def _own_error(errors: Uncertainty, influence: Array) -> float:
     return float(np.sqrt(max(errors.of(influence) ** 2 - errors.shared_part_of(influence) ** 2, 0)))
 
 
-def _group_lags(surface: Surface, influence: Array, invq: float) -> Array:
-    """From the slope of the ratio's phase, which is unwrapped about that of the fitted loss."""
+def _unwrapped_phase(surface: Surface, invq: float) -> Array:
+    """The ratio's phase but for a constant a row, unwrapped about that of the fitted loss."""
     turn = np.exp(1j * (surface.phase + invq * surface.dispersion))
-    phase = np.angle(turn * row_means(turn, surface.weights).conj()) - invq * surface.dispersion
-    return 0.5 * (influence * phase).sum(axis=1)
+    return np.angle(turn * row_means(turn, surface.weights).conj()) - invq * surface.dispersion
+
+
+def _lacks_dispersion(surface: Surface) -> bool:
+    """Whether the phase is clearly straight, as after phase-only Q compensation."""
+    weights = surface.weights
+    invq, residuals = solve(surface.log_ratio, surface.exposure, weights)
+    influence = slope_influence(
+        solve(invq * surface.dispersion, surface.exposure, weights)[1], weights
+    )
+    share = (influence * _unwrapped_phase(surface, invq)).sum()
+    error = Uncertainty(surface, weights, 0 * residuals).of(influence)
+    return bool(abs(share) < 0.4 and 1 - share > 3 * error)
