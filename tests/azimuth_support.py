@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from anelastic import azimuthal_q, write_rsf
-from anelastic.formats.rsf_header import Axis
 
 
 @dataclass(frozen=True)
@@ -92,10 +91,9 @@ class Shot:
 
     def write(self):
         """Writes data.rsf and its geometry, and returns the words that name them and the picks."""
-        time = Axis(self.traces.shape[-1], self.scene.start, self.scene.dt, "Time", "s")
-        write_rsf("data.rsf", self.traces, [time, *map(Axis, self.traces.shape[-2::-1])])
-        for name, values in (("offset", self.offsets), ("azimuth", self.azimuths)):
-            write_rsf(f"{name}.rsf", values.astype(np.float32), [Axis(values.size)])
+        write_rsf("data.rsf", self.traces, [(self.scene.start, self.scene.dt, "Time", "s")])
+        write_rsf("offset.rsf", self.offsets)
+        write_rsf("azimuth.rsf", self.azimuths)
         picks = " ".join(f"{name}={value}" for name, value in self.picks.items())
         return f"< data.rsf offset=offset.rsf azimuth=azimuth.rsf {picks}"
 

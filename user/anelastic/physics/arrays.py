@@ -74,6 +74,14 @@ class ArrayOptions(Options):
     def check(self) -> None:
         self.layouts()
 
+    def check_within(self, depth: float) -> None:
+        """Refuse arrays as large as the reflector is deep, for which no wave is plane."""
+        size = max(np.abs(each.positions).max() for each in self.layouts())
+        if size > depth:
+            raise InputError(
+                f"arrays that reach {size:g} do not suit a depth of {depth:.4g}; use one length unit"
+            )
+
     @property
     def has_arrays(self) -> bool:
         return bool(self.sarray or self.rarray)

@@ -82,7 +82,9 @@ class Cells:
         expected = shape * self._levels(shape, weights * self.signal / shape)
         gains = tilt_gains(rates, weights, 1 + BENDS)
         scores = (gains * self._misses(expected, weights, trust)).sum(axis=2)
-        spread = gains[0] * np.sqrt(_log_variance(self._hiss / expected) + _TRACE_SHARE * self._floor)
+        spread = gains[0] * np.sqrt(
+            _log_variance(self._hiss / expected) + _TRACE_SHARE * self._floor
+        )
         variances = (spread @ self._correlation * spread).sum(axis=1)
         return Tilts(scores, variances, gains[0], expected * self._loudness)
 

@@ -44,6 +44,15 @@ class Ellipse:
             "vazimuth": strongest_azimuth(*-self.terms[1:]),
         }
 
+    @property
+    def velocity(self) -> float:
+        """Of the mean over azimuth."""
+        return float(self.terms[0] ** -0.5)
+
+    @property
+    def depth(self) -> float:
+        return self.velocity * self.t0 / 2
+
     def squared_slowness(self, azimuths: Array) -> Array:
         return self.terms[0] + harmonics(azimuths) @ self.terms[1:]
 

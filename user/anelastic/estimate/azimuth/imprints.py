@@ -22,6 +22,7 @@ class Imprint:
 
     def __init__(self, windows: Windows, arrays: ArrayOptions, elastic: Gather | None) -> None:
         self._windows, self._arrays = windows, arrays
+        arrays.check_within(windows.ellipse.depth)
         self._modelled = None if elastic is None else _modelled_event(elastic, windows)
         self.is_known = arrays.has_arrays or elastic is not None
 
@@ -60,7 +61,7 @@ def _modelled_event(elastic: Gather, windows: Windows) -> Windows:
     farthest, reach = windows.offsets[-1], np.abs(elastic.positions).max()
     if reach < 0.98 * farthest:
         raise InputError(f"elastic= reaches an offset of {reach:g}, but {farthest:g} is needed")
-    picks = EllipseOptions(t0=windows.ellipse.t0, vnmo=windows.ellipse.terms[0] ** -0.5)
+    picks = EllipseOptions(t0=windows.ellipse.t0, vnmo=windows.ellipse.velocity)
     options = WindowOptions(maxratio=10, length=2 * windows.half_length)
     offsets = np.abs(elastic.positions)
     near = elastic.select(offsets <= offsets[offsets >= min(farthest, reach)].min())

@@ -13,7 +13,17 @@ from anelastic.gather import Array
 from anelastic.options import Options, option
 from anelastic.spectra.windows import noise_correlation
 
-PAIR_COLUMNS = ("azimuth", "near", "far", "delay", "sigma", "plain", "plain_err", "invq", "invq_err")
+PAIR_COLUMNS = (
+    "azimuth",
+    "near",
+    "far",
+    "delay",
+    "sigma",
+    "plain",
+    "plain_err",
+    "invq",
+    "invq_err",
+)
 MOST_TRACES = 1500
 _PAIRS_A_BLOCK = 2**14
 _SMOOTHINGS = np.geomspace(1e-2, 1e5, 22)
@@ -59,7 +69,11 @@ def fit_pairs(losses: Losses, inside: Array, azimuth: float, options: PairOption
             "narrow sector=, or use method=joint"
         )
     used = losses.band > 0
-    frequencies, times, offsets = losses.frequencies[used], losses.times[inside], losses.offsets[inside]
+    frequencies, times, offsets = (
+        losses.frequencies[used],
+        losses.times[inside],
+        losses.offsets[inside],
+    )
     spectra = losses.log_ratios[np.ix_(inside, used)]
     near, far = np.triu_indices(count, 1)
     is_apart = np.abs(times[far] - times[near]) > _LEAST_DELAY * np.ptp(times)
@@ -73,20 +87,22 @@ def fit_pairs(losses: Losses, inside: Array, azimuth: float, options: PairOption
     rest = spectra - spectra.mean(axis=1, keepdims=True) - np.outer(tstar, rate)
     gram = rest @ rest.T
     least_misfit = float((gram[near, near] + gram[far, far] - 2 * gram[near, far]).sum())
-    correlation = noise_correlation(frequencies, losses.durations[used])
-    variances = _data_variances(rest, near, far, correlation)
+    covariance = _noise_covariance(losses, used)
+    variances = _data_variances(rest, near, far, covariance)
 
     penalty = (DistanceFromMean if options.roughness == "mean" else Differences)(curvatures)
     # Padded frequencies are not independent: χ² has fewer degrees of freedom, and each counts more.
-    centred = correlation - correlation.mean(axis=0)
+    centred = covariance - covariance.mean(axis=0)
     freedom = len(plain) * np.trace(centred) ** 2 / np.trace(centred @ centred)
-    threshold = variances.sum() * np.trace(centred) * chi_squared(options.confidence, freedom) / freedom
+    threshold = (
+        variances.sum() * np.trace(centred) * chi_squared(options.confidence, freedom) / freedom
+    )
     weight, lcurve = 0.0, np.zeros((0, 3))
     if options.method == "tikhonov":
         weight, lcurve = _choose_weight(penalty, plain, least_misfit, threshold)
         weight = options.lambda_**2 if options.lambda_ else weight
     slopes = penalty.solve(plain, weight)
-    slope_variances = variances * (rate @ correlation @ rate) / (rate @ rate)
+    slope_variances = variances * (rate @ covariance @ rate) / (rate @ rate)
     errors = np.sqrt(penalty.variances(slope_variances, weight))
 
     # Pairs share traces, so the median's error comes from drawing the traces' misses afresh.
@@ -110,14 +126,22 @@ def fit_pairs(losses: Losses, inside: Array, azimuth: float, options: PairOption
     )
 
 
-def _data_variances(spectra: Array, near: Array, far: Array, correlation: Array) -> Array:
+def _noise_covariance(losses: Losses, used: Array) -> Array:
+    """Between the frequencies of a log spectrum, for a mean variance of 1."""
+    variances = np.minimum(losses.noise / losses.signal, 1)[used]
+    deviations = np.sqrt(variances / variances.mean())
+    correlation = noise_correlation(losses.frequencies[used], losses.durations[used])
+    return correlation * np.outer(deviations, deviations)
+
+
+def _data_variances(spectra: Array, near: Array, far: Array, covariance: Array) -> Array:
     """Equation 10: each ratio's variance about its smoothed self, at the corner of its L-curve."""
     second = np.diff(np.eye(spectra.shape[1]), 2, axis=0)
     stiffness, modes = np.linalg.eigh(second.T @ second)
     stiffness = np.maximum(stiffness, 0)[:, None]
     kept = 1 / (1 + stiffness * _SMOOTHINGS)
     # Smoothing keeps some of the noise, the more so as the window has smoothed it already.
-    of_unit_noise = np.diag(modes.T @ correlation @ modes) @ (1 - kept) ** 2
+    of_unit_noise = np.diag(modes.T @ covariance @ modes) @ (1 - kept) ** 2
     amplitudes, variances = spectra @ modes, []
     for first in range(0, len(near), _PAIRS_A_BLOCK):
         block = slice(first, first + _PAIRS_A_BLOCK)

@@ -16,7 +16,19 @@ _SHARED = ("traces", "offset_min", "offset_max", "angle", "removed")
 SECTOR_COLUMNS = ("azimuth", "invq", "invq_err", "q", "flag", *_SHARED, "pair_err", "lambda")
 FIT_COLUMNS = (
     *("azimuth_max", "azimuth_err", "invq_min", "invq_min_err", "invq_max", "invq_max_err"),
-    *("pvalue", "pvalue_level", "invq", "invq_err", "flag", "fmin", "fmax", "t0", "vnmo", "vslow", "vazimuth"),
+    *(
+        "pvalue",
+        "pvalue_level",
+        "invq",
+        "invq_err",
+        "flag",
+        "fmin",
+        "fmax",
+        "t0",
+        "vnmo",
+        "vslow",
+        "vazimuth",
+    ),
     *_SHARED,
 )
 
@@ -36,7 +48,9 @@ class Superbin:
     windows: Windows | None = None
     losses: Losses | None = None
 
-    def cut(self, gather: Gather, azimuths: Array, picks: EllipseOptions, options: WindowOptions) -> Self:
+    def cut(
+        self, gather: Gather, azimuths: Array, picks: EllipseOptions, options: WindowOptions
+    ) -> Self:
         return self._with("windows", cut_windows, gather, azimuths, picks, options)
 
     def measured(self, options: LossOptions, elastic: Gather | None) -> Self:
@@ -65,6 +79,8 @@ def tabulate(results: Sequence[Sectors]) -> dict[str, Array]:
         return [float(row.get(name, np.nan)) for name in names]
 
     return {
-        "sectors": np.array([[values(row, SECTOR_COLUMNS) for row in each.rows] for each in results]),
+        "sectors": np.array(
+            [[values(row, SECTOR_COLUMNS) for row in each.rows] for each in results]
+        ),
         "fit": np.array([values(each.fit, FIT_COLUMNS) for each in results]),
     }

@@ -110,14 +110,16 @@ def _shortage(times: Array) -> Flag:
 
 
 def _geometry(losses: Losses, inside: Array | slice) -> Row:
-    offsets, depth = losses.offsets[inside], losses.ellipse.terms[0] ** -0.5 * losses.ellipse.t0 / 2
+    offsets, depth = losses.offsets[inside], losses.ellipse.depth
     angle = np.degrees(np.arctan(np.sqrt((offsets[0] ** 2 + offsets[-1] ** 2) / 2) / (2 * depth)))
     return {"offset_min": offsets[0], "offset_max": offsets[-1], "angle": float(angle)}
 
 
 def _curve(joint: JointFit, rows: list[Row], options: InversionOptions) -> Curve | None:
     """Its errors grow where the sectors stray from it, as when neighbouring traces share an error."""
-    measured = [[row[name] for name in ("azimuth", "invq", "invq_err")] for row in rows if "invq" in row]
+    measured = [
+        [row[name] for name in ("azimuth", "invq", "invq_err")] for row in rows if "invq" in row
+    ]
     azimuths, values, errors = np.reshape(measured, (-1, 3)).T
     overlap = max(options.sector / (options.step or options.sector), 1)
     curve = joint.curve

@@ -17,7 +17,7 @@ from anelastic.spectra.noise import noise_spectrum
 from anelastic.spectra.segments import dominant_frequency, is_recorded, samples_around
 
 FEWEST_TRACES = 4
-_PERIODS = 4.0
+_PERIODS, _LONGEST = 4.0, 0.6  # the default window, and its limit in seconds
 _MUTED_SHARE = 0.3
 # No first arrival is taken to outrun this multiple of the stacking velocity.
 _FIRST_ARRIVAL = 1.5
@@ -67,8 +67,12 @@ class EllipseOptions(Options):
 
 
 @dataclass(frozen=True, kw_only=True)
-class WindowOptions(Options):
+class ReachOptions(Options):
     maxratio: float = option(1.0, "largest offset, over the depth vnmo·t0/2", above=0, at_most=10)
+
+
+@dataclass(frozen=True, kw_only=True)
+class WindowOptions(ReachOptions):
     track: bool = option(
         True, "fit the ellipse and each trace's static to the data; n takes it as given"
     )
@@ -84,9 +88,9 @@ class WindowOptions(Options):
         "s",
     )
 
-    def longest_half(self, t0: float, dt: float) -> int:
+    def longest_half(self, dt: float, samples: int) -> int:
         """The most samples that a segment can have on each side of its middle."""
-        return int((self.length or min(0.6, 0.6 * t0)) / dt) + 1
+        return min(int((self.length or _LONGEST) / dt), samples) + 1
 
     def check_against(self, gather: Gather) -> None:
         if self.length and not 8 * gather.dt <= self.length <= gather.end - gather.start:
@@ -119,7 +123,9 @@ class Windows:
         return self.ellipse.times(self.offsets, self.azimuths)
 
 
-def cut_windows(gather: Gather, azimuths: Array, picks: EllipseOptions, options: WindowOptions) -> Windows:
+def cut_windows(
+    gather: Gather, azimuths: Array, picks: EllipseOptions, options: WindowOptions
+) -> Windows:
     options.check_against(gather)
     if not np.isfinite(azimuths).all():
         raise InputError("an azimuth is not a finite number")
@@ -138,7 +144,9 @@ def cut_windows(gather: Gather, azimuths: Array, picks: EllipseOptions, options:
     times = picks.ellipse.times(near.positions, azimuths)
     period = _period(near, times, picks.t0)
     half_length = options.length / 2 if options.length else _PERIODS * period / 2
-    half_length = min(half_length, (options.longest_half(picks.t0, near.dt) - 1) * near.dt / 2)
+    half_length = min(
+        half_length, (options.longest_half(near.dt, len(near.times)) - 1) * near.dt / 2
+    )
     near, azimuths = _unmuted(near, azimuths, times, period)
     if options.track:
         found = follow(near, azimuths, picks.ellipse, period)
@@ -153,9 +161,7 @@ def cut_windows(gather: Gather, azimuths: Array, picks: EllipseOptions, options:
         warn(f"left out {(~is_whole).sum()} traces on which the window runs off the record")
     segments = cut_in_phase(near, times[is_whole], int(2 * half_length / near.dt) + 1, period)
     quiet = _quiet(live, picks, options, period) if options.noise == "before" else np.zeros(0)
-    return Windows(
-        segments, near.positions, azimuths, quiet, ellipse, near.dt, half_length, period
-    )
+    return Windows(segments, near.positions, azimuths, quiet, ellipse, near.dt, half_length, period)
 
 
 def _enough(gather: Gather, azimuths: Array, chosen: Array, flag: Flag) -> tuple[Gather, Array]:
@@ -214,5 +220,8 @@ def _quiet(gather: Gather, picks: EllipseOptions, options: WindowOptions, period
     if end - gather.start < 2 * period:
         warn("no quiet time precedes the first arrival, so noise is what the windows do not share")
         return np.zeros(0)
-    count = min(int((end - gather.start) / gather.dt), 2 * options.longest_half(picks.t0, gather.dt))
+    count = min(
+        int((end - gather.start) / gather.dt),
+        2 * options.longest_half(gather.dt, len(gather.times)),
+    )
     return noise_spectrum(far.traces[:, :count].astype(float))

@@ -1,0 +1,26 @@
+"""Measure each trace's spectral ratio and loss: step 2 of azimuthal Q.
+
+Plane 1 of the result is ln(amplitude) over the spectrum that all traces share, freed of the window's
+bias and of the arrays and thin layers that are given; the ratio of any pair is the difference of two
+rows. Plane 2 starts with each trace's offset, azimuth and loss t*, and plane 3 with the frequencies.
+
+Example:
+    sfqazratio < windows.rsf sarray=line:3,20,45 rarray=circle:8,2 > ratios.rsf
+"""
+
+from anelastic.cli.azimuth import ElasticFile
+from anelastic.cli.azimuth_files import read_windows, write_losses
+from anelastic.cli.program import program
+from anelastic.cli.run import Run
+from anelastic.estimate.azimuth.losses import LossOptions
+
+
+@program(reads="windows.rsf", writes="ratios.rsf")
+def main(run: Run, options: LossOptions, layers: ElasticFile) -> None:
+    superbins, elastic = read_windows(run.stdin), layers.read(run)
+    measured = (each.measured(options, elastic) for each in superbins)
+    write_losses(run, measured, run.stdin.header.axis(2).n, run.stdin.axes[3:])
+
+
+if __name__ == "__main__":
+    main()

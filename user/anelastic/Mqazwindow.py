@@ -1,0 +1,46 @@
+"""Form superbins, fit the NMO ellipse and cut out a reflection: step 1 of azimuthal Q.
+
+Plane 1 of the result holds the aligned reflection, a row a trace in order of offset, from the
+start of axis 1; the other planes hold its geometry.
+
+Example:
+    sfqazwindow < bin.rsf offset=x.rsf azimuth=az.rsf t0=1 vnmo=2100 > windows.rsf
+"""
+
+from dataclasses import dataclass
+
+from anelastic.cli.azimuth import SuperbinInput
+from anelastic.cli.azimuth_files import write_windows
+from anelastic.cli.program import program
+from anelastic.cli.run import Run
+from anelastic.cli.survey import SurveyOptions
+from anelastic.estimate.azimuth.windows import WindowOptions
+from anelastic.formats.rsf_header import Axis
+from anelastic.options import Options, option
+from anelastic.survey.azimuth import Cutter
+
+
+@dataclass(frozen=True, kw_only=True)
+class Parameters(Options):
+    supergather: tuple[int, ...] = option((1,), "gathers to merge around each, as for sfqazimuth")
+
+    def check(self) -> None:
+        SurveyOptions(supergather=self.supergather)
+
+
+@program(reads="bin.rsf", writes="windows.rsf")
+def main(run: Run, data: SuperbinInput, options: WindowOptions, par: Parameters) -> None:
+    with data.superbins(run, par.supergather) as (survey, picks):
+        cutter, layout = Cutter.of(picks, options), survey.layout
+        superbins = (cutter(bins) for block in survey.blocks({"ellipse": picks}) for bins in block)
+        rows = max(
+            sum(layout.span(each)[1] for each in layout.neighbourhood(index, par.supergather))
+            for index in range(layout.count)
+        )
+        half = options.longest_half(survey.dt, run.stdin.axes[0].n)
+        time = Axis(2 * half + 1, 0, survey.dt, "Time", "s")
+        write_windows(run, superbins, time, rows, layout.axes)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,158 @@
+"""What sfqazimuth shares with its separate steps: the picks that go in, and the tables that come out."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import numpy as np
+
+from anelastic.cli.gathers import FlagCount
+from anelastic.cli.picks import per_gather
+from anelastic.cli.run import Run
+from anelastic.cli.survey import SurveyInput
+from anelastic.errors import InputError
+from anelastic.estimate.azimuth.pairs import PAIR_COLUMNS
+from anelastic.estimate.azimuth.result import FIT_COLUMNS, SECTOR_COLUMNS, Superbin
+from anelastic.estimate.azimuth.sectors import InversionOptions
+from anelastic.formats.gathers import GatherStream
+from anelastic.formats.rsf_header import Axis
+from anelastic.formats.table import TableWriter
+from anelastic.gather import Array, Gather
+from anelastic.options import InputPath, Options, OutputPath, option, required
+from anelastic.plot import check_figure_name
+from anelastic.survey.survey import Survey
+
+
+@dataclass(frozen=True, kw_only=True)
+class SuperbinInput(SurveyInput):
+    azimuth: InputPath | None = option(
+        None, "from source to receiver, a value a trace; else from tfile=", "degrees"
+    )
+    t0: InputPath = required(
+        "zero-offset time of the reflection: a number, or a file with a value a gather", "s"
+    )
+    vnmo: InputPath = required(
+        "its fast NMO velocity: the same, or a file of velocity against time", "length/s"
+    )
+    vslow: InputPath | None = option(None, "its slow one, likewise; default: vnmo", "length/s")
+    vazimuth: InputPath | None = option(None, "direction of the fast one, likewise", "degrees")
+
+    def check(self) -> None:
+        if not (self.azimuth or self.tfile):
+            raise InputError("azimuth= or tfile= is needed, to give each trace's azimuth")
+        if self.vslow and self.vslow != self.vnmo and not self.vazimuth:
+            raise InputError("vslow= needs vazimuth=, the direction of the fast velocity")
+
+    @contextmanager
+    def superbins(self, run: Run, supergather: Sequence[int]) -> Iterator[tuple[Survey, Array]]:
+        """The survey, and its picks with a row a gather."""
+        with self.survey(run, supergather, azimuth=self.azimuth) as survey:
+            count = survey.layout.count
+            t0 = per_gather(run, "t0", self.t0, count)
+            texts = {
+                "vnmo": self.vnmo,
+                "vslow": self.vslow or self.vnmo,
+                "vazimuth": self.vazimuth or "0",
+            }
+            others = [per_gather(run, name, text, count, t0) for name, text in texts.items()]
+            yield survey, np.column_stack([t0, *others])
+
+
+@dataclass(frozen=True, kw_only=True)
+class ElasticFile(Options):
+    elastic: InputPath | None = option(
+        None, "a gather modelled from a well log with no Q, whose thin-layer loss is removed"
+    )
+
+    def read(self, run: Run) -> Gather | None:
+        if not self.elastic:
+            return None
+        gathers = GatherStream(run.open(self.elastic))
+        if gathers.count > 1:
+            raise InputError(f"{self.elastic} holds {gathers.count} gathers, but one is needed")
+        return next(iter(gathers))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reports(Options):
+    fit: OutputPath | None = option(None, "table of the fit over azimuth, a row a superbin")
+    map: OutputPath | None = option(None, "a map of those directions, PNG or PDF")
+    plot: OutputPath | None = option(None, "a page on which to judge one superbin, PNG or PDF")
+    pairs: OutputPath | None = option(
+        None, "with the paper's methods: table of that superbin's pairs of traces"
+    )
+    show: int = option(0, "that superbin, counted from 0", at_least=0)
+
+    def check(self) -> None:
+        check_figure_name(self.plot)
+        check_figure_name(self.map)
+
+    def check_with(self, options: InversionOptions) -> None:
+        if self.pairs and options.method == "joint":
+            raise InputError("pairs= needs method=tikhonov or method=pairs")
+
+    def write(
+        self,
+        run: Run,
+        blocks: Iterable[Mapping[str, Array]],
+        options: InversionOptions,
+        gathers: Sequence[Axis],
+        locations: Sequence[str] = (),
+        keys: Mapping[str, object] | None = None,
+    ) -> None:
+        """`blocks` hold the arrays of `tabulate` with a first axis of superbins, and "location"."""
+        ranges = [Axis(len(options.offset_ranges), label="Range")] if options.ranges else []
+        step = options.step or options.sector
+        around = Axis(len(options.centres), options.azimuth0, step, "Azimuth", "degrees")
+        wanted = {"fit": (FIT_COLUMNS, [], self.fit), "sectors": (SECTOR_COLUMNS, [around], None)}
+        counts = {"fit": FlagCount(run, "fits"), "sectors": FlagCount(run, "sectors")}
+        writers: dict[str, TableWriter] = {}
+        ticks: list[dict[str, Array]] = []
+        for block in blocks:
+            for name, (names, first, path) in wanted.items():
+                columns = dict(zip(names, np.moveaxis(block[name], -1, 0), strict=True))
+                for index, place in enumerate(locations):
+                    columns[place] = block["location"][:, index].reshape(
+                        -1, *[1] * (1 + len(first))
+                    )
+                for flag in columns["flag"].ravel():
+                    counts[name].add(flag)
+                if name == "fit" and self.map:
+                    ticks.append(_ticks(columns))
+                if name == "fit" and not path:
+                    continue
+                # Opened only now, so that a refusal of the first superbin leaves nothing in a pipe.
+                if name not in writers:
+                    axes = [*first, *ranges, *gathers]
+                    writers[name] = run.table(list(columns), axes, path, keys=keys)
+                writers[name].write(columns)
+        counts["sectors"].report()
+        if self.fit or self.map:
+            counts["fit"].report()
+        if self.map:
+            from anelastic.plot.azimuth_map import draw_directions
+
+            joined = {name: np.concatenate([each[name] for each in ticks]) for name in ticks[0]}
+            draw_directions(joined, gathers, run.file(self.map))
+
+    @property
+    def shows_one(self) -> bool:
+        return bool(self.plot or self.pairs)
+
+    def show_one(self, run: Run, superbin: Superbin, options: InversionOptions) -> None:
+        results = superbin.inverted(options, keep_pairs=True)
+        if self.pairs:
+            found = [each.columns for result in results for each in result.pairs]
+            found = found or [dict.fromkeys(PAIR_COLUMNS, np.full(1, np.nan))]
+            joined = {name: np.concatenate([each[name] for each in found]) for name in PAIR_COLUMNS}
+            run.write_table(joined, self.pairs)
+        if self.plot:
+            from anelastic.plot.azimuth import draw_superbin
+
+            draw_superbin(superbin, results, run.file(self.plot))
+
+
+def _ticks(columns: Mapping[str, Array]) -> dict[str, Array]:
+    """What the map needs of each superbin's last range of offsets."""
+    names = ("azimuth_max", "invq_min", "invq_max", "flag", "x", "y")
+    return {name: columns[name][:, -1].astype(np.float32) for name in names if name in columns}
