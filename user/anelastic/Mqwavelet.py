@@ -1,0 +1,31 @@
+"""A zero-phase, band-limited wavelet from a near-offset trace.
+
+It has the amplitude spectrum of the strongest arrival on the nearest live trace of all the input,
+height 1, and its peak at time 0. Choose another trace with x= if the nearest is clipped.
+
+Example:
+    sfqwavelet < shot.rsf fmin=10 fmax=54 > wavelet.rsf
+"""
+
+from anelastic.cli.gathers import Offsets
+from anelastic.cli.program import program
+from anelastic.cli.run import Run
+from anelastic.errors import InputError
+from anelastic.estimate.flags import Unmeasurable
+from anelastic.estimate.near.traces import merged
+from anelastic.estimate.near.wavelet import WaveletOptions, estimate_wavelet
+from anelastic.formats.rsf_header import Axis
+
+
+@program(reads="shot.rsf", writes="wavelet.rsf")
+def main(run: Run, options: WaveletOptions, offsets: Offsets) -> None:
+    try:
+        wavelet = estimate_wavelet(merged(list(offsets.open(run))).without_dead(), options)
+    except Unmeasurable as failure:
+        raise InputError(str(failure)) from None
+    time = Axis(len(wavelet.samples), wavelet.start, wavelet.dt, "Time", "s")
+    run.output([time]).write(wavelet.samples)
+
+
+if __name__ == "__main__":
+    main()

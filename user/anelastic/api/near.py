@@ -1,0 +1,57 @@
+"""Near-surface Qp and Qs from Python."""
+
+from typing import Any
+
+import numpy as np
+
+from anelastic.api.inputs import as_array, as_gather, as_model, is_file
+from anelastic.api.model import _as_wavelet
+from anelastic.estimate.near.options import NearOptions
+from anelastic.estimate.near.result import estimate
+from anelastic.formats.gathers import GatherStream
+from anelastic.formats.rsf import RsfReader
+from anelastic.gather import Array, Gather
+
+
+def near_surface_q(
+    data: Any,
+    model: Any,
+    *,
+    wavelet: Any = None,
+    wavelet_start: float = 0.0,
+    dt: float | None = None,
+    offset: Any = None,
+    start: float = 0.0,
+    elevation: Any = None,
+    **options: Any,
+) -> dict[str, Array]:
+    """Qp and Qs of each layer, from shots of a vertical force into vertical surface receivers.
+
+    `data` is a `Gather`, an RSF file, an array of shape (trace, time) or (shot, trace, time) with
+    `dt` and `start` in seconds and `offset`, or a list of gathers or files. `model` is a
+    `LayeredModel` or its file, and needs no Q. `wavelet` is an RSF file, or an array sampled like
+    the data from the time `wavelet_start`; without it, it is estimated from the nearest trace.
+    Other keywords are the parameters of `sfqnear`, and the result has its columns, a value a layer.
+    """
+    for name in ("selev", "alpha"):
+        if options.get(name) is not None:
+            options[name] = tuple(np.ravel(options[name]))
+    settings = NearOptions.from_keywords(options)
+    shots = _as_shots(data, dt, None if offset is None else as_array(offset), start)
+    source = _as_wavelet(wavelet, shots[0].dt, wavelet_start)
+    heights = None if elevation is None else as_array(elevation).ravel()
+    return estimate(shots, as_model(model), source, settings, heights).columns
+
+
+def _as_shots(data: Any, dt: float | None, offset: Array | None, start: float) -> list[Gather]:
+    if is_file(data):
+        with RsfReader.open(data) as reader:
+            return list(GatherStream(reader, offset))
+    if isinstance(data, Gather) or not len(data):
+        return [as_gather(data, dt, offset, start)]
+    if not (is_file(data[0]) or isinstance(data[0], Gather) or np.ndim(data[0]) == 2):
+        return [as_gather(data, dt, offset, start)]
+    is_own = offset is not None and offset.ndim == 2 and len(offset) == len(data)
+    offsets = list(offset) if is_own and offset is not None else [offset] * len(data)
+    pairs = zip(data, offsets, strict=True)
+    return [shot for each, positions in pairs for shot in _as_shots(each, dt, positions, start)]

@@ -1,0 +1,75 @@
+"""The band in which energies are compared, and its division into parts."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from anelastic.errors import InputError
+from anelastic.estimate.flags import Flag, Unmeasurable
+from anelastic.estimate.near.options import BandOptions
+from anelastic.gather import Array, Gather, check_below_nyquist
+from anelastic.modeling.wavelets import Wavelet
+
+PARTS = 3
+_LEAST_POWER = 2e-3  # of the peak's
+
+
+@dataclass(frozen=True)
+class Band:
+    """`centre` is the mean frequency of the data within it."""
+
+    low: float
+    high: float
+    centre: float
+
+    def high_cut(self, frequency: Array) -> Array:
+        """Nothing passes above `high`, so nothing above it need be modelled."""
+        return ramp(frequency, self.high, self.high - (self.high - self.low) / 4) ** 2
+
+    def low_cut(self, frequency: Array) -> Array:
+        return ramp(frequency, self.low / 2, 1.25 * self.low) ** 2
+
+    def parts(self, frequency: Array) -> Array:
+        """Filters whose powers add up to 1, shape (part, frequency)."""
+        step = (self.high - self.low) / (PARTS + 0.5)
+        joints = self.low + step * np.arange(1, PARTS)[:, None]
+        above = ramp(frequency, joints - step / 2, joints + step / 2) ** 2
+        return np.sqrt(np.abs(np.diff(above, axis=0, prepend=1, append=0)))
+
+
+def choose_band(data: Gather, options: BandOptions, wavelet: Wavelet | None = None) -> Band:
+    """Where the traces, each at its own scale, stand above their noise and the wavelet has power."""
+    for name in ("fmin", "fmax"):
+        check_below_nyquist(name, getattr(options, name), data.dt)
+    count = data.traces.shape[1]
+    frequency = np.fft.rfftfreq(count, data.dt)
+    # Hum and resonances are narrow, and a running median passes over them.
+    spectra = np.abs(np.fft.rfft(data.traces - data.traces.mean(axis=1, keepdims=True))) ** 2
+    shares = spectra / spectra.sum(axis=1, keepdims=True)
+    padded = np.pad(shares.mean(axis=0), 3, mode="edge")
+    power = np.median(np.lib.stride_tricks.sliding_window_view(padded, 7), axis=1)
+    noise = np.quantile(power, 0.25) * (1 + 4 / np.sqrt(len(spectra)))
+    signal = np.maximum(power - noise, 0)
+    is_strong = signal > max(_LEAST_POWER * signal.max(), 0.1 * noise)
+    if wavelet is not None:
+        emitted = np.abs(wavelet.spectrum(frequency)) ** 2 * (frequency <= 0.5 / wavelet.dt)
+        is_strong &= emitted > _LEAST_POWER * emitted.max()
+    if is_strong.sum() < 3:
+        raise Unmeasurable(Flag.NO_BAND)
+    peak = np.argmax(signal * is_strong)
+    weak = np.concatenate([[0], np.flatnonzero(~is_strong), [len(frequency) - 1]])
+    high = options.fmax or frequency[weak[weak >= peak].min()]
+    low = options.fmin or max(frequency[weak[weak <= peak].max()], high / 12)
+    inside = signal * is_strong * (frequency >= low) * (frequency <= high)
+    if not inside.any():
+        found = frequency[is_strong]
+        raise InputError(
+            f"there is no signal from fmin={low:g} to fmax={high:g}: "
+            f"it lies between {found[0]:.3g} and {found[-1]:.3g} Hz"
+        )
+    return Band(float(low), float(high), float(inside @ frequency / inside.sum()))
+
+
+def ramp(values: Array, zero: Array | float, one: Array | float) -> Array:
+    """A quarter of a sine, from 0 at `zero` to 1 at `one`."""
+    return np.sin(np.pi / 2 * np.clip((values - zero) / (one - zero), 0, 1))

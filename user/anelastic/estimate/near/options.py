@@ -1,0 +1,83 @@
+"""The parameters of energy matching."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from anelastic.errors import InputError
+from anelastic.gather import Array
+from anelastic.options import Options, option
+from anelastic.physics.qlaw import LawOptions
+
+
+@dataclass(frozen=True, kw_only=True)
+class BandOptions(Options):
+    fmin: float | None = option(None, "low end of the band; default: from the data", "Hz", above=0)
+    fmax: float | None = option(None, "high end of the band; default: from the data", "Hz", above=0)
+
+    def check(self) -> None:
+        if self.fmin and self.fmax and self.fmin >= self.fmax:
+            raise InputError(f"fmin={self.fmin:g} must be below fmax={self.fmax:g}")
+
+
+@dataclass(frozen=True, kw_only=True)
+class MatchOptions(BandOptions, LawOptions):
+    sz: float = option(0.0, "depth of the vertical force below the surface", "length", at_least=0)
+    wt: float | None = option(
+        None, "width Wt of the energy windows; default: two periods", "s", above=0
+    )
+    xmin: float = option(0.0, "offsets up to this one are left out", "length", at_least=0)
+    xmax: float | None = option(None, "largest offset used", "length", above=0)
+    tshot: float | None = option(
+        None, "time in the record of the wavelet's time zero; default: found for each shot", "s"
+    )
+    selev: tuple[float, ...] = option(
+        (0.0,), "height of the source above the model's top, one for all shots or each", "length"
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class ScanOptions(MatchOptions):
+    waves: Literal["both", "p", "s"] = option("both", "the body waves whose energy is matched")
+    alpha: tuple[float, ...] | None = option(
+        None,
+        "weights in the scan's error of the curves from each layer's base; default: equal",
+        at_least=0,
+    )
+    qmin: float = option(10.0, "lowest Q of the scan", at_least=2)
+    qmax: float = option(200.0, "highest Q of the scan", at_least=2)
+    nq: int = option(20, "values of Qp, and of Qs, in the scan", at_least=3, at_most=200)
+    ratio: float = option(2.25, "Qp/Qs where only one of the two is resolved", above=0)
+
+    def check(self) -> None:
+        super().check()
+        if self.qmin >= self.qmax:
+            raise InputError(f"qmin={self.qmin:g} must be below qmax={self.qmax:g}")
+
+    @property
+    def grid(self) -> Array:
+        return np.linspace(self.qmin, self.qmax, self.nq)
+
+    def layer_weights(self, interfaces: int) -> Array:
+        """α of each interface, adding up to 1; those that `alpha` does not reach get 0."""
+        if not interfaces:
+            raise InputError("the model is a half-space, which has no reflections or refractions")
+        given = np.ones(interfaces) if self.alpha is None else np.array(self.alpha, float)
+        if len(given) > interfaces or not given.any():
+            raise InputError(f"alpha= needs up to {interfaces} weights, not all of them 0")
+        return np.pad(given, (0, interfaces - len(given))) / given.sum()
+
+
+@dataclass(frozen=True, kw_only=True)
+class NearOptions(ScanOptions):
+    method: Literal["fit", "strip"] = option(
+        "fit", "fit: all layers together; strip: the paper's scan of one layer after another"
+    )
+    surface: bool = option(True, "fit the surface waves, and all else between the curves, too")
+    verr: float = option(
+        0.05, "relative uncertainty of the velocities; 0 holds them", at_least=0, at_most=0.5
+    )
+    herr: float = option(
+        0.05, "relative uncertainty of the thicknesses; 0 holds them", at_least=0, at_most=0.5
+    )
