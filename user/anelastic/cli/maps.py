@@ -1,8 +1,10 @@
 """What sfqmap and sfqdiff need of files: where the rows of a table lie, and its volume."""
 
+import math
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import takewhile
 from typing import Literal
 
 import numpy as np
@@ -19,6 +21,8 @@ from anelastic.formats.rsf import RsfReader
 from anelastic.formats.rsf_header import Axis
 from anelastic.gather import Array
 from anelastic.options import option
+
+_WITHIN_A_PLACE = ("Azimuth", "Range", "Sector", "Interval")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,8 +51,11 @@ class VolumeOptions(TableOptions):
 
 def layers_and_grid(table: Table, axes: Sequence[Axis]) -> tuple[int, Grid]:
     """The rows that each place has, such as intervals or sectors, and the places."""
-    is_sectors = bool(axes) and axes[0].label in ("Sector", "Azimuth")
-    count, places = (axes[0].n, axes[1:]) if is_sectors else split_intervals(table, axes)
+    inner = list(takewhile(lambda axis: axis.label in _WITHIN_A_PLACE, axes))
+    if inner:
+        count, places = math.prod(axis.n for axis in inner), axes[len(inner) :]
+    else:
+        count, places = split_intervals(table, axes)
     located = located_grid({name: values[::count] for name, values in table.items()})
     if located and len(places) == 1:
         return count, located

@@ -33,7 +33,7 @@ def estimate_names(table: Table, wanted: Sequence[str] | None, source: str) -> l
 
 def leading(names: Sequence[str]) -> str:
     """The estimate that the flag describes."""
-    return next((name for name in names if "invq" in name), names[0])
+    return min(names, key=lambda name: ("invq" not in name, len(name)))
 
 
 def flags_of(table: Table) -> Array:
