@@ -44,7 +44,7 @@ def follow(gather: Gather, azimuths: Array, given: Ellipse, period: float) -> Al
         times = ellipse.times(offsets, azimuths[near])
         times = gather.start + gather.dt * np.rint((times - gather.start) / gather.dt)
         spectra = np.fft.rfft(balanced(samples_around(gather.select(near), times, half)), length)
-        spectra[:, 0] = 0
+        spectra *= _low_cut(cycles * period)
         if pilot is None:
             pilot = np.fft.fft(_leading(np.fft.ifft(spectra, length) * nearby))[: len(cycles)]
         pilot = _centred(pilot, lags, cycles, nearby, taper)
@@ -67,8 +67,9 @@ def cut_in_phase(gather: Gather, centres: Array, half: int, period: float) -> Ar
     spectra = np.fft.rfft(segments - bias[:, None].astype(np.float32), length)
     spectra[:, 1:-1] *= 2
     analytic = np.fft.ifft(spectra, length)[:, :count]
+    spectra *= _low_cut(np.fft.rfftfreq(length, gather.dt) * period)
     reach = min(int(period / gather.dt), half)
-    core = balanced(analytic[:, half - reach : half + reach + 1])
+    core = balanced(np.fft.ifft(spectra, length)[:, half - reach : half + reach + 1])
     turns = np.exp(-1j * np.angle(core @ _leading(core).conj())).astype(np.complex64)
     usual = np.exp(-0.5j * np.angle((turns**2).sum()))
     return (analytic * (turns * np.complex64(usual))[:, None]).real
@@ -78,6 +79,11 @@ def balanced(rows: Array) -> Array:
     """Each row with an energy of 1."""
     rows = rows / np.maximum(np.abs(rows).max(axis=1, keepdims=True), 1e-37)
     return rows / np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), 1e-37)
+
+
+def _low_cut(over_dominant: Array) -> Array:
+    """Ground roll can be brought into phase as well as the event can, so it is kept from the picks."""
+    return (over_dominant**4 / (over_dominant**4 + 0.6**4)).astype(np.float32)
 
 
 def _leading(rows: Array) -> Array:

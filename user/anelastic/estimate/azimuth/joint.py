@@ -15,8 +15,8 @@ _CHANCE_BEND = 3.0
 _LEAST_SHARE, _LEAST_ERROR = 0.002, 1e-5
 # Interference earns a flag once its own error is this share of the estimate.
 _SERIOUS_INTERFERENCE = 0.25
-# The `azimuth_spread` of a fan of 75°.
-_NARROW = 0.125
+# The `azimuth_spread` of a fan of 70°.
+_NARROW = 0.2
 
 
 class JointFit:
@@ -25,9 +25,9 @@ class JointFit:
 
     def __init__(self, losses: Losses) -> None:
         self._losses, self.times = losses, losses.times
-        trend = Trend.over(self.times, losses.azimuths, 1 / losses.variances)
+        trend = Trend.over(self.times, losses.offsets, losses.azimuths, 1 / losses.variances)
         self.weights = robust_weights(trend.design, losses.tstar, losses.variances)
-        self.trend = trend = Trend.over(self.times, losses.azimuths, self.weights)
+        self.trend = trend = Trend.over(self.times, losses.offsets, losses.azimuths, self.weights)
         gains = influence(trend.design, self.weights)
         values = np.c_[losses.tstar, losses.bends]
         terms = gains @ values

@@ -93,7 +93,9 @@ def measure_losses(windows: Windows, options: LossOptions, elastic: Gather | Non
     durations = window.durations(frequencies, windows.dt)
     scales = np.abs(windows.segments).max(axis=1, keepdims=True).astype(float) + 1e-300
     segments = (windows.segments / scales).astype(np.float32)
-    design = Trend.over(windows.times, windows.azimuths, np.ones(len(scales))).design
+    design = Trend.over(
+        windows.times, windows.offsets, windows.azimuths, np.ones(len(scales))
+    ).design
     power = (np.abs(apply_kernel(segments, kernel)) * scales) ** 2 + 1e-200
     if windows.quiet.size:
         noise = windowed_noise(windows.quiet, windows.dt, frequencies, tapers)

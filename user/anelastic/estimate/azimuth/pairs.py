@@ -26,7 +26,7 @@ PAIR_COLUMNS = (
 )
 MOST_TRACES = 1500
 _PAIRS_A_BLOCK = 2**14
-_SMOOTHINGS = np.geomspace(1e-2, 1e5, 22)
+_SMOOTHINGS, _PLATEAU = np.geomspace(1e-2, 1e7, 28), 0.95
 _LAMBDA_STEPS, _BISECTIONS = 25, 6
 _REPLICAS = 40
 # Pairs closer in time than this share of the sector's range hold no information.
@@ -135,20 +135,18 @@ def _noise_covariance(losses: Losses, used: Array) -> Array:
 
 
 def _data_variances(spectra: Array, near: Array, far: Array, covariance: Array) -> Array:
-    """Equation 10: each ratio's variance about its smoothed self, at the corner of its L-curve."""
+    """Equation 10: each ratio's variance about its smoothed self, where more smoothing adds little."""
     second = np.diff(np.eye(spectra.shape[1]), 2, axis=0)
     stiffness, modes = np.linalg.eigh(second.T @ second)
-    stiffness = np.maximum(stiffness, 0)[:, None]
-    kept = 1 / (1 + stiffness * _SMOOTHINGS)
+    removed = (1 - 1 / (1 + np.outer(np.maximum(stiffness, 0), _SMOOTHINGS))) ** 2
     # Smoothing keeps some of the noise, the more so as the window has smoothed it already.
-    of_unit_noise = np.diag(modes.T @ covariance @ modes) @ (1 - kept) ** 2
+    of_unit_noise = np.diag(modes.T @ covariance @ modes) @ removed
     amplitudes, variances = spectra @ modes, []
     for first in range(0, len(near), _PAIRS_A_BLOCK):
         block = slice(first, first + _PAIRS_A_BLOCK)
-        power = (amplitudes[far[block]] - amplitudes[near[block]]) ** 2 + 1e-30
-        misfit = power @ (1 - kept) ** 2
-        corner = _corner(misfit, power @ (stiffness * kept**2))
-        variances.append(misfit[np.arange(len(corner)), corner] / of_unit_noise[corner])
+        misfit = (amplitudes[far[block]] - amplitudes[near[block]]) ** 2 @ removed + 1e-30
+        level = (misfit >= _PLATEAU * misfit[:, -1:]).argmax(axis=1)
+        variances.append(misfit[np.arange(len(level)), level] / of_unit_noise[level])
     return np.concatenate(variances)
 
 
@@ -166,7 +164,7 @@ def _choose_weight(
     lcurve = np.array([point(weight) for weight in weights])
     allowed = int(np.searchsorted(lcurve[:, 1], threshold))
     if not allowed:
-        return float(weights[_corner(lcurve[:, 1], lcurve[:, 2])]), lcurve
+        return float(weights[_corner(lcurve)]), lcurve
     low, high = weights[allowed - 1], weights[min(allowed, len(weights) - 1)]
     for _ in range(_BISECTIONS * (high > low)):
         middle = np.sqrt(low * high)
@@ -174,10 +172,10 @@ def _choose_weight(
     return float(low), lcurve
 
 
-def _corner(misfit: Array, roughness: Array) -> Array:
-    """Along the last axis, the index at which the L-curve, on log scales of equal span, bends most."""
-    logs = np.log([misfit, roughness])
-    first = np.gradient(logs / (np.ptp(logs, axis=-1, keepdims=True) + 1e-300), axis=-1)
-    second = np.gradient(first, axis=-1)
-    turning = np.abs(first[0] * second[1] - first[1] * second[0])
-    return (turning / ((first**2).sum(axis=0) ** 1.5 + 1e-300))[..., 1:-1].argmax(axis=-1) + 1
+def _corner(lcurve: Array) -> int:
+    """Where the L-curve, on log scales of equal span, bends most from falling to flat."""
+    logs = np.log(lcurve[:, 1:].T)
+    first = np.gradient(logs / (np.ptp(logs, axis=1, keepdims=True) + 1e-300), axis=1)
+    second = np.gradient(first, axis=1)
+    turning = first[0] * second[1] - first[1] * second[0]
+    return int((turning / ((first**2).sum(axis=0) ** 1.5 + 1e-300))[1:-1].argmax()) + 1

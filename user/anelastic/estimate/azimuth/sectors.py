@@ -18,8 +18,8 @@ from anelastic.gather import Array
 from anelastic.options import Options, option
 
 Row = dict[str, float]
-# Traveltimes that differ by less than this share of themselves hold no slope.
-_LEAST_RANGE = 1e-4
+# A range of squared offset over squared depth that changes the traveltime by 0.1%.
+_LEAST_RANGE = 0.008
 # The level at which sectors are taken to stray from the curve by more than their errors.
 _STRAY = 0.995
 
@@ -73,14 +73,14 @@ class Sectors:
 
 
 def invert_sectors(losses: Losses, options: InversionOptions, keep_pairs: bool = False) -> Sectors:
-    if flag := _shortage(losses.times):
+    if flag := _shortage(losses.offsets, losses.ellipse.depth):
         return Sectors.failed(flag, options)
     joint, rows, pairs = JointFit(losses), [], []
     for centre in options.centres:
         inside = options.holds(centre, losses.azimuths)
-        row = {"azimuth": centre, "traces": inside.sum(), "flag": _shortage(joint.times[inside])}
-        rows.append(row)
-        if row["flag"]:
+        flag = _shortage(losses.offsets[inside], losses.ellipse.depth)
+        rows.append(row := {"azimuth": centre, "traces": inside.sum(), "flag": flag})
+        if flag:
             continue
         if options.method == "joint":
             invq, error = joint.sector(inside, centre)
@@ -103,10 +103,10 @@ def invert_sectors(losses: Losses, options: InversionOptions, keep_pairs: bool =
     return Sectors(rows, fit | {"removed": joint.removed.terms[0]}, losses, joint, curve, pairs)
 
 
-def _shortage(times: Array) -> Flag:
-    if len(times) < FEWEST_TRACES:
+def _shortage(offsets: Array, depth: float) -> Flag:
+    if len(offsets) < FEWEST_TRACES:
         return Flag.NO_DATA
-    return Flag.GOOD if np.ptp(times) > _LEAST_RANGE * times[0] else Flag.NARROW_RANGE
+    return Flag.GOOD if np.ptp(offsets**2) > _LEAST_RANGE * depth**2 else Flag.NARROW_RANGE
 
 
 def _geometry(losses: Losses, inside: Array | slice) -> Row:

@@ -1,7 +1,7 @@
 """How the traces' loss t* grows with traveltime and turns with azimuth, over a whole superbin.
 
 t* = level(φ) + (t − mean t)·slope(φ), and the slope is the 1/Q of equation 3. Both have a mean
-and a cos 2φ term. Further terms in the level, and a bend in t, are fitted only so that they cannot
+and a cos 2φ term. Further terms in the level, and a bend with offset, are fitted only so that they cannot
 leak into the slope where offsets and azimuths are unevenly spread.
 """
 
@@ -17,7 +17,7 @@ from anelastic.gather import Array
 MEAN_SLOPE, SLOPE_TURN, LEVEL_TURN = slice(0, 1), slice(1, 3), slice(3, 5)
 SLOPE = slice(0, 3)
 _TRACES_A_TERM = 4
-# The least spread of (cos 2φ, sin 2φ), which is 0.7 for all azimuths and 0.02 for a fan of 30°.
+# The least spread of (cos 2φ, sin 2φ), which is 0.7 for all azimuths and 0.02 for a fan of 20°.
 _LEAST_SPREAD = 0.02
 
 
@@ -30,7 +30,7 @@ class Trend:
     spread: float
 
     @classmethod
-    def over(cls, times: Array, azimuths: Array, weights: Array) -> Self:
+    def over(cls, times: Array, offsets: Array, azimuths: Array, weights: Array) -> Self:
         share = weights / weights.sum()
         delays = times - share @ times
         span = max(float(np.sqrt(share @ delays**2)), 1e-9 * times[0])
@@ -38,9 +38,10 @@ class Trend:
         spread = azimuth_spread(azimuths, share) if len(times) >= 3 * _TRACES_A_TERM else 0.0
         turn = harmonics(azimuths) * (spread > 0)
         design = np.c_[late, late * turn, turn, ones]
+        reach = (offsets[:, None] / (offsets.max() or 1)) ** 2
         finer = np.hstack([harmonics(azimuths, order) for order in (2, 4, 6)])
         extras = np.c_[
-            _beyond(late**2, np.c_[ones, late], share), _beyond(finer, np.c_[ones, turn], share)
+            _beyond(reach**2, np.c_[ones, reach], share), _beyond(finer, np.c_[ones, turn], share)
         ]
         room = max(len(times) // _TRACES_A_TERM - design.shape[1], 0)
         return cls(np.c_[design, extras[:, :room]], span, spread)

@@ -19,6 +19,9 @@ from anelastic.spectra.segments import dominant_frequency, is_recorded, samples_
 FEWEST_TRACES = 4
 _PERIODS, _LONGEST = 4.0, 0.6  # the default window, and its limit in seconds
 _MUTED_SHARE = 0.3
+# The event is followed again until its period changes by less than this share.
+_ATTEMPTS, _SAME_PERIOD = 3, 0.25
+_ENOUGH_TO_STACK = 300
 # No first arrival is taken to outrun this multiple of the stacking velocity.
 _FIRST_ARRIVAL = 1.5
 # An event is lost beyond these shifts in time (periods) and in velocity (a share).
@@ -142,19 +145,19 @@ def cut_windows(
     near, azimuths = _enough(live, azimuths, order, Flag.NO_DATA)
 
     times = picks.ellipse.times(near.positions, azimuths)
-    period = _period(near, times, picks.t0)
-    half_length = options.length / 2 if options.length else _PERIODS * period / 2
-    half_length = min(
-        half_length, (options.longest_half(near.dt, len(near.times)) - 1) * near.dt / 2
-    )
+    period = _first_period(near, times)
     near, azimuths = _unmuted(near, azimuths, times, period)
-    if options.track:
-        found = follow(near, azimuths, picks.ellipse, period)
-        _check_found(near, azimuths, found, picks, period)
-        ellipse, times = found.ellipse, found.arrivals
-    else:
-        ellipse, times = picks.ellipse, picks.ellipse.times(near.positions, azimuths)
+    found = Alignment(picks.ellipse, picks.ellipse.times(near.positions, azimuths), np.ones(1))
+    for _ in range(_ATTEMPTS):
+        found = follow(near, azimuths, picks.ellipse, period) if options.track else found
+        period, guess = _stack_period(near, found.arrivals, period), period
+        if abs(np.log(period / guess)) < _SAME_PERIOD:
+            break
+    _check_found(near, azimuths, found, picks, period)
+    ellipse, times = found.ellipse, found.arrivals
 
+    longest = (options.longest_half(near.dt, len(near.times)) - 1) * near.dt
+    half_length = min(options.length or _PERIODS * period, longest) / 2
     is_whole = is_recorded(near, times, half_length)
     near, azimuths = _enough(near, azimuths, np.flatnonzero(is_whole), Flag.OFF_RECORD)
     if not is_whole.all():
@@ -171,15 +174,21 @@ def _enough(gather: Gather, azimuths: Array, chosen: Array, flag: Flag) -> tuple
     return (gather, azimuths) if is_all else (gather.select(chosen), azimuths[chosen])
 
 
-def _period(gather: Gather, times: Array, t0: float) -> float:
-    """Of stacks of near neighbours, which rise above the noise, and then of their middles alone."""
+def _first_period(gather: Gather, times: Array) -> float:
+    """Of stacks of near neighbours, which rise above the noise and which moveout cannot smear."""
     near = slice(max(len(times) // 3, FEWEST_TRACES))
-    half = max(int(min(0.2, 0.2 * t0) / gather.dt), 12)
+    half = max(int(min(0.2, 0.2 * times[0]) / gather.dt), 12)
     segments = balanced(samples_around(gather.select(near), times[near], half))
-    stacks = np.add.reduceat(segments, np.arange(0, len(segments), 1 + len(segments) // 24))
-    period = 1 / dominant_frequency(stacks, gather.dt)
-    trim = max(half - max(int(4 * period / gather.dt), 12), 0)
-    return 1 / dominant_frequency(stacks[:, trim : 2 * half + 1 - trim], gather.dt)
+    stacks = np.add.reduceat(segments, np.arange(0, len(segments), 1 + len(segments) // 8))
+    return 1 / dominant_frequency(stacks, gather.dt)
+
+
+def _stack_period(gather: Gather, times: Array, guess: float) -> float:
+    """Of the aligned event, from which statics, ground roll and other events have stacked out."""
+    some = slice(None, None, 1 + len(times) // _ENOUGH_TO_STACK)
+    half = max(int(3 * guess / gather.dt), 12)
+    stack = balanced(cut_in_phase(gather.select(some), times[some], half, guess)).sum(axis=0)
+    return 1 / dominant_frequency(stack, gather.dt)
 
 
 def _unmuted(gather: Gather, azimuths: Array, times: Array, period: float) -> tuple[Gather, Array]:
@@ -200,11 +209,10 @@ def _check_found(
     given = picks.ellipse.times(gather.positions, azimuths)
     likeness = float(np.median(found.likeness))
     is_noise = np.median(np.abs(found.arrivals - times)) > _NOISE_SCATTER * period
-    is_lost = (
-        (is_noise and likeness < _NOISE_LIKENESS)
-        or abs(times[0] - given[0]) > _FARTHEST_SHIFT * period
-        or not abs(found.ellipse.terms[0] / picks.ellipse.terms[0] - 1) < 2 * _FARTHEST_VELOCITY
-    )
+    change = abs(found.ellipse.terms[0] / picks.ellipse.terms[0] - 1) / 2
+    is_lost = (is_noise and likeness < _NOISE_LIKENESS) or not change < _FARTHEST_VELOCITY
+    if not is_lost and abs(times[0] - given[0]) > _FARTHEST_SHIFT * period:
+        raise Unmeasurable(Flag.NO_EVENT)
     moveout = Moveout(np.array([picks.t0]), np.array([picks.vnmo]), np.zeros(1))
     if stacks_better_flat([gather], [moveout], [0.2 if is_lost else likeness], period):
         raise Unmeasurable(Flag.NMO_CORRECTED)
