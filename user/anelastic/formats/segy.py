@@ -93,8 +93,8 @@ def find_layout(path: Path, head: bytes) -> TraceFile:
     for layout in segy + su:
         if layout.samples and layout.count > 0:
             raise InputError(
-                f"{path} is truncated, or its traces differ in length: it does not hold "
-                f"a whole number of traces of {layout.samples} samples"
+                f"{path} is truncated, or its traces differ in length: it is not made "
+                f"of whole traces of {layout.samples} samples"
             )
     raise InputError(f"{path} is not SEG-Y, SU, SEG-2 or text, or holds no whole trace")
 
