@@ -1,0 +1,30 @@
+"""Interval Q from the direct wave of a vertical seismic profile (VSP).
+
+Give traces that have not been deconvolved or scaled by AGC, with depth on axis 2 or in depth=.
+First breaks are picked and upgoing waves taken out. The result has a row an interval: top,
+bottom, invq (1/Q), its standard error invq_err, q, flag (0 is good), the one-way times ttop and
+tbottom, and 1/Q by spectral ratio, centroid shift, peak shift and spectral matching.
+
+Example:
+    sfqvsp < vsp.rsf zint=100,300,700,1100 plot=q.png | sfqtable
+"""
+
+from anelastic.cli.program import program
+from anelastic.cli.progress import progress
+from anelastic.cli.run import Run
+from anelastic.cli.vsp import Reports, Sources
+from anelastic.estimate.vsp.options import VspOptions
+from anelastic.estimate.vsp.result import estimate
+from anelastic.formats.model import read_model
+
+
+@program(reads="vsp.rsf", writes="q.rsf")
+def main(run: Run, options: VspOptions, sources: Sources, reports: Reports) -> None:
+    stream, recordings = sources.open(run)
+    model = read_model(sources.model) if sources.model else None
+    results = (estimate(each, options, model) for each in recordings)
+    reports.write(run, progress(results, stream.count, "VSPs"), stream)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,87 @@
+"""The files that sfqvsp reads beside its data, and those that it writes."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from anelastic.cli.gathers import FlagCount, check_index
+from anelastic.cli.run import Run
+from anelastic.estimate.vsp.levels import Recording
+from anelastic.estimate.vsp.result import Estimate
+from anelastic.estimate.vsp.tables import LEVEL_COLUMNS, PROFILE_COLUMNS
+from anelastic.formats.rsf_header import Axis
+from anelastic.formats.vsp import VspStream, header_depths, read_monitor, read_picks
+from anelastic.options import InputPath, Options, OutputPath, option
+from anelastic.plot import check_figure_name
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sources(Options):
+    depth: InputPath | None = option(None, "depths, a value a trace; else from tfile= or axis 2")
+    tfile: InputPath | None = option(None, "trace headers; depth is from selev down to gelev")
+    components: bool | None = option(
+        None, "axis 3 holds components, to be combined; default: y if label3 says so"
+    )
+    pick_: InputPath | None = option(None, "first breaks, a value a trace; default: picked", "s")
+    monitor: InputPath | None = option(None, "a trace a level, recorded near a source that changes")
+    model: InputPath | None = option(None, "a finely layered model from the log, for intrinsic Q")
+
+    def open(self, run: Run) -> tuple[VspStream, Iterator[Recording]]:
+        data, depths = run.stdin, None
+        if self.depth:
+            (reader := run.open(self.depth)).require_real()
+            depths = reader.read_all().ravel()
+        elif self.tfile:
+            depths = header_depths(run.open(self.tfile))
+        stream = VspStream(data, depths, self.components)
+        picks = stream.spread(self.pick_, read_picks(run.open(self.pick_))) if self.pick_ else None
+        monitor = read_monitor(run.open(self.monitor)) if self.monitor else None
+        shots = stream.spread("monitor=", monitor.traces) if monitor else np.empty(0)
+        return stream, (
+            Recording(
+                components,
+                None if picks is None else picks[index],
+                monitor and replace(monitor, traces=shots[index], positions=np.zeros(stream.fold)),
+            )
+            for index, components in enumerate(stream)
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reports(Options):
+    profile: OutputPath | None = option(None, "table of regularised 1/Q from level to level")
+    levels: OutputPath | None = option(None, "table of each level's first break and loss t*")
+    plot: OutputPath | None = option(None, "a page on which to judge the estimate, PNG or PDF")
+    show: int = option(0, "the VSP to plot, counted from 0", at_least=0)
+
+    def check(self) -> None:
+        check_figure_name(self.plot)
+
+    def write(self, run: Run, results: Iterable[Estimate], stream: VspStream) -> None:
+        check_index("show", self.show, stream.count)
+        flags = FlagCount(run, "intervals")
+        table = profile = levels = None
+        for index, result in enumerate(results):
+            # One VSP has a row for each usable level; several must all have the same number.
+            rows = stream.fold if stream.count > 1 else 1
+            if self.profile:
+                columns = result.profile(rows)
+                axes = [Axis(len(columns["flag"]), label="Interval"), *stream.axes]
+                profile = profile or run.table(PROFILE_COLUMNS, axes, self.profile)
+                profile.write(columns)
+            if self.levels:
+                columns = result.levels(rows)
+                axes = [Axis(len(columns["flag"]), label="Level"), *stream.axes]
+                levels = levels or run.table(LEVEL_COLUMNS, axes, self.levels)
+                levels.write(columns)
+            if self.plot and index == self.show:
+                from anelastic.plot.vsp import draw_estimate
+
+                draw_estimate(result, run.file(self.plot))
+            axes = [Axis(len(result.intervals["flag"]), label="Interval"), *stream.axes]
+            table = table or run.table(list(result.intervals), axes)
+            table.write(result.intervals)
+            for flag in result.intervals["flag"]:
+                flags.add(flag)
+        flags.report()

@@ -1,0 +1,182 @@
+"""The windowed spectrum of each level beside the pilot's, with weights and errors.
+
+The pilot passes through each level's trial loss before the window, so the window does the same to
+both. Weights come from noise and misfit relative to the signal, which more loss does not change.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from anelastic.estimate.flags import Flag, Unmeasurable
+from anelastic.estimate.ratio.lossy import LossySpectra
+from anelastic.estimate.ratio.surface import FEWEST_FREQUENCIES, row_means
+from anelastic.estimate.ratio.weights import gaussian_smoother
+from anelastic.estimate.vsp.options import SpectrumOptions
+from anelastic.estimate.vsp.wavefield import Wavefield
+from anelastic.gather import Array, Gather
+from anelastic.spectra.noise import noise_spectrum, windowed_noise
+from anelastic.spectra.tapers import pulse_tapers, taper_kernel
+from anelastic.spectra.windows import apply_kernel
+
+_FREQUENCY_COUNT = 48
+_RANGE = (0.2, 4.5)  # of the frequencies tried, over the dominant one
+# Pairs of limits, where a cell starts to fade and where it is gone: the variance that noise gives
+# its logarithm; the misfit of its frequency over the least; and peak power over power.
+_NOISY, _SPOILT, _WEAKEST = (0.1, 0.25), (10.0, 100.0), (3e3, 3e4)
+_LEAST_VARIANCE = 1e-7
+
+
+@dataclass(frozen=True)
+class LevelSpectra:
+    """Planes of shape (level, frequency).
+
+    observed, modelled: ln(amplitude) of the level, and of the pilot after the loss `trial`.
+    seen: the frequency that the window effectively sees. band: from 0 outside to 1 inside.
+    variance: of `observed`, of which `noise` is random. correlation: between frequencies.
+    """
+
+    frequencies: Array
+    trial: Array
+    observed: Array
+    modelled: Array
+    seen: Array
+    band: Array
+    variance: Array
+    noise: Array
+    correlation: Array
+
+    @property
+    def weights(self) -> Array:
+        return self.band / self.variance
+
+    @property
+    def is_usable(self) -> Array:
+        return np.count_nonzero(self.band > 0.2, axis=1) >= FEWEST_FREQUENCIES
+
+
+def measure_spectra(
+    field: Wavefield, levels: Gather, options: SpectrumOptions, like: LevelSpectra | None = None
+) -> LevelSpectra:
+    """With `like`, its frequencies and weights are used, so that the two can be compared."""
+    tapers = pulse_tapers(options.spectrum, int(options.half_length(field.period) / field.dt))
+    frequencies = like.frequencies if like else _frequencies(field, options)
+    kernel = taper_kernel(tapers, frequencies, field.dt)
+
+    def spectra_after(segments: Array, tstar: Array) -> tuple[Array, Array]:
+        lossy = LossySpectra(segments, field.dt, kernel, 1 / field.period)
+        lossy.smoother = np.tile(np.eye(len(frequencies)), (len(tapers), 1))
+        logarithm, seen = lossy.after(tstar)
+        return logarithm.real, seen.real
+
+    observed = spectra_after(field.downgoing, 0 * field.tstar)[0]
+    modelled, seen = spectra_after(field.lossless, field.tstar)
+    correlation = _correlation(field, kernel, len(tapers))
+    if like:
+        band, variance, noise = like.band, like.variance, like.noise
+    else:
+        noise = 0.5 * _noise_power(field, levels, frequencies, tapers) / np.exp(2 * modelled)
+        band, variance = _weigh(observed - modelled, modelled, seen, noise, frequencies, options)
+    modelled = modelled + shared_misfit(observed - modelled, seen, band / variance)
+    return LevelSpectra(
+        frequencies, field.tstar, observed, modelled, seen, band, variance, noise, correlation
+    )
+
+
+def line_residual_makers(seen: Array, weights: Array) -> Array:
+    """For each level, the matrix that takes a weighted line in frequency out of its spectrum."""
+    spread = seen - row_means(seen, weights)
+    makers = np.tile(np.eye(seen.shape[1]), (len(seen), 1, 1))
+    for shape in (np.ones_like(seen), spread):
+        influence = weights * shape / ((weights * shape**2).sum(axis=1, keepdims=True) + 1e-300)
+        makers -= shape[:, :, None] * influence[:, None, :]
+    return makers
+
+
+def shared_influence(seen: Array, weights: Array) -> Array:
+    """Matrices, one a level, whose products with the log ratios add up to the pilot's own error.
+
+    Where levels differ in band, that error would otherwise pass for loss. It has no line in it.
+    """
+    normal = weights[:, :, None] * line_residual_makers(seen, weights)
+    total = weights.sum(axis=0)
+    mean_seen = (weights * seen).sum(axis=0) / (total + 1e-300)
+    no_line = line_residual_makers(mean_seen[None], total[None])[0]
+    reduced = no_line.T @ normal.sum(axis=0) @ no_line + np.diag(1e-6 * total + 1e-9 * total.max())
+    return no_line @ np.linalg.solve(reduced, no_line.T) @ normal
+
+
+def shared_misfit(ratio: Array, seen: Array, weights: Array) -> Array:
+    return np.einsum("lfg,lg->f", shared_influence(seen, weights), ratio)
+
+
+def _frequencies(field: Wavefield, options: SpectrumOptions) -> Array:
+    highest = options.fmax or min(_RANGE[1] / field.period, 0.45 / field.dt)
+    lowest = min(_RANGE[0] / field.period, highest / 4) if options.fmin is None else options.fmin
+    if lowest >= highest:
+        raise Unmeasurable(Flag.NO_BAND)
+    return np.linspace(max(lowest, 0.01 * highest), highest, _FREQUENCY_COUNT)
+
+
+def _correlation(field: Wavefield, kernel: Array, taper_count: int) -> Array:
+    """Of the changes that white noise makes to ln(amplitude), for the pilot's own waveform."""
+    pulse = field.lossless[len(field.lossless) // 2]
+    spectrum = apply_kernel(pulse / np.abs(pulse).max(), kernel)
+    gains = (kernel * spectrum.conj()).real.reshape(len(kernel), taper_count, -1).sum(axis=1)
+    gains = gains / (np.linalg.norm(gains, axis=0) + 1e-30)
+    return (gains.T @ gains).astype(float)
+
+
+def _noise_power(field: Wavefield, levels: Gather, frequencies: Array, tapers: Array) -> Array:
+    """From before the first breaks: a spectrum for all levels, and a strength for each."""
+    quiet = ((field.times - 1.5 * field.period - levels.start) / field.dt).astype(int)
+    count = min(int(np.percentile(quiet, 70)), 2 * tapers.shape[1])
+    if count < 8:
+        return np.zeros((len(quiet), len(frequencies)))
+    known = np.flatnonzero(quiet >= max(count // 3, 8))
+    records = [levels.traces[each, : quiet[each]][-4 * count :] for each in known]
+    strengths = np.array([record.var(dtype=float) for record in records]) + 1e-30
+    pieces = [
+        (record[-count:] - record.mean()) / np.sqrt(strength)
+        for record, strength in zip(records, strengths, strict=True)
+        if len(record) >= count
+    ]
+    shape = noise_spectrum(np.array(pieces))
+    # Only tapers that the pulse shows through pass noise on to its amplitude.
+    power = windowed_noise(shape, field.dt, frequencies, tapers[:1].T)
+    return np.outer(np.interp(np.arange(len(quiet)), known, strengths), power)
+
+
+def _weigh(
+    ratio: Array,
+    modelled: Array,
+    seen: Array,
+    noise: Array,
+    frequencies: Array,
+    options: SpectrumOptions,
+) -> tuple[Array, Array]:
+    """The band, and a variance of noise plus interference: a factor a level times one a frequency."""
+    weakness = 2 * (modelled.max(axis=1, keepdims=True) - modelled)
+    band = np.interp(noise, _NOISY, (1, 0)) * np.interp(weakness, np.log(_WEAKEST), (1, 0))
+    if not band.any():
+        raise Unmeasurable(Flag.NO_BAND)
+    across = gaussian_smoother(frequencies, 0.04 * np.ptp(frequencies))
+    variance = noise + 1e-3 * (1 + 0.01 * np.exp(np.minimum(weakness, 50)))
+    by_level = np.ones((len(ratio), 1))
+    for _ in range(3):
+        weights = band / variance
+        makers = line_residual_makers(seen, weights)
+        left = np.einsum("lfg,lg->lf", makers, ratio - shared_misfit(ratio, seen, weights))
+        # A line hugs the cells that weigh most, so their misfit understates their error.
+        excess = left**2 - noise * 0.7
+        votes = band * (by_level / variance) ** 2
+        votes /= votes.max(axis=0) + 1e-300
+        by_frequency = (votes * excess / by_level).sum(axis=0) / (votes.sum(axis=0) + 1e-300)
+        by_frequency = np.maximum(by_frequency, 0) + _LEAST_VARIANCE
+        by_frequency = np.exp(np.log(by_frequency) @ across)
+        by_frequency += np.median(by_frequency[band.mean(axis=0) >= 0.5 * band.mean(axis=0).max()])
+        votes = band * (by_frequency / variance) ** 2
+        by_level = np.maximum(row_means(excess / by_frequency, votes), 0)
+        by_level = by_level + np.median(by_level) + 1e-2
+        variance = noise + by_level * by_frequency + _LEAST_VARIANCE
+    return band, variance

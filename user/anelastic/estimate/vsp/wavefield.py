@@ -1,0 +1,123 @@
+"""The direct wave at each level, with the upgoing waves taken out.
+
+All levels share one pilot waveform, which reaches each with an amplitude, a delay, a loss and a
+near-field phase of its own. What that leaves is searched for upgoing waves, and the two fits
+take turns.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from anelastic.estimate.ratio.lossy import loss_rate
+from anelastic.estimate.vsp.trend import local_lines
+from anelastic.estimate.vsp.upgoing import Reflectors
+from anelastic.gather import Array, Gather
+from anelastic.spectra.fourier import fast_length
+from anelastic.spectra.segments import cut_segments
+from anelastic.spectra.tapers import flat_top
+
+_REACH = 5.5  # periods on either side of the pulse
+LONGEST_WINDOW = 8.0  # periods
+_PLAIN_STEPS, _SEPARATING_STEPS = 5, 5
+# The largest change in one step: of ln(amplitude), of delay and t* in periods, and of phase.
+_LARGEST_STEP = np.array([0.5, 0.1, 0.2, 0.2])
+
+
+@dataclass(frozen=True)
+class Wavefield:
+    """Segments of shape (level, time), centred on the direct wave at `times`.
+
+    recorded: the data. removed: the waves that were separated from it. lossless: the pilot, with
+    each level's amplitude and phase but not yet its loss. tstar: that loss, smooth over the
+    levels and not negative. likeness: the correlation of each level with its modelled pulse.
+    """
+
+    depths: Array
+    times: Array
+    dt: float
+    period: float
+    recorded: Array
+    removed: Array
+    lossless: Array
+    tstar: Array
+    likeness: Array
+
+    @property
+    def downgoing(self) -> Array:
+        return self.recorded - self.removed
+
+    @property
+    def lags(self) -> Array:
+        return self.dt * (np.arange(self.recorded.shape[1]) - self.recorded.shape[1] // 2)
+
+
+def fit_wavefield(
+    levels: Gather, times: Array, period: float, separate: bool, advances: Array | float = 0.0
+) -> Wavefield:
+    """`levels` are sorted and of one polarity, and `times` within a fraction of a period.
+
+    `advances` is how much earlier than its true time each trace has been moved.
+    """
+    times = times + advances
+    depths, half = levels.positions, int(_REACH * period / levels.dt)
+    cycles = levels.dt * np.arange(-half, half + 1) / period
+    count, length = len(cycles), fast_length(3 * half)
+    frequencies = np.fft.rfftfreq(length, levels.dt)
+    rate = loss_rate(frequencies, 1 / period)
+    # The phase of the near field falls as 1/f; this form of it stays finite at 0 Hz.
+    near_field = 1j * frequencies * period / ((frequencies * period) ** 2 + 0.05)
+    changes = np.array(
+        [rate**0, -2j * np.pi * frequencies * period, -np.pi * rate * period, near_field]
+    )
+    whole, pulse = flat_top(cycles / _REACH, 0.75), flat_top(cycles / 1.6, 0.5)
+
+    def in_time(spectra: Array) -> Array:
+        return np.fft.irfft(spectra, length)[..., :count]
+
+    recorded = cut_segments(levels, times - advances, half)
+    gains = np.linalg.norm(recorded * pulse, axis=1) + 1e-30
+    tstar, phase, trust = np.zeros_like(gains), np.zeros_like(gains), np.ones_like(gains)
+    removed = np.zeros(recorded.shape)
+    reflectors = Reflectors(depths, times, period, frequencies, length)
+    steps = _PLAIN_STEPS + separate * _SEPARATING_STEPS
+    for step in range(steps):
+        turn = gains[:, None] * np.exp(phase[:, None] * near_field)
+        transfer = turn * np.exp(-np.pi * tstar[:, None] * rate)
+        # Scaled data are stacked, since the gains would hand the pilot to the shallowest level.
+        votes = (trust / (gains * np.exp(-np.pi * tstar / period)) ** 2)[:, None] * transfer.conj()
+        spectra = np.fft.rfft((recorded - removed) * whole, length)
+        pilot = (votes * spectra).sum(axis=0) / ((votes * transfer).real.sum(axis=0) + 1e-300)
+        shapes = in_time((transfer * pilot)[:, None] * changes)
+        misfit = recorded - shapes[:, 0]
+        if step >= _PLAIN_STEPS:
+            removed = reflectors.fit(misfit, removed, shapes, transfer * pilot, times, tstar, whole)
+        change, left = _fit_shapes(shapes * pulse, (misfit - removed) * pulse)
+        if step == steps - 1:
+            break
+        trust = 1 / (left + np.median(left) + 1e-12)
+        change /= np.maximum(np.abs(change / _LARGEST_STEP).max(axis=1, keepdims=True), 1)
+        loss, rotation = tstar + period * change[:, 2], phase + change[:, 3]
+        smooth = local_lines(depths, times, 0.3 * period, trust)[0]
+        smooth_loss, smooth_rotation = smooth @ loss, smooth @ rotation
+        # Amplitude and delay make up, at the dominant frequency, for what smoothing took away.
+        gains = gains * np.exp(change[:, 0] + np.pi * (smooth_loss - loss) / period)
+        lost_phase = rotation - smooth_rotation - 2 * (loss - smooth_loss) / period
+        times = times + period * (change[:, 1] - lost_phase / (2 * np.pi))
+        tstar, phase = smooth_loss - smooth_loss.min(), smooth_rotation - smooth_rotation.mean()
+        recorded = cut_segments(levels, times - advances, half)
+    data, model = (recorded - removed) * pulse, shapes[:, 0] * pulse
+    norms = np.linalg.norm(data, axis=1) * np.linalg.norm(model, axis=1)
+    likeness = (data * model).sum(axis=1) / (norms + 1e-300)
+    lossless = in_time(turn * pilot)
+    return Wavefield(depths, times, levels.dt, period, recorded, removed, lossless, tstar, likeness)
+
+
+def _fit_shapes(shapes: Array, misfit: Array) -> tuple[Array, Array]:
+    """Each level's coefficients of its `shapes`, and the energy left as a share of the first's."""
+    gram = shapes @ shapes.swapaxes(1, 2)
+    energy = gram[:, 0, 0] + 1e-300
+    damped = gram + 1e-4 * energy[:, None, None] * np.eye(gram.shape[1])
+    change = np.linalg.solve(damped, shapes @ misfit[..., None])[..., 0]
+    left = misfit - np.einsum("ls,lst->lt", change, shapes)
+    return change, (left**2).sum(axis=1) / energy
