@@ -8,7 +8,7 @@ from anelastic.estimate.vsp.inversion import EVEN, UNEVEN, Problem, Solution, so
 from anelastic.estimate.vsp.methods import Losses
 from anelastic.estimate.vsp.paths import Paths
 from anelastic.estimate.vsp.spectra import LevelSpectra
-from anelastic.estimate.vsp.trend import local_slowness
+from anelastic.estimate.vsp.trend import local_lines, local_slowness
 from anelastic.gather import Array
 
 # Interference is alike over this many periods of one-way time, and 1/Q over this many.
@@ -66,24 +66,29 @@ class Well:
         used, paths = self.is_inside(top, bottom), self.paths
         influence, seen = losses.influence[used], np.maximum(self.spectra.seen[used], 1e-3)
         design = paths.durations[used]
-        travel = design.sum(axis=1)
+        even_times = self.depths[used] * np.ptp(paths.edge_times[1:]) / np.ptp(self.depths)
+        travel = np.maximum(design.sum(axis=1), 0.8 * even_times)
         if self.dispersion:
             weights = paths.dispersion_weights()[used]
             per_exponent = (influence * np.log(seen)).sum(axis=1, keepdims=True)
             design = design - per_exponent * (weights - weights.mean(axis=0)) / np.pi
         # An explosion's near field adds 1/(2k²r²) to ln(amplitude), and a force's nothing.
         phases = 2 * np.pi * np.maximum(seen * travel[:, None], 0.3)
-        near_field = 0.5 * (influence * 0.5 / phases**2).sum(axis=1)
+        near_field = 0.7 * (influence * 0.5 / phases**2).sum(axis=1)
         overburden = _OVERBURDEN_SPREAD * paths.durations[used, 0]
         overburden -= overburden.mean()
         known = losses.shared[np.ix_(used, used)]
         known = known + np.outer(near_field, near_field) + np.outer(overburden, overburden)
+        # Smoothed in time and size, or the fit would lean on chance differences of neighbours.
+        depths, variance = self.depths, losses.variance
+        smooth = local_lines(depths, self.first_breaks, self.period, np.ones_like(depths))[0]
+        sizes = np.exp(smooth @ np.log(variance) / 2)[used]
         variation = self._alike(paths.edge_times[1:], _VARIATION_SPAN) * (zone == zone[:, None])
         return Problem(
             losses.tstar[used],
             design,
             losses.variance[used],
-            self._alike(travel, _INTERFERENCE_SPAN),
+            self._alike(even_times, _INTERFERENCE_SPAN) * np.outer(sizes, sizes),
             known,
             (zone[:, None] == np.unique(zone)).astype(float),
             variation,

@@ -6,6 +6,7 @@ import numpy as np
 
 from anelastic.errors import InputError, warn
 from anelastic.estimate.flags import Flag, Unmeasurable
+from anelastic.estimate.vsp.noise import sharpened, whitened
 from anelastic.estimate.vsp.picking import align, find_onsets, pulse_period
 from anelastic.gather import Array, Gather
 from anelastic.spectra.fourier import fast_length, phasor
@@ -16,6 +17,8 @@ FEWEST_LEVELS = 3
 # Closer levels, as from a fibre, are stacked: they add no detail, and the cost grows as the cube.
 _MOST_LEVELS = 240
 _SHORTEST_RECORD = 32
+_WHITENINGS = 3
+_DEAD = 1e-5  # of the median trace's swing
 # Monitor power, as a share of its peak, below which the source is left as it is.
 _WATER_LEVEL = 1e-6
 _MONITOR_PERIODS = 5.0
@@ -66,7 +69,7 @@ class Levels:
 
 def prepare_levels(recording: Recording) -> Levels:
     first = recording.components[0]
-    is_live = np.array([each.is_live() for each in recording.components])
+    is_live = np.array([_is_live(each) for each in recording.components])
     is_kept = is_live.any(axis=0) & (recording.monitor.is_live() if recording.monitor else True)
     if not is_kept.all():
         warn(
@@ -80,16 +83,28 @@ def prepare_levels(recording: Recording) -> Levels:
     traces = (traces - np.median(traces, axis=2, keepdims=True)).astype(np.float32)
     picks = _filled(recording.picks, first.positions, order)
     gather = Gather(_along_strongest(traces, traces), first.dt, first.positions[order], first.start)
-    if len(traces) > 1:
-        gather = _toward_first_arrival(gather, traces, picks)
+    for _ in range(_WHITENINGS):
+        onsets = find_onsets(gather) if picks is None else picks
+        period = pulse_period(gather, onsets)
+        traces = whitened(traces, gather, onsets, period)
+        gather = _toward_first_arrival(gather, traces, onsets, period)
     if recording.monitor:
         gather = _with_steady_source(gather, recording.monitor.select(order))
     onsets = find_onsets(gather) if picks is None else picks
+    period = pulse_period(gather, onsets)
+    gather = sharpened(gather, onsets, period)
     period = pulse_period(gather, onsets)
     times, signs = align(gather, onsets, period)
     lead = 0.0 if picks is None else float(np.median(times - picks))
     gather, times = _stacked(replace(gather, traces=gather.traces * signs[:, None]), times, period)
     return Levels(gather, times, lead, period)
+
+
+def _is_live(gather: Gather) -> Array:
+    """A dead trace that has been through a filter is no longer constant, only tiny."""
+    is_live = gather.is_live()
+    swing = np.ptp(np.where(is_live[:, None], gather.traces, 0).astype(float), axis=1)
+    return is_live & (swing > _DEAD * np.median(swing))
 
 
 def _is_picked(picks: Array) -> Array:
@@ -116,9 +131,7 @@ def _along_strongest(traces: Array, windows: Array) -> Array:
     return np.einsum("lc,clt->lt", axes, traces)
 
 
-def _toward_first_arrival(rough: Gather, traces: Array, picks: Array | None) -> Gather:
-    onsets = find_onsets(rough) if picks is None else picks
-    period = pulse_period(rough, onsets)
+def _toward_first_arrival(rough: Gather, traces: Array, onsets: Array, period: float) -> Gather:
     half = int(0.75 * period / rough.dt) + 1
     windows = [
         samples_around(replace(rough, traces=each), onsets + 0.4 * period, half) for each in traces

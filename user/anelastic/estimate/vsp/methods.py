@@ -15,6 +15,8 @@ from anelastic.estimate.vsp.spectra import LevelSpectra, shared_influence
 from anelastic.gather import Array
 
 _NUDGE = 1e-5
+# About this share of what a separated wave did to a level remains.
+_LEFT_BEHIND = 0.2
 
 
 @dataclass(frozen=True)
@@ -85,6 +87,7 @@ def level_losses(spectra: LevelSpectra, method: Method) -> Losses:
 
     size = np.sqrt(spectra.variance)
     variance = (influence * size @ spectra.correlation * influence * size).sum(axis=1)
+    variance += (_LEFT_BEHIND * (influence * spectra.removed).sum(axis=1)) ** 2
     gains = shared_influence(spectra.seen, spectra.weights) * size[:, None, :]
     of_pilot = (gains @ spectra.correlation @ gains.swapaxes(1, 2)).sum(axis=0)
     return Losses(spectra.trial + missed, influence, variance, influence @ of_pilot @ influence.T)

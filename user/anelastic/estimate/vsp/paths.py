@@ -6,7 +6,7 @@ import numpy as np
 
 from anelastic.errors import InputError
 from anelastic.estimate.vsp.options import VspOptions
-from anelastic.estimate.vsp.trend import local_slowness
+from anelastic.estimate.vsp.trend import local_slowness, without_jitter
 from anelastic.gather import Array
 
 
@@ -58,7 +58,7 @@ def trace_paths(
         origin = times[0] - distances[0] * local_slowness(distances, times, period)[0]
     elif origin >= times.min():
         raise InputError("t0= must be earlier than the first breaks; it is in seconds")
-    travel = times - origin
+    travel = without_jitter(depths, times, 0.3 * period) - origin
     vertical = travel * (depths - source) / distances
     is_new = np.abs(bounds[:, None] - depths).min(axis=1) > 1e-6 * np.ptp(depths)
     inner = bounds[is_new & (bounds > depths[0]) & (bounds < depths[-1])]

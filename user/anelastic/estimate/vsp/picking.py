@@ -6,9 +6,9 @@ from anelastic.gather import Array, Gather
 from anelastic.spectra.fourier import envelope, fast_length, peak_position
 from anelastic.spectra.segments import cut_segments, dominant_frequency, samples_around
 
-# An arrival starts at this share of the trace's highest envelope; noise may lift it to the second.
-_THRESHOLD = (0.25, 0.7)
-_TIMES_MEDIAN = 4.0
+# An arrival is measured against all before it, but at least against this multiple of the quiet
+# parts of the envelope, and this share of its highest.
+_TIMES_QUIET, _FAINTEST = 5.0, 0.03
 _NEIGHBOURS = 9
 # A level is taken for reversed only if that correlates clearly better than half a cycle's shift.
 _FLIP_PENALTY = 0.8
@@ -16,7 +16,7 @@ _PILOT_MEMORY = 0.7
 
 
 def find_onsets(levels: Gather) -> Array:
-    """Where each trace's envelope first rises. Levels are sorted by depth."""
+    """Where each trace's envelope rises most above all before it. Levels are sorted by depth."""
     traces = levels.traces - np.median(levels.traces, axis=1, keepdims=True)
     strongest = levels.times[np.abs(traces).argmax(axis=1)]
     period = pulse_period(levels, strongest)
@@ -25,9 +25,13 @@ def find_onsets(levels: Gather) -> Array:
     passed = np.exp(-((cycles / 2.2) ** 2)) * (1 - np.exp(-((cycles / 0.3) ** 2)))
     filtered = np.fft.irfft(np.fft.rfft(traces, length) * passed.astype(np.float32), length)
     heights = envelope(filtered[:, : traces.shape[1]])
-    highest = heights.max(axis=1)
-    threshold = np.clip(_TIMES_MEDIAN * np.median(heights, axis=1), *np.outer(_THRESHOLD, highest))
-    onsets = levels.times[(heights >= threshold[:, None]).argmax(axis=1)]
+    lead = min(int(1.2 * period / levels.dt) + 1, heights.shape[1] - 1)
+    before = np.pad(np.maximum.accumulate(heights, axis=1)[:, :-lead], ((0, 0), (lead, 0)))
+    noise = _TIMES_QUIET * np.percentile(heights, 15, axis=1, keepdims=True)
+    floor = _FAINTEST * heights.max(axis=1, keepdims=True)
+    jumps = (heights / (np.maximum(before, noise) + floor + 1e-30)).argmax(axis=1)[:, None]
+    is_risen = heights >= 0.5 * np.take_along_axis(heights, jumps, axis=1)
+    onsets = levels.times[(is_risen & (np.arange(len(levels.times)) > jumps - lead)).argmax(axis=1)]
     expected = _robust_trend(levels.positions, onsets)
     return np.where(np.abs(onsets - expected) < period / 2, onsets, expected)
 
@@ -47,16 +51,18 @@ def align(levels: Gather, picks: Array, period: float) -> tuple[Array, Array]:
     lags = levels.dt * np.arange(-half, half + 1)
     times = picks + _first_peak(cut_segments(levels, picks, half), lags, period)
     taper = np.cos(np.pi / 2 * np.minimum(np.abs(lags) / (1.5 * period), 1)) ** 2
+    preference = np.exp(-0.5 * (np.arange(-reach, reach + 1) * levels.dt / (0.5 * period)) ** 2)
     signs, pilot, drift = np.ones(len(times)), np.zeros(len(lags)), 0.0
     for index in range(len(times)):
         level = levels.select(slice(index, index + 1))
         if index:
             segment = cut_segments(level, times[index : index + 1] + drift, half + reach)[0]
             match = signs[index - 1] * np.correlate(segment, pilot * taper, "valid")
+            match *= preference
             flip = -1 if -_FLIP_PENALTY * match.min() > match.max() else 1
             shift = drift + levels.dt * (float(peak_position(flip * match)) - reach)
             signs[index], times[index] = flip * signs[index - 1], times[index] + shift
-            drift = float(np.clip(drift + 0.2 * (shift - drift), -period / 2, period / 2))
+            drift = float(np.clip(drift + 0.1 * (shift - drift), -period / 4, period / 4))
         pulse = signs[index] * cut_segments(level, times[index : index + 1], half)[0]
         pilot = _PILOT_MEMORY * pilot + pulse / (np.linalg.norm(pulse * taper) + 1e-30)
     aligned = signs[:, None] * cut_segments(levels, times, half)

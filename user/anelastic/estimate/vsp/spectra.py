@@ -12,18 +12,20 @@ from anelastic.estimate.flags import Flag, Unmeasurable
 from anelastic.estimate.ratio.lossy import LossySpectra
 from anelastic.estimate.ratio.surface import FEWEST_FREQUENCIES, row_means
 from anelastic.estimate.ratio.weights import gaussian_smoother
+from anelastic.estimate.vsp.noise import noise_before
 from anelastic.estimate.vsp.options import SpectrumOptions
 from anelastic.estimate.vsp.wavefield import Wavefield
 from anelastic.gather import Array, Gather
-from anelastic.spectra.noise import noise_spectrum, windowed_noise
+from anelastic.spectra.noise import windowed_noise
 from anelastic.spectra.tapers import pulse_tapers, taper_kernel
 from anelastic.spectra.windows import apply_kernel
 
 _FREQUENCY_COUNT = 48
 _RANGE = (0.2, 4.5)  # of the frequencies tried, over the dominant one
 # Pairs of limits, where a cell starts to fade and where it is gone: the variance that noise gives
-# its logarithm; the misfit of its frequency over the least; and peak power over power.
-_NOISY, _SPOILT, _WEAKEST = (0.1, 0.25), (10.0, 100.0), (3e3, 3e4)
+# its logarithm; peak power over power; and how far off the power that the window lets in comes
+# from, in steps of 1/length.
+_NOISY, _WEAKEST, _LEAKED = (0.1, 0.25), (3e3, 3e4), (1.0, 2.0)
 _LEAST_VARIANCE = 1e-7
 
 
@@ -32,6 +34,7 @@ class LevelSpectra:
     """Planes of shape (level, frequency).
 
     observed, modelled: ln(amplitude) of the level, and of the pilot after the loss `trial`.
+    removed: what the separated waves added to `observed`.
     seen: the frequency that the window effectively sees. band: from 0 outside to 1 inside.
     variance: of `observed`, of which `noise` is random. correlation: between frequencies.
     """
@@ -40,6 +43,7 @@ class LevelSpectra:
     trial: Array
     observed: Array
     modelled: Array
+    removed: Array
     seen: Array
     band: Array
     variance: Array
@@ -70,16 +74,29 @@ def measure_spectra(
         return logarithm.real, seen.real
 
     observed = spectra_after(field.downgoing, 0 * field.tstar)[0]
+    removed = spectra_after(field.recorded, 0 * field.tstar)[0] - observed
     modelled, seen = spectra_after(field.lossless, field.tstar)
     correlation = _correlation(field, kernel, len(tapers))
     if like:
         band, variance, noise = like.band, like.variance, like.noise
     else:
         noise = 0.5 * _noise_power(field, levels, frequencies, tapers) / np.exp(2 * modelled)
-        band, variance = _weigh(observed - modelled, modelled, seen, noise, frequencies, options)
+        leakage = np.abs(seen - frequencies) * tapers.shape[1] * field.dt
+        weakness = 2 * (modelled.max(axis=1, keepdims=True) - modelled)
+        band = _band(noise, weakness, leakage, options)
+        variance = _variance(observed - modelled, seen, band, noise, weakness, frequencies)
     modelled = modelled + shared_misfit(observed - modelled, seen, band / variance)
     return LevelSpectra(
-        frequencies, field.tstar, observed, modelled, seen, band, variance, noise, correlation
+        frequencies,
+        field.tstar,
+        observed,
+        modelled,
+        removed,
+        seen,
+        band,
+        variance,
+        noise,
+        correlation,
     )
 
 
@@ -128,38 +145,26 @@ def _correlation(field: Wavefield, kernel: Array, taper_count: int) -> Array:
 
 
 def _noise_power(field: Wavefield, levels: Gather, frequencies: Array, tapers: Array) -> Array:
-    """From before the first breaks: a spectrum for all levels, and a strength for each."""
-    quiet = ((field.times - 1.5 * field.period - levels.start) / field.dt).astype(int)
-    count = min(int(np.percentile(quiet, 70)), 2 * tapers.shape[1])
-    if count < 8:
-        return np.zeros((len(quiet), len(frequencies)))
-    known = np.flatnonzero(quiet >= max(count // 3, 8))
-    records = [levels.traces[each, : quiet[each]][-4 * count :] for each in known]
-    strengths = np.array([record.var(dtype=float) for record in records]) + 1e-30
-    pieces = [
-        (record[-count:] - record.mean()) / np.sqrt(strength)
-        for record, strength in zip(records, strengths, strict=True)
-        if len(record) >= count
-    ]
-    shape = noise_spectrum(np.array(pieces))
-    # Only tapers that the pulse shows through pass noise on to its amplitude.
-    power = windowed_noise(shape, field.dt, frequencies, tapers[:1].T)
-    return np.outer(np.interp(np.arange(len(quiet)), known, strengths), power)
+    ends = field.times - 1.5 * field.period
+    shape, strengths = noise_before(levels, ends, 2 * tapers.shape[1])
+    # Only the taper that the pulse shows through most passes noise on to its amplitude.
+    return np.outer(strengths, windowed_noise(shape, field.dt, frequencies, tapers[:1].T))
 
 
-def _weigh(
-    ratio: Array,
-    modelled: Array,
-    seen: Array,
-    noise: Array,
-    frequencies: Array,
-    options: SpectrumOptions,
-) -> tuple[Array, Array]:
-    """The band, and a variance of noise plus interference: a factor a level times one a frequency."""
-    weakness = 2 * (modelled.max(axis=1, keepdims=True) - modelled)
-    band = np.interp(noise, _NOISY, (1, 0)) * np.interp(weakness, np.log(_WEAKEST), (1, 0))
+def _band(noise: Array, weakness: Array, leakage: Array, options: SpectrumOptions) -> Array:
+    """Limits that the user gave end the list of frequencies, and only noise narrows them."""
+    band = np.interp(noise, _NOISY, (1, 0))
+    if options.fmin is None or options.fmax is None:
+        band *= np.interp(weakness, np.log(_WEAKEST), (1, 0)) * np.interp(leakage, _LEAKED, (1, 0))
     if not band.any():
         raise Unmeasurable(Flag.NO_BAND)
+    return band
+
+
+def _variance(
+    ratio: Array, seen: Array, band: Array, noise: Array, weakness: Array, frequencies: Array
+) -> Array:
+    """Noise, plus interference as the misfit shows it: a factor a level times one a frequency."""
     across = gaussian_smoother(frequencies, 0.04 * np.ptp(frequencies))
     variance = noise + 1e-3 * (1 + 0.01 * np.exp(np.minimum(weakness, 50)))
     by_level = np.ones((len(ratio), 1))
@@ -179,4 +184,4 @@ def _weigh(
         by_level = np.maximum(row_means(excess / by_frequency, votes), 0)
         by_level = by_level + np.median(by_level) + 1e-2
         variance = noise + by_level * by_frequency + _LEAST_VARIANCE
-    return band, variance
+    return variance

@@ -26,3 +26,12 @@ def local_slowness(depths: Array, times: Array, width: float) -> Array:
     """dt/dz at each level, kept above zero where picks are noisy or the rays run level."""
     slowness = local_lines(depths, times, width, np.ones_like(times))[1] @ times
     return np.maximum(slowness, 0.1 * np.abs(slowness).mean() + 1e-300)
+
+
+def without_jitter(depths: Array, times: Array, width: float) -> Array:
+    """Errors of picks and triggers are not time spent in rock; clear bends in the curve stay."""
+    trend = local_lines(depths, times, width, np.ones_like(times))[0] @ times
+    rough = times - trend
+    # Second differences see jitter, but not a curve that only bends here and there.
+    jitter = np.median(np.abs(np.diff(rough, 2))) if len(times) > 8 else 0.0
+    return trend + np.sign(rough) * np.maximum(np.abs(rough) - 3 * jitter, 0)

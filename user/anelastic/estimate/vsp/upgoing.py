@@ -22,6 +22,7 @@ _QUADRATURE = 0.1
 # A reflector fades unless its square exceeds about this many times its error's.
 _SIGNIFICANCE = 3.0
 _REWEIGHTINGS = 3
+_STRONG, _MOST_STRONG = 0.02, 5
 
 
 class Reflectors:
@@ -33,6 +34,7 @@ class Reflectors:
         span = np.ptp(times) + _LONGEST_LAG * period / 2
         self._times = times.min() + np.arange(0, span, max(_STEP * period, span / _MOST_REFLECTORS))
         self._variances = np.full(len(self._times), _FIRST_VARIANCE)
+        self._strengths = np.zeros(2 * len(self._times))
         self._depths, self._period = depths, period
         self._frequencies, self._length = frequencies, length
 
@@ -56,12 +58,21 @@ class Reflectors:
         gram, load = np.zeros((2 * len(self._times),) * 2), np.zeros(2 * len(self._times))
         for (which, waves), root, free, data in zip(echoes, roots, shapes, misfit, strict=True):
             basis = np.linalg.qr((free * root).T)[0]
-            weighted = waves * root
+            basis, weighted = basis.astype(np.float32), waves * root.astype(np.float32)
             weighted -= weighted @ basis @ basis.T
             gram[which, which] += weighted @ weighted.T
             load[which] += weighted @ (data * root)
-        strengths = self._solve(gram, load)
-        return np.array([strengths[which] @ waves for which, waves in echoes])
+        self._strengths = self._solve(gram, load)
+        return np.array([self._strengths[which] @ waves for which, waves in echoes])
+
+    def strongest(self) -> list[float]:
+        """The times of the few reflectors that convert enough of the direct wave to matter."""
+        left, found = self._strengths[::2] ** 2, []
+        while len(found) < _MOST_STRONG and left.max() > _STRONG**2:
+            apart = np.abs(self._times - self._times[left.argmax()]) / self._period
+            found.append(float(np.average(self._times, weights=left * (apart < 0.1))))
+            left = left * (apart > 0.4)
+        return found
 
     def _clutter(self, residual: Array, direct: Array) -> Array:
         """The local size of what is unexplained, as white noise that would disturb as much."""
@@ -71,7 +82,12 @@ class Reflectors:
         blur = np.exp(-2 * (0.5 * np.pi * self._frequencies * self._period) ** 2)
         local = np.fft.irfft(np.fft.rfft(in_band**2) * blur, self._length)[:, :count]
         floor = np.median(local, axis=1, keepdims=True) + 1e-7 * power.mean(axis=1, keepdims=True)
-        return np.sqrt((np.maximum(local, 0) + np.abs(floor)) / 2 + 1e-300)
+        # What neighbouring levels have in common does not average out between them.
+        unit = in_band / (np.linalg.norm(in_band, axis=1, keepdims=True) + 1e-300)
+        alike = np.clip(np.median((unit[1:] * unit[:-1]).sum(axis=1)), 0, 0.95)
+        return np.sqrt(
+            (np.maximum(local, 0) + np.abs(floor)) * (1 + alike) / (1 - alike) / 2 + 1e-300
+        )
 
     def _echoes(
         self, direct: Array, times: Array, tstar: Array, count: int
@@ -90,9 +106,12 @@ class Reflectors:
             )
             lags = 2 * (self._times[first:last, None] - time)
             exponent = lags * (invq[level] * rate / 2 + 1j * self._frequencies)
-            spectra = direct[level] * np.exp(-2 * np.pi * exponent.real) * phasor(-exponent.imag)
+            spectra = np.exp(-2 * np.pi * exponent.real.astype(np.float32)) * phasor(-exponent.imag)
+            spectra *= direct[level]
             spectra /= 1 + lags / max(radius[level], self._period)
-            waves = np.fft.irfft(spectra[:, None] * [[1], [1j]], self._length)[..., :count]
+            waves = np.fft.irfft(np.stack([spectra, 1j * spectra], axis=1), self._length)[
+                ..., :count
+            ]
             echoes.append((slice(2 * first, 2 * last), waves.reshape(-1, count)))
         return echoes
 

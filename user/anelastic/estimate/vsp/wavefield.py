@@ -10,7 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from anelastic.estimate.ratio.lossy import loss_rate
-from anelastic.estimate.vsp.trend import local_lines
+from anelastic.estimate.vsp.trend import local_lines, local_slowness
+from anelastic.estimate.vsp.shear import ShearSearch
 from anelastic.estimate.vsp.upgoing import Reflectors
 from anelastic.gather import Array, Gather
 from anelastic.spectra.fourier import fast_length
@@ -66,10 +67,12 @@ def fit_wavefield(
     frequencies = np.fft.rfftfreq(length, levels.dt)
     rate = loss_rate(frequencies, 1 / period)
     # The phase of the near field falls as 1/f; this form of it stays finite at 0 Hz.
-    near_field = 1j * frequencies * period / ((frequencies * period) ** 2 + 0.05)
+    near_field = 1j * frequencies * period / ((frequencies * period) ** 2 + 0.01)
     changes = np.array(
         [rate**0, -2j * np.pi * frequencies * period, -np.pi * rate * period, near_field]
     )
+    # Reflectors must not be made up to explain these either.
+    changes = np.vstack([changes, 1j * changes[[0, 3]]])
     whole, pulse = flat_top(cycles / _REACH, 0.75), flat_top(cycles / 1.6, 0.5)
 
     def in_time(spectra: Array) -> Array:
@@ -78,7 +81,7 @@ def fit_wavefield(
     recorded = cut_segments(levels, times - advances, half)
     gains = np.linalg.norm(recorded * pulse, axis=1) + 1e-30
     tstar, phase, trust = np.zeros_like(gains), np.zeros_like(gains), np.ones_like(gains)
-    removed = np.zeros(recorded.shape)
+    removed = upgoing = np.zeros(recorded.shape)
     reflectors = Reflectors(depths, times, period, frequencies, length)
     steps = _PLAIN_STEPS + separate * _SEPARATING_STEPS
     for step in range(steps):
@@ -88,11 +91,19 @@ def fit_wavefield(
         votes = (trust / (gains * np.exp(-np.pi * tstar / period)) ** 2)[:, None] * transfer.conj()
         spectra = np.fft.rfft((recorded - removed) * whole, length)
         pilot = (votes * spectra).sum(axis=0) / ((votes * transfer).real.sum(axis=0) + 1e-300)
-        shapes = in_time((transfer * pilot)[:, None] * changes)
+        free = (transfer * pilot)[:, None] * changes
+        shapes = in_time(free)
         misfit = recorded - shapes[:, 0]
         if step >= _PLAIN_STEPS:
-            removed = reflectors.fit(misfit, removed, shapes, transfer * pilot, times, tstar, whole)
-        change, left = _fit_shapes(shapes * pulse, (misfit - removed) * pulse)
+            origin = times[0] - depths[0] * local_slowness(depths, times, period)[0]
+            unexplained = np.fft.rfft((misfit - upgoing) * whole, length)
+            search = ShearSearch(unexplained, free, frequencies, times, period)
+            shear = in_time(search.waves(origin, reflectors.strongest()))
+            upgoing = reflectors.fit(
+                misfit - shear, upgoing, shapes, free[:, 0], times, tstar, whole
+            )
+            removed = upgoing + shear
+        change, left = _fit_shapes(shapes[:, :4] * pulse, (misfit - removed) * pulse)
         if step == steps - 1:
             break
         trust = 1 / (left + np.median(left) + 1e-12)
