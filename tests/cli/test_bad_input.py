@@ -113,3 +113,7 @@ def test_a_full_disk_under_stdout(then):
 
 def test_a_disk_that_fills_up_leaves_nothing():
     assert "File too large" in refusal(f"ulimit -f 64; {SYNTH} copies=50")
+
+
+def test_a_result_too_large_for_the_disk_is_refused_at_once():
+    assert "of space left" in refusal(f"ulimit -f 64; {SYNTH} copies=1e12")

@@ -55,6 +55,11 @@ class Run:
             self.staging.protect(self._stdin.path, self._stdin.binary)
         return self._stdin
 
+    @property
+    def is_dry(self) -> bool:
+        """sfomp wants the result's header alone, so the run will end when that is written."""
+        return parse_bool("--dryrun", self._madagascar.get("--dryrun", "n"))
+
     def stdin_file(self) -> Path:
         """Stdin as a file that can be read in any order; a pipe is first copied to disk."""
         stream = self._stdin_stream()
@@ -96,7 +101,7 @@ class Run:
             self._sides.remove(whole)
         binary = self._stdout_binary()
         self._stdout = RsfWriter(sys.stdout.buffer, text, axes, dtype, self.staging, binary)
-        if parse_bool("--dryrun", self._madagascar.get("--dryrun", "n")):
+        if self.is_dry:
             self._stdout.remaining = 0
             self._stdout.finish()
             raise DryRunDone

@@ -2,6 +2,7 @@
 
 import math
 import os
+import shutil
 from collections.abc import Mapping, Sequence
 from datetime import datetime
 from pathlib import Path
@@ -31,6 +32,16 @@ def header_text(
     return history + stamp + format_keys(axes, np.dtype(dtype), keys, parent)
 
 
+def _check_room(path: Path, size: int) -> None:
+    disk = shutil.disk_usage(path)
+    # Some network and virtual file systems report no size at all.
+    if path.is_file() and disk.total and size > disk.free:
+        raise InputError(
+            f"the result needs {size / 2**30:.3g} GiB, but the disk of {path.parent} has "
+            f"{disk.free / 2**30:.3g} GiB of space left"
+        )
+
+
 class RsfWriter:
     """Takes samples in order. With no `binary` they follow the header in the same stream."""
 
@@ -50,6 +61,7 @@ class RsfWriter:
         self._header = f'{text}\tin="{binary or "stdin"}"\n\n'.encode("utf-8", "surrogateescape")
         self._staged_binary = staging.stage(Path(binary)) if binary else None
         if self._staged_binary:
+            _check_room(self._staged_binary, self.remaining * self.dtype.itemsize)
             self._stream = self._staged_binary.open("wb")
         else:
             stream.write(self._header + END_OF_HEADER)
