@@ -140,6 +140,13 @@ def test_a_full_waveform_gather(domain):
     assert result["q"] == pytest.approx(35, rel=0.03) and result["invq"] < result["invq_slope"]
 
 
+@pytest.mark.parametrize("domain", ["taup", "tx"])
+def test_avo_from_scaling_is_not_taken_for_a_contrast(domain):
+    gather = gather_with(150)
+    scaled = replace(gather, traces=gather.traces / (1 + (OFFSETS[:, None] / 1500) ** 2))
+    assert psqi(scaled, **PICKS, domain=domain)["q"] == pytest.approx(150, rel=0.05)
+
+
 def test_a_constant_under_the_traces_changes_nothing():
     result = psqi(replace(gather_with(), traces=gather_with().traces + 0.1), **PICKS)
     assert result["q"] == pytest.approx(40, rel=0.02) and result["texture"] == 0

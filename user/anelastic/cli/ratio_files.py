@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import fields, replace
+from typing import Any
 
 import numpy as np
 
@@ -15,11 +16,11 @@ from anelastic.formats.rsf import RsfReader
 from anelastic.formats.rsf_header import Axis
 from anelastic.gather import Array
 
-_PAIR_SCALARS = ("dt", "half_length", "texture")
+_PAIR_SCALARS = ("dt", "half_length", "texture", "avo_phase")
 _PAIRS = Layout(
     "a file of pairs from sfqmatch",
     [each.name for each in fields(Pairs) if each.name not in _PAIR_SCALARS],
-    [*NOTE_NAMES, "dt", "half_length"],
+    [*NOTE_NAMES, "dt", "half_length", "avo_phase"],
 )
 _SURFACE = Layout("a surface from sfqratio", [each.name for each in fields(Surface)], NOTE_NAMES)
 _VECTORS = ("delays", "positions", "frequencies", "durations", "texture")
@@ -52,7 +53,7 @@ def read_pairs(reader: RsfReader) -> Iterator[tuple[Pairs | None, Notes]]:
     for arrays, notes in _PAIRS.unpack(reader):
         scalars = {name: notes[name] for name in _PAIR_SCALARS}
         arrays |= {name: arrays[name] ** 2 for name in ("noise_spectra", "noise_gains") if arrays}
-        yield (Pairs(**_with_vectors(arrays), **scalars) if arrays else None), _reported(notes)  # type: ignore[arg-type]
+        yield (Pairs(**_with_vectors(arrays), **scalars) if arrays else None), _reported(notes)
 
 
 def write_surfaces(
@@ -82,8 +83,12 @@ def _axes(layout: Layout, first: Axis, rows: int, gathers: Sequence[Axis]) -> li
     return [first, Axis(rows, label="Row"), Axis(len(layout.planes) + 1, label="Plane"), *gathers]
 
 
-def _with_vectors(arrays: dict[str, Array]) -> dict[str, Array]:
-    return {name: array[0] if name in _VECTORS else array for name, array in arrays.items()}
+def _with_vectors(arrays: dict[str, Array]) -> dict[str, Any]:
+    """Planes give every array two dimensions."""
+    restored: dict[str, Any] = {
+        name: each[0] if name in _VECTORS else each for name, each in arrays.items()
+    }
+    return restored | {name: arrays[name].item() for name in ("avo_phase",) if name in arrays}
 
 
 def _reported(notes: Notes) -> Notes:

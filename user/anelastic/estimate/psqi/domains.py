@@ -92,17 +92,21 @@ def rows_by_slope(
     return Rows(segments, mixes, mixes[1] @ lower, delays[keep])
 
 
-def _as_plane_waves(rows: Array, arrival: Arrival, share: float) -> Array:
-    """Without the turn of phase that a curved wavefront gets from AVO, as τ-p would give them.
+def avo_turn(arrival: Arrival) -> float:
+    """The phase, times ω, that AVO gives a spherical wave, and that would pass for a Q contrast's.
 
-    By stationary phase, a strength of 1 + s·p² brings the factor 1 + 2s/(iω·v²·t0). Left in, it
-    would be taken for the phase of a Q contrast.
+    By stationary phase, a strength of 1 + s·p² brings the factor 1 + 2s/(iω·v²·t0).
     """
     moveout, farthest = arrival.moveout, arrival.slownesses[-1]
     near, far = arrival.strengths(np.array([0, farthest]))
     # A short spread says little of AVO, and would turn its noise into a large gradient.
     gradient = (far - near) / near / (farthest**2 + (0.15 / moveout.stacking_velocity) ** 2)
-    turn = share * 2 * gradient / (moveout.stacking_velocity**2 * moveout.zero_offset_time)
+    return float(2 * gradient / (moveout.stacking_velocity**2 * moveout.zero_offset_time))
+
+
+def _as_plane_waves(rows: Array, arrival: Arrival, share: float) -> Array:
+    """Without the turn of phase that a curved wavefront gets from AVO, as τ-p would give them."""
+    turn = share * avo_turn(arrival)
     length = fast_length(rows.shape[1])
     omega = 2 * np.pi * np.fft.rfftfreq(length, arrival.dt)
     factor = np.exp(-1j * turn * omega / (omega**2 + (4 * turn) ** 2 + 1e-30))

@@ -117,13 +117,12 @@ def match(
     beams = Beams(*domains.slowness_range(arrivals, events.largest_slowness), options.rows, share)
     if beams.lowest > beams.highest:
         raise Unmeasurable(Flag.NO_DATA)
+    is_spherical = not is_taup and options.source == "point"
     taup_beams = None if is_taup else _beams_for_taup(events, beams, options)
     rows = (
         rows_in_taup(events, arrivals, taup_beams, options)
         if taup_beams
-        else domains.rows_by_slope(
-            arrivals, beams, events.texture, not is_taup and options.source == "point"
-        )
+        else domains.rows_by_slope(arrivals, beams, events.texture, is_spherical)
     )
     if len(rows.delays) < 2:
         raise Unmeasurable(Flag.NO_DATA)
@@ -133,6 +132,7 @@ def match(
     covariances = np.array([each @ each.T for each in rows.noise_weights])
     gains = np.diagonal(covariances, axis1=1, axis2=2) + 1e-300
     correlation = (covariances / np.sqrt(gains[:, :, None]) / np.sqrt(gains[:, None])).mean(axis=0)
+    turns = [domains.avo_turn(each) if is_spherical else 0.0 for each in arrivals]
     reference, target = rows.segments
     pairs = Pairs(
         reference,
@@ -145,6 +145,7 @@ def match(
         gains,
         correlation,
         events.texture,
+        (turns[1] - turns[0]) / (2 * np.pi),
     )
     return Matched(pairs, events, is_taup or taup_beams is not None)
 

@@ -117,6 +117,7 @@ def measure_surface(pairs: Pairs, options: RatioOptions) -> Surface:
         pairs.delays,
         pairs.positions,
         pairs.row_correlation,
+        pairs.avo_phase,
     )
 
 

@@ -21,6 +21,8 @@ class Pairs:
     `noise_spectrum` gives it, times noise_gains[k, i]. row_correlation is that of the noise
     between rows: the identity unless rows share traces. texture: 0 where the arrivals are lone
     pulses, up to 1 where they are trains of reflections, whose spectra are full of notches.
+    avo_phase: over frequency, the phase that was taken from the ratio as the work of AVO on a
+    curved wavefront, in rad·Hz.
     """
 
     reference: Array
@@ -33,6 +35,7 @@ class Pairs:
     noise_gains: Array
     row_correlation: Array
     texture: float = 0.0
+    avo_phase: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -59,6 +62,7 @@ class Surface:
     delays: Array
     positions: Array
     row_correlation: Array
+    avo_phase: float = 0.0
 
     @property
     def seen_frequencies(self) -> Array:

@@ -62,7 +62,9 @@ def band_taper(noise: Array, weak: Array, texture: float) -> Array:
     # Poor data still get a band, and the error that goes with it.
     limits = np.maximum(_NOISY, np.minimum(np.multiply(_TIMES_LEAST, best), _CAP))
     limits = np.maximum(limits, texture * np.array(_NOISY_IN_TEXTURE))
-    taper = np.interp(typical, limits, (1, 0)) * np.interp(np.log10(weak) - texture, np.log10(_WEAKEST), (1, 0))
+    taper = np.interp(typical, limits, (1, 0)) * np.interp(
+        np.log10(weak) - texture, np.log10(_WEAKEST), (1, 0)
+    )
     peak = int((taper / weak).argmax())
     falling = np.minimum.accumulate
     return np.r_[falling(taper[peak::-1])[:0:-1], falling(taper[peak:])]
