@@ -5,6 +5,7 @@ Vectors are (north, east, down), and time goes as exp(+iωt).
 
 import numpy as np
 from scipy.linalg import expm
+
 from support import ricker
 
 DT, PEAK = 0.004, 20.0

@@ -5,15 +5,16 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from elastic import DT, PEAK, component, in_time, kjartansson, misfit, stokes
 from scipy.special import hankel2
-from support import SHARED, needs_shared, ricker
 
 from anelastic import DataWarning, LayeredModel, model_gather, read_rsf
+from anelastic.modeling.reflectivity.lanes import cached
 from anelastic.modeling.reflectivity.modeller import Modeller
 from anelastic.modeling.reflectivity.survey import ModelOptions, Receivers
 from anelastic.modeling.wavelets import Wavelet
 from anelastic.physics.zoeppritz import pp_coefficients
+from elastic import DT, PEAK, component, in_time, kjartansson, misfit, stokes
+from support import SHARED, needs_shared, ricker
 
 NT = 150
 TIMES = DT * np.arange(NT)
@@ -102,7 +103,7 @@ def test_a_line_source_is_a_hankel_function(comp):
 @pytest.mark.parametrize("lower", [(3000, 1700, 2400), (1800, 0, 1200)])
 def test_plane_waves_reflect_as_zoeppritz_says(upper, lower):
     slownesses = np.array([0, 1.5e-4, 3e-4, 4.2e-4])
-    vp, _, rho = upper
+    vp = upper[0]
     q = np.sqrt(vp**-2 - slownesses**2)[:, None]
     bulk = 1 - 4 / 3 * (upper[1] / vp) ** 2
     reflected = pp_coefficients(slownesses, upper, lower)[0][:, None]
@@ -237,6 +238,7 @@ def test_a_prepared_modeller_follows_the_model(monkeypatch):
     assert np.array_equal(*results)
 
 
+@pytest.mark.filterwarnings("ignore:Sample spacing")
 def test_against_pygrt():
     pygrt = pytest.importorskip("pygrt")
     obspy = pytest.importorskip("obspy")
@@ -294,3 +296,34 @@ def test_reference_gathers(name, options):
     scale = np.median((found * expected).sum(axis=1) / (found**2).sum(axis=1))
     errors = [misfit(scale * ours, theirs) for ours, theirs in zip(found, expected, strict=True)]
     assert scale > 0 and np.percentile(errors, 90) < 0.02
+
+
+def test_primaries_stay_bounded_where_waves_tunnel_through_thin_layers():
+    vp = 2500 * np.exp(0.1 * np.random.default_rng(1).standard_normal(300))
+    model = LayeredModel([100] + [2] * 299, vp, vp / 1.9, 2200, 60, 40)
+    slownesses = np.linspace(0, 9e-4, 30)
+    once, whole = (
+        traces(model, slownesses, wave="plane", sz=90, multiples=m) for m in (False, True)
+    )
+    assert (np.linalg.norm(once, axis=1) < 1.5 * np.linalg.norm(whole, axis=1)).all()
+    assert misfit(once[0], whole[0]) > 0.01
+
+
+def test_a_spike_and_a_wavelet_with_a_mean():
+    spike = traces(WATER, [0], wave="plane", rz=300, wavelet=[1.0], freq=1)
+    assert np.abs(-2 * 1000 * 1500**2 * spike[0] - (np.arange(NT) == 50)).max() < 1e-4
+    bell = Wavelet(np.exp(-((np.arange(-20, 21) / 4) ** 2)), DT, -20 * DT)
+    pulse = traces(WATER, 400, rz=300, source="force", comp="p", wavelet=bell)
+    t = (TIMES - 1 / 3) / (4 * DT)
+    expected = 0.6 * np.exp(-(t**2)) * (1 / 500 - 2 * t / (4 * DT * 1500)) / (4 * np.pi * 500)
+    assert misfit(pulse, expected) < 1e-3
+
+
+def test_no_transverse_motion_is_exactly_none():
+    with pytest.warns(DataWarning, match="no transverse motion"):
+        assert not traces(LAND, [-50, 100], comp="t").any()
+
+
+def test_a_kernel_runs_where_it_cannot_be_cached():
+    """Numba finds no cache folder for a function without a file, as in a read-only install."""
+    assert cached(eval("lambda x: x + 1"))(1) == 2

@@ -2,12 +2,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from elastic import DT, PEAK, component, misfit, radon_green, surface_motion, tensor, tsvankin
 
 from anelastic import LayeredModel, model_gather
 from anelastic.modeling.reflectivity.modeller import Modeller
 from anelastic.modeling.reflectivity.survey import ModelOptions, Receivers
+from elastic import DT, PEAK, component, misfit, radon_green, surface_motion, tensor, tsvankin
 
+pytestmark = pytest.mark.filterwarnings("ignore:there is no transverse motion")
 SETUP = {"nt": 100, "dt": DT, "freq": PEAK, "fref": PEAK}
 # Schoenberg and Helbig's fractured shale, at a density of 2000.
 SHALE = 2e9 * np.array([9.0, 9.84, 5.9375, 2.0, 1.6, 2.182, 2.4, 2.25, 3.6])

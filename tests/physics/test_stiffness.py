@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
-from elastic import tensor, tsvankin
 
 from anelastic import InputError, LayeredModel
 from anelastic.physics.stiffness import FLUID, ISOTROPIC, ORTHORHOMBIC, VTI, Stiffness
+from elastic import tensor, tsvankin
 
 
 def stiffness(**columns):

@@ -10,6 +10,7 @@ Example:
     sfqmodel model=model.txt sz=10 nx=120 dx=12.5 nt=800 > cmp.rsf
 """
 
+import gc
 from dataclasses import dataclass
 
 import numpy as np
@@ -40,7 +41,9 @@ class Parameters(Options):
 
 @program(writes="gather.rsf")
 def main(run: Run, par: Parameters, geometry: Geometry, options: ModelOptions) -> None:
-    from anelastic.modeling.reflectivity.modeller import Modeller  # loads Numba
+    # Loading Numba makes a great many objects that last, and sweeping them is a sixth of a short run.
+    gc.set_threshold(100_000)
+    from anelastic.modeling.reflectivity.modeller import Modeller
 
     model = read_model(par.model)
     wavelet = read_wavelet(run.open(par.wavelet)) if par.wavelet else None
@@ -49,6 +52,7 @@ def main(run: Run, par: Parameters, geometry: Geometry, options: ModelOptions) -
     traces = modeller.traces(model)[0].swapaxes(0, 1).astype(np.float32)
     out = run.output([Axis(modeller.record.nt, 0, modeller.record.dt, "Time", "s"), *axes])
     out.write(add_noise(traces, par.noise, np.random.default_rng(par.seed)))
+    gc.freeze()
 
 
 if __name__ == "__main__":

@@ -51,7 +51,9 @@ def _as_wavelet(value: Any, dt: float | None, start: float) -> Wavelet | None:
         return value
     if is_file(value):
         with RsfReader.open(value) as reader:
-            return read_wavelet(reader)
+            # A file that m8r made from an array has no axes.
+            if dt is None or reader.header.text("d1"):
+                return read_wavelet(reader)
     if dt is None:
         raise InputError("a wavelet given as an array needs dt=")
-    return Wavelet(value, dt, start)
+    return Wavelet(as_array(value), dt, start)

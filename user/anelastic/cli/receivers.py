@@ -13,6 +13,8 @@ from anelastic.modeling.reflectivity.survey import Receivers
 from anelastic.options import InputPath, option
 from anelastic.physics.layers import LayeredModel
 
+_MOST_PLACES = 10**6
+
 
 @dataclass(frozen=True, kw_only=True)
 class Geometry(Spread):
@@ -46,6 +48,10 @@ class Geometry(Spread):
         fan = Axis(self.naz, self.az0, self.daz or 180 / self.naz, "Azimuth", "degrees")
         if self.azimuth and self.naz > 1:
             raise InputError("give azimuth= or naz=, not both")
+        if len(offsets) * self.naz > _MOST_PLACES:
+            raise InputError(
+                f"{len(offsets) * self.naz} receivers are above the limit of {_MOST_PLACES}"
+            )
         azimuths = (
             _values(run, self.azimuth) if self.azimuth else np.repeat(fan.values, len(offsets))
         )
@@ -53,6 +59,8 @@ class Geometry(Spread):
         return Receivers(np.tile(offsets, self.naz), depths, azimuths), axes
 
     def _offsets(self, run: Run, model: LayeredModel, depths: Array) -> tuple[Array, Axis]:
+        if self.dp is not None or self.p0:
+            raise InputError("p0= and dp= are slownesses, and need wave=plane")
         count = self.nx or (1 if len(depths) > 1 else 120)
         first = 0.0 if self.x0 is None and self.dx is None and len(depths) > 1 else self.x0
         reach = 2 * max(model.tops[-1], depths.max()) or model.vp[0]

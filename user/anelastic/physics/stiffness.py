@@ -4,7 +4,6 @@ The velocity parameters are Tsvankin's (1997) and the attenuation parameters Zhu
 (2007). VTI, isotropic and fluid layers are special cases.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
@@ -49,7 +48,7 @@ class Stiffness:
         c = self.moduli * (1 + 1j * self.invq)
 
         def agree(first: list[int], second: list[int]) -> Array:
-            return (np.abs(c[:, first] - c[:, second]) < 1e-9 * self.moduli[:, [C33]]).all(axis=1)
+            return np.abs(c[:, first] - c[:, second]).max(axis=1) < 1e-9 * self.moduli[:, C33]
 
         is_vti = agree([C11, C11, C44, C23], [C22, C12, C55, C13])
         is_isotropic = is_vti & agree([C11, C13, C66], [C33, C33, C55])
@@ -57,17 +56,22 @@ class Stiffness:
             [c[:, C55] == 0, is_isotropic, is_vti], [FLUID, ISOTROPIC, VTI], ORTHORHOMBIC
         )
 
-    def complex_moduli(self, factor: Callable[[Array], Array] | None = None) -> Array:
+    @cached_property
+    def losses(self) -> tuple[Array, Array]:
+        """The distinct values of 1/Q, and which of them each modulus has."""
+        values, index = np.unique(self.invq, return_inverse=True)
+        return values, index.reshape(self.invq.shape)
+
+    def complex_moduli(self, factor: Array | None = None) -> Array:
         """c11, c22, c33, c44, c55, c66, c23, c13 and c12 along the last axis.
 
-        `factor` gives the complex velocity factor for a row of 1/Q, and may add leading axes such
-        as frequency. Without it each modulus is c·(1 + i/Q).
+        `factor` is the complex velocity factor for each of the `losses`, after any leading axes
+        such as frequency. Without it each modulus is c·(1 + i/Q).
         """
-        losses, index = np.unique(self.invq, return_inverse=True)
-        squared = 1 + 1j * losses if factor is None else factor(losses) ** 2
-        c = self.moduli * squared[..., index.reshape(self.invq.shape)]
+        values, index = self.losses
+        c = self.moduli * np.take(1 + 1j * values if factor is None else factor**2, index, axis=-1)
         c[..., C23:] -= 2 * c[..., C44:C23]
-        return np.ascontiguousarray(c)
+        return c
 
     def plane_waves(self, polar: ArrayLike, azimuth: ArrayLike) -> tuple[Array, Array]:
         """Phase velocity and attenuation coefficient A ≈ 1/(2Q), by the Christoffel equation.
@@ -104,9 +108,8 @@ class Stiffness:
         return waves
 
     def _check(self) -> None:
-        for layer, modulus in np.argwhere(~np.isfinite(self.moduli + self.invq))[:1]:
-            name = f"delta{modulus - C66}" if modulus > C66 else "the anisotropy"
-            raise InputError(f"layer {layer + 1}: no real stiffness has this delta ({name})")
+        for layer in np.flatnonzero(~np.isfinite(self.moduli + self.invq).all(axis=1))[:1]:
+            raise InputError(f"layer {layer + 1}: no real stiffness has so low a delta for its vs")
         c = self.complex_moduli().real
         normal = c[:, [[C11, C12, C13], [C12, C22, C23], [C13, C23, C33]]]
         is_unstable = (np.linalg.eigvalsh(normal)[:, 0] <= 0) & (self.symmetry >= VTI)

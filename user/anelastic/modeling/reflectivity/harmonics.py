@@ -48,13 +48,18 @@ def line_table(band: Band, is_odd: bool, places: Places) -> Array:
 
 
 def _correct_origin(radial: Array, radii: Array, step: float) -> None:
-    """The kink of |k| at 0 would send a false flat event; these weights make the sum exact for it."""
+    """The kink of |k| at 0 would send a false flat event.
+
+    These weights make the sum exact for the leading terms of U_m in k. They are the fields of the
+    source's images on rings, which Poisson's formula gives in closed form.
+    """
     period = 2 * np.pi / step
     rings = period * np.arange(1, 41)[:, None]
-    gaps = rings**2 - radii**2
-    radial[0, 0] = (2 * rings / gaps**1.5).sum(axis=0) + 2 * polygamma(1, 41) / period**2
-    if len(radial) > 1:
-        radial[1, 1] -= (6 * rings * radii / gaps**2.5).sum(axis=0) / step
+    sums = [(2 * rings / (rings**2 - radii**2) ** power).sum(axis=0) for power in (1.5, 2.5, 3.5)]
+    curvature = (6 * sums[1] + 15 * radii**2 * sums[2]) / step**2
+    radial[0, 0] = sums[0] + 2 * polygamma(1, 41) / period**2 + curvature
+    leading = -curvature, -3 * radii * sums[1] / step, 15 * (radii / step) ** 2 * sums[2]
+    radial[:3, 1] += leading[: len(radial)]
 
 
 def bessel(highest: int, x: Array) -> Array:
@@ -66,7 +71,7 @@ def bessel(highest: int, x: Array) -> Array:
     if highest < 2:
         return values
     is_small = x < highest
-    small, ratio, ratios = x[is_small], 0.0, {}
+    small, ratio, ratios = x[is_small], np.zeros(1), {}
     for order in range(highest + 10 + int(6 * highest ** (1 / 3)), 1, -1):
         ratios[order] = ratio = np.where(small < order, small / (2 * order - small * ratio), 0)
     twice_inverse = 2 / np.maximum(x, 1e-30)

@@ -53,8 +53,8 @@ class Kernel:
             else barriers(model, self.paths, period)
         )
         self.model, self._options = model, options
-        self._moduli = stiffness.complex_moduli(lambda invq: factor(invq + _LEAST_LOSS))
-        self._bound_speeds(factor(stiffness.invq.max(axis=1)))
+        self._factors = factor(stiffness.losses[0] + _LEAST_LOSS)
+        self._bound_speeds()
         axes = list(model.azimuth[stiffness.symmetry == ORTHORHOMBIC])
         self.is_azimuthal = bool(axes)
         self._is_odd = options.source == "hforce"
@@ -65,17 +65,19 @@ class Kernel:
             (np.abs(np.sin(np.radians(2 * (np.array(axes) - self.north)))) < 1e-9).all()
         )
 
-    def _bound_speeds(self, lossiest: Array) -> None:
+    def _bound_speeds(self) -> None:
         """`slowest`, a slowness by frequency and layer, and `fastest`, a speed by layer."""
-        for layer in np.flatnonzero(lossiest.real.min(axis=0) < 0.05)[:1]:
+        lossiest = self.stiffness.losses[1].max(axis=1)
+        for layer in np.flatnonzero(self._factors.real.min(axis=0)[lossiest] < 0.05)[:1]:
             raise InputError(
                 f"layer {layer + 1}: Q is too low for this law, whose velocity falls to zero; "
                 "use law=kjartansson"
             )
         slowest, fastest = self.stiffness.speeds
-        self.slowest = np.ascontiguousarray(np.maximum(1 / np.abs(lossiest), 1) / slowest)
+        sizes = np.abs(self._factors)
+        self.slowest = np.take(np.maximum(1 / sizes, 1), lossiest, axis=1) / slowest
         group = 1 + self.stiffness.invq.max(axis=1) / 2
-        self.fastest = fastest * np.maximum(np.abs(lossiest).max(axis=0), 1) * group
+        self.fastest = fastest * sizes.max(axis=0, initial=1)[lossiest] * group
 
     def series(self, channel: int) -> Series:
         is_odd = self._is_odd != (channel in (ALONG_X, ALONG_Y))
@@ -105,7 +107,8 @@ class Kernel:
         def evaluate(rows: slice | Array, slowness: Array, weights: Array, angles: Array) -> Array:
             out = np.zeros((len(channels), len(slowness), len(kinds), 2, len(angles), LANES))
             shapes = stack.WORK_SHAPE, stack.MODES_SHAPE, (len(problem.layer), *stack.SLAB_SHAPE)
-            tables = self.omega[rows], self._moduli[rows], self.slowest[rows]
+            moduli = self.stiffness.complex_moduli(self._factors[rows])
+            tables = self.omega[rows], moduli, self.slowest[rows]
             stack.respond(problem, *tables, slowness, weights, angles, out, *map(_aligned, shapes))
             return out
 

@@ -6,8 +6,13 @@ from dataclasses import fields
 import numpy as np
 
 from anelastic.errors import InputError, warn
-from anelastic.gather import Array, check_below_nyquist
-from anelastic.modeling.rays import MAX_GATHER_SAMPLES
+from anelastic.gather import Array
+from anelastic.modeling.reflectivity.checks import (
+    check_record,
+    check_scales,
+    highest_frequency,
+    last_arrival,
+)
 from anelastic.modeling.reflectivity.harmonics import Places
 from anelastic.modeling.reflectivity.kernel import Kernel
 from anelastic.modeling.reflectivity.paths import ALONG_X, ALONG_Y, PRESSURE, UP
@@ -19,10 +24,11 @@ from anelastic.modeling.wavelets import Wavelet
 from anelastic.physics.arrays import heading
 from anelastic.physics.layers import LayeredModel
 from anelastic.physics.qlaw import velocity_factor
+from anelastic.physics.stiffness import Stiffness
 
 # The complex velocity factor for a column of real frequencies in Hz and a row of 1/Q.
 Dispersion = Callable[[Array, Array], Array]
-_MOST_FREQUENCIES, _MOST_WAVENUMBERS = 2**18, 2**20
+_MOST_WAVENUMBERS = 2**20
 
 
 class Modeller:
@@ -50,16 +56,16 @@ class Modeller:
         self.wavelet = wavelet or Wavelet.ricker(options.freq)
         self._period = 1 / self.wavelet.peak_frequency
         self._fref = options.fref or 1 / self._period
-        _check_scales(model, receivers, options)
+        check_scales(model, receivers, options)
         is_acausal = dispersion or options.law == "none" or options.wave == "plane"
         self.record = Record.plan(
-            options.nt or int(_last_arrival(model, receivers, options, self.wavelet) / dt) + 2,
+            options.nt or int(last_arrival(model, receivers, options, self.wavelet) / dt) + 2,
             dt,
             self.wavelet.start,
-            _highest_frequency(self.wavelet, options.fmax, dt),
+            highest_frequency(self.wavelet, options.fmax, dt),
             padding=3 if is_acausal else 1 if options.multiples else 1.5,
         )
-        _check_size(self.record, len(receivers.offsets) * len(receivers.depths))
+        check_record(self.record, self.wavelet, len(receivers.offsets) * len(receivers.depths))
         self.spectrum = self.record.source_spectrum(self.wavelet)
         self._limits: Limits | None = None
         self._bands: list[Band] = []
@@ -80,12 +86,19 @@ class Modeller:
             self._period,
         )
         angles = np.radians(self.receivers.bearings - kernel.north)
-        mix = _mix(components or [self.options.comp], angles)
+        components = components or [self.options.comp]
+        mix = _mix(components, angles)
         channels = [int(each) for each in np.flatnonzero(np.abs(mix).max(axis=(0, 2)) > 1e-12)]
         if self.options.wave == "plane":
             spectra = self._plane_waves(kernel, channels, angles)
         else:
             spectra = self._point_or_line(kernel, channels, angles)
+        is_transverse = [each == "t" for each in components]
+        if any(is_transverse) and kernel.is_axisymmetric and not self.options.has_arrays:
+            warn(
+                "there is no transverse motion without an hforce or an azimuthally anisotropic layer"
+            )
+            mix[is_transverse] = 0
         if not np.isfinite(spectra).all():
             raise InputError("the response is not finite; check the model for extreme values")
         return np.einsum("kcx,cfzx->kzxf", mix[:, channels], spectra)[:, kernel.depth_index]
@@ -118,7 +131,9 @@ class Modeller:
         limits = needed.widened(
             1 + (self._margin if self._limits is None else max(self._margin, 0.1))
         )
-        step = finest_step(limits, self.record.duration, places.distances.max())
+        # A wavelet's mean feels the source's images before their waves arrive.
+        caution = 1 + 0.6 * abs(self.spectrum[0]) / np.abs(self.spectrum).max()
+        step = finest_step(limits, caution * self.record.duration, places.distances.max())
         if limits.poles.max() / step > _MOST_WAVENUMBERS:
             raise InputError(
                 f"{limits.poles.max() / step:.2g} wavenumbers are above the limit of "
@@ -155,6 +170,7 @@ class Modeller:
         count = int(np.searchsorted(echoes, 1.5 * self.record.duration)) + 1
         if count >= len(model):
             return model
+        Stiffness.of(model)  # refuses an unphysical layer, heard or not
         return LayeredModel(*(getattr(model, each.name)[:count] for each in fields(model)))
 
 
@@ -184,54 +200,3 @@ def _places(receivers: Receivers, options: ModelOptions, north: float) -> Places
     east, northing = np.moveaxis(nominal + shifts[first, None], -1, 0)
     distances = np.hypot(east, northing).astype(float).round(9)
     return Places(distances, np.arctan2(east, northing) - np.radians(north), weights)
-
-
-def _highest_frequency(wavelet: Wavelet, fmax: float | None, dt: float) -> float:
-    check_below_nyquist("fmax", fmax, dt)
-    if fmax is None and wavelet.highest_frequency(0.1) > 0.5 / dt * (1 + 1e-6):
-        raise InputError(
-            f"the wavelet reaches {wavelet.highest_frequency(0.1):.0f} Hz, above the Nyquist "
-            f"frequency, {0.5 / dt:g} Hz; lower dt, or cut it with fmax="
-        )
-    return min(fmax or 0.5 / dt, wavelet.highest_frequency(1e-4))
-
-
-def _last_arrival(
-    model: LayeredModel, receivers: Receivers, options: ModelOptions, wavelet: Wavelet
-) -> float:
-    """A bound on the time of the last PP reflection, with the wavelet's length to spare."""
-    deepest = max(options.sz, receivers.depths.max(), model.tops[-1])
-    vertical = 2 * (model.thick / model.vp).sum() + (deepest - model.tops[-1]) / model.vp[-1]
-    across = 0 if options.wave == "plane" else np.abs(receivers.offsets).max() / model.vp.min()
-    end = wavelet.start + wavelet.dt * len(wavelet.samples)
-    return float(np.hypot(vertical, across)) + max(end, 0) + 6 / wavelet.peak_frequency
-
-
-def _check_scales(model: LayeredModel, receivers: Receivers, options: ModelOptions) -> None:
-    largest, lowest = np.abs(receivers.offsets).max(), model.vp.min()
-    if options.wave == "plane" and largest * model.vs[model.vs > 0].min(initial=lowest) > 10:
-        raise InputError(
-            f"slownesses reach {largest:g}, far beyond any wave of the model; "
-            "they are in seconds a unit of length"
-        )
-    distance = max(options.sz, receivers.depths.max(), largest * (options.wave != "plane"))
-    if distance > 20 * model.vp.max() and lowest < 20:
-        raise InputError(
-            f"offsets and depths reach {distance:g} at vp={model.vp.max():g}; "
-            "use one length unit, not km/s with metres"
-        )
-    if options.free and model.vs[0] == 0:
-        if options.sz == 0 and options.source != "force":
-            raise InputError("a source on the free surface of a fluid sends nothing; give sz=")
-        if options.comp != "z" and not receivers.depths.any():
-            raise InputError(
-                f"comp={options.comp} is zero on the free surface of a fluid; give rz="
-            )
-
-
-def _check_size(record: Record, traces: int) -> None:
-    if record.length * traces > MAX_GATHER_SAMPLES or record.length > 2 * _MOST_FREQUENCIES:
-        raise InputError(
-            f"{traces} traces of {record.length} samples, with padding, are above the limit of "
-            f"{MAX_GATHER_SAMPLES} samples a gather or {2 * _MOST_FREQUENCIES} a trace"
-        )

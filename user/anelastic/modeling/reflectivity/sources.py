@@ -74,7 +74,7 @@ def sum_bands(
             ]
         out = np.empty((len(channels), len(window), *shape), complex)
         first = band.frequencies.start
-        for rows in _blocks(len(window), len(channels) * shape[0] * len(angles)):
+        for rows in _blocks(len(window), kernel, len(channels) * len(angles)):
             own = slice(first + rows.start, first + rows.stop)
             slowness = np.outer(1 / kernel.omega[own], band.wavenumbers)
             samples = evaluate(own, slowness, window[rows], angles)
@@ -139,8 +139,7 @@ def plane_waves(
         members = np.flatnonzero(angles == angle)
         members = members[np.argsort(slownesses[members])]
         for group in np.split(members, range(LANES, len(members), LANES)):
-            width = max(len(channels) * len(kernel.depths), _BLOCK // (2 * LANES * 256))
-            tasks += [(rows, group) for rows in _blocks(count, width)]
+            tasks += [(rows, group) for rows in _blocks(count, kernel, len(channels))]
 
     def share(task: tuple[slice, Array]) -> Array:
         rows, group = task
@@ -157,7 +156,8 @@ def plane_waves(
     return total
 
 
-def _blocks(count: int, width: int) -> list[slice]:
-    """Runs of frequencies small enough for one call, at `width` pairs of lanes each."""
-    step = max(_BLOCK // (2 * LANES * width), 1)
+def _blocks(count: int, kernel: Kernel, outputs: int) -> list[slice]:
+    """Runs of frequencies small enough for one call, which has so many outputs a receiver."""
+    numbers = max(2 * LANES * outputs * len(kernel.depths), 18 * len(kernel.model))
+    step = min(max(_BLOCK // numbers, 1), 1024)
     return [slice(start, min(start + step, count)) for start in range(0, count, step)]

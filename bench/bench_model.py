@@ -1,0 +1,114 @@
+"""sfqmodel against PyGRT on a near-surface shot, and its time against the number of layers."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import obspy
+import pygrt
+
+from anelastic import LayeredModel, model_gather, write_rsf
+from anelastic.formats.model_text import model_text
+from anelastic.modeling.reflectivity.modeller import Modeller
+from anelastic.modeling.reflectivity.survey import ModelOptions, Receivers
+from anelastic.modeling.reflectivity.threads import thread_count
+from anelastic.modeling.wavelets import Wavelet
+
+ROWS = np.array(
+    [
+        [20, 900, 400, 1800, 30, 15],
+        [50, 1600, 800, 2000, 60, 30],
+        [80, 2400, 1300, 2200, 100, 50],
+        [0, 3200, 1800, 2400, 200, 100],
+    ]
+)
+MODEL, OFFSETS, NT, DT = LayeredModel(*ROWS.T), 10.0 * np.arange(1, 97), 1000, 0.004
+SHOT = {"source": "force", "sz": 2, "free": True, "nt": NT, "dt": DT}
+SHOT |= {"law": "futterman", "fref": 62.5, "fmax": 62.5}
+PHASE = (np.pi * 20 * (DT * np.arange(64) - 0.08)) ** 2
+WAVELET = (1 - 2 * PHASE) * np.exp(-PHASE)
+
+
+def timed(call, repeats=1):
+    """The least seconds on the clock and on the processors, children included."""
+
+    def now():
+        return np.array([time.perf_counter(), time.process_time() + sum(os.times()[2:4])])
+
+    def once():
+        start = now()
+        call()
+        return now() - start
+
+    return np.min([once() for _ in range(repeats)], axis=0)
+
+
+def run_pygrt():
+    np.savetxt("near.mod", ROWS / [1e3, 1e3, 1e3, 1e3, 1, 1])
+    pygrt.PyModel1D(grn="grn", modelpath="near.mod", topbound="free").greenfn(
+        depsrc=0.002,
+        deprcv=0,
+        dists=OFFSETS / 1e3,
+        nt=NT,
+        dt=DT,
+        freqband=(-1, 62.5),
+        keepAllFreq=True,
+        gf_source=["VF"],
+        nthreads=thread_count(),
+        print_log=False,
+    )
+
+
+def run_program():
+    words = [f"{key}={'y' if value is True else value}" for key, value in SHOT.items()]
+    words += ["model=model.txt", "wavelet=wavelet.rsf", "nx=96", "dx=10"]
+    with open("shot.rsf", "w") as out:
+        subprocess.run([Path(sys.executable).with_name("sfqmodel"), *words], stdout=out, check=True)
+
+
+def run_library(model=MODEL):
+    return model_gather(model, OFFSETS, wavelet=WAVELET, **SHOT).traces
+
+
+def against_pygrt():
+    Path("model.txt").write_text(model_text(MODEL))
+    write_rsf("wavelet.rsf", WAVELET, [(0, DT)])
+    ours = run_library()
+    prepared = Modeller(MODEL, Receivers(OFFSETS), ModelOptions(**SHOT), Wavelet(WAVELET, DT))
+    peer = timed(run_pygrt)
+    print(f"PyGRT on {thread_count()} threads: {peer[0]:.1f} s, {peer[1]:.1f} s of CPU")
+    for name, call in (
+        ("model_gather, warm (target 100)", run_library),
+        ("another Q for the same survey", lambda: prepared.traces(replace(MODEL, qs=20))),
+        ("sfqmodel, whole process (target 15)", run_program),
+    ):
+        seconds = timed(call, 5)
+        clock, cpu = peer / seconds
+        print(f"{name:37}{seconds[0]:6.3f} s {clock:5.0f} × PyGRT ({cpu:.0f} × in CPU time)")
+    files = sorted(Path("grn").glob("*/VFZ.sac"), key=lambda f: float(f.parent.name.split("_")[-1]))
+    # PyGRT's unit is 10⁻¹⁵ cm a dyne.
+    theirs = (
+        np.array([np.convolve(obspy.read(f)[0].data, WAVELET)[:NT] for f in files]) * DT * 1e-12
+    )
+    misfits = np.linalg.norm(ours - theirs, axis=1) / np.linalg.norm(theirs, axis=1)
+    print(f"nine traces in ten are within {np.percentile(misfits, 90):.2%} of PyGRT's, unscaled")
+
+
+def against_layers():
+    for count in (50, 200, 800):
+        vp = np.resize([2000, 2600], count)
+        model = LayeredModel([400 / count] * count, vp, vp / 2, 2200, 60, 40)
+        seconds = timed(lambda m=model: model_gather(m, OFFSETS, sz=10, nt=250, dt=DT, freq=20), 2)
+        print(f"{count:4} layers: {1e3 * seconds[1] / count:.2f} ms of CPU a layer")
+
+
+with tempfile.TemporaryDirectory() as folder:
+    os.chdir(folder)
+    os.environ["DATAPATH"] = "./"
+    against_pygrt()
+    against_layers()
