@@ -18,6 +18,7 @@ FEWEST_LEVELS = 3
 _MOST_LEVELS = 240
 _SHORTEST_RECORD = 32
 _WHITENINGS = 3
+_HIGHEST = 4.5  # the highest frequency that is kept, over the dominant one
 _DEAD = 1e-5  # of the median trace's swing
 # Monitor power, as a share of its peak, below which the source is left as it is.
 _WATER_LEVEL = 1e-6
@@ -67,7 +68,7 @@ class Levels:
     period: float
 
 
-def prepare_levels(recording: Recording) -> Levels:
+def prepare_levels(recording: Recording, fmax: float | None) -> Levels:
     first = recording.components[0]
     is_live = np.array([_is_live(each) for each in recording.components])
     is_kept = is_live.any(axis=0) & (recording.monitor.is_live() if recording.monitor else True)
@@ -92,6 +93,7 @@ def prepare_levels(recording: Recording) -> Levels:
         gather = _with_steady_source(gather, recording.monitor.select(order))
     onsets = find_onsets(gather) if picks is None else picks
     period = pulse_period(gather, onsets)
+    gather = _thinned(gather, max(_HIGHEST / period, fmax or 0))
     gather = sharpened(gather, onsets, period)
     period = pulse_period(gather, onsets)
     times, signs = align(gather, onsets, period)
@@ -137,7 +139,12 @@ def _toward_first_arrival(rough: Gather, traces: Array, onsets: Array, period: f
         samples_around(replace(rough, traces=each), onsets + 0.4 * period, half) for each in traces
     ]
     taper = flat_top(np.arange(-half, half + 1) / half, 0.5).astype(np.float32)
-    return replace(rough, traces=_along_strongest(traces, np.array(windows) * taper))
+    # Polarisation varies with frequency, so each level is judged with the same spectrum.
+    spectra = np.fft.rfft(np.array(windows) * taper, 4 * half)
+    power = (np.abs(spectra) ** 2).sum(axis=0)
+    power /= power.max(axis=1, keepdims=True) + 1e-30
+    evened = np.fft.irfft(spectra * np.sqrt(power.mean(axis=0) / (power + 1e-4)))
+    return replace(rough, traces=_along_strongest(traces, evened))
 
 
 def _with_steady_source(levels: Gather, monitor: Gather) -> Gather:
@@ -157,6 +164,17 @@ def _with_steady_source(levels: Gather, monitor: Gather) -> Gather:
     shaping = (typical * spectra.conj() + water) / (np.abs(spectra) ** 2 + water)
     shaped = np.fft.irfft(np.fft.rfft(levels.traces, length) * shaping, length)
     return replace(levels, traces=shaped[:, :count].astype(np.float32))
+
+
+def _thinned(levels: Gather, highest: float) -> Gather:
+    """With no more samples than frequencies up to `highest` need, which saves much time."""
+    step, count = int(levels.nyquist / (1.5 * highest)), levels.traces.shape[1]
+    if step < 2:
+        return levels
+    passed = flat_top(np.fft.rfftfreq(2 * count) * 2 * step, 2 / 3)
+    mirrored = np.concatenate([levels.traces, levels.traces[:, ::-1]], axis=1)
+    traces = np.fft.irfft(np.fft.rfft(mirrored) * passed)[:, :count:step]
+    return replace(levels, traces=traces.astype(np.float32), dt=levels.dt * step)
 
 
 def _stacked(levels: Gather, times: Array, period: float) -> tuple[Gather, Array]:

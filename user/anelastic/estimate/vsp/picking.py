@@ -4,6 +4,7 @@ import numpy as np
 
 from anelastic.gather import Array, Gather
 from anelastic.spectra.fourier import envelope, fast_length, peak_position
+from anelastic.spectra.noise import noise_spectrum
 from anelastic.spectra.segments import cut_segments, dominant_frequency, samples_around
 
 # An arrival is measured against all before it, but at least against this multiple of the quiet
@@ -42,7 +43,12 @@ def pulse_period(levels: Gather, times: Array) -> float:
     for _ in range(3):
         period = 1 / dominant_frequency(samples_around(levels, times, half), levels.dt)
         half = int(np.clip(3 * period / levels.dt, 8, levels.traces.shape[1]))
-    return period
+    # The centroid of all that is above the noise, which is steadier where there are two peaks.
+    power = noise_spectrum(samples_around(levels, times + period / 2, half // 2 + 4))
+    frequencies = np.linspace(0, levels.nyquist, len(power))
+    signal = np.maximum(power - 2 * np.percentile(power, 30), 0) ** 0.75
+    signal *= np.interp(frequencies * period, (4, 5), (1, 0))
+    return float(signal.sum() / (signal @ frequencies)) if signal[1:].any() else period
 
 
 def align(levels: Gather, picks: Array, period: float) -> tuple[Array, Array]:

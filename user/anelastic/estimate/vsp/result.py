@@ -63,7 +63,7 @@ def estimate(recording: Recording, options: VspOptions, model: LayeredModel | No
     table = tables.blank(tables.interval_columns(model is not None), len(bounds) - 1)
     table |= {"top": bounds[:-1], "bottom": bounds[1:]}
     try:
-        levels, field, spectra = _usable_levels(prepare_levels(recording), options)
+        levels, field, spectra = _usable_levels(prepare_levels(recording, options.fmax), options)
     except Unmeasurable as problem:
         return Estimate(table | {"flag": np.full(len(bounds) - 1, float(problem.flag))})
     origin = None if options.t0 is None else options.t0 + levels.lead

@@ -25,7 +25,7 @@ _RANGE = (0.2, 4.5)  # of the frequencies tried, over the dominant one
 # Pairs of limits, where a cell starts to fade and where it is gone: the variance that noise gives
 # its logarithm; peak power over power; and how far off the power that the window lets in comes
 # from, in steps of 1/length.
-_NOISY, _WEAKEST, _LEAKED = (0.1, 0.25), (3e3, 3e4), (1.0, 2.0)
+_NOISY, _WEAKEST, _LEAKED = (0.1, 0.25), (1e2, 5e3), (1.0, 2.0)
 _LEAST_VARIANCE = 1e-7
 
 
@@ -84,7 +84,7 @@ def measure_spectra(
         leakage = np.abs(seen - frequencies) * tapers.shape[1] * field.dt
         weakness = 2 * (modelled.max(axis=1, keepdims=True) - modelled)
         band = _band(noise, weakness, leakage, options)
-        variance = _variance(observed - modelled, seen, band, noise, weakness, frequencies)
+        variance = _variance(observed - modelled, seen, band, noise, frequencies)
     modelled = modelled + shared_misfit(observed - modelled, seen, band / variance)
     return LevelSpectra(
         frequencies,
@@ -162,11 +162,11 @@ def _band(noise: Array, weakness: Array, leakage: Array, options: SpectrumOption
 
 
 def _variance(
-    ratio: Array, seen: Array, band: Array, noise: Array, weakness: Array, frequencies: Array
+    ratio: Array, seen: Array, band: Array, noise: Array, frequencies: Array
 ) -> Array:
     """Noise, plus interference as the misfit shows it: a factor a level times one a frequency."""
     across = gaussian_smoother(frequencies, 0.04 * np.ptp(frequencies))
-    variance = noise + 1e-3 * (1 + 0.01 * np.exp(np.minimum(weakness, 50)))
+    variance = noise + 1e-3
     by_level = np.ones((len(ratio), 1))
     for _ in range(3):
         weights = band / variance

@@ -11,6 +11,7 @@ import numpy as np
 
 from anelastic.estimate.ratio.lossy import loss_rate
 from anelastic.estimate.vsp.trend import local_lines, local_slowness
+from anelastic.estimate.ratio.surface import row_means
 from anelastic.estimate.vsp.shear import ShearSearch
 from anelastic.estimate.vsp.upgoing import Reflectors
 from anelastic.gather import Array, Gather
@@ -103,7 +104,11 @@ def fit_wavefield(
                 misfit - shear, upgoing, shapes, free[:, 0], times, tstar, whole
             )
             removed = upgoing + shear
-        change, left = _fit_shapes(shapes[:, :4] * pulse, (misfit - removed) * pulse)
+        data, model = (recorded - removed) * pulse, shapes[:, 0] * pulse
+        more_loss = _missed_loss(data, model, levels.dt) / period
+        rest = data - model - more_loss[:, None] * shapes[:, 2] * pulse
+        change, left = _fit_shapes(shapes[:, [0, 1, 3]] * pulse, rest)
+        change = np.insert(change, 2, more_loss, axis=1)
         if step == steps - 1:
             break
         trust = 1 / (left + np.median(left) + 1e-12)
@@ -117,11 +122,19 @@ def fit_wavefield(
         times = times + period * (change[:, 1] - lost_phase / (2 * np.pi))
         tstar, phase = smooth_loss - smooth_loss.min(), smooth_rotation - smooth_rotation.mean()
         recorded = cut_segments(levels, times - advances, half)
-    data, model = (recorded - removed) * pulse, shapes[:, 0] * pulse
     norms = np.linalg.norm(data, axis=1) * np.linalg.norm(model, axis=1)
     likeness = (data * model).sum(axis=1) / (norms + 1e-300)
     lossless = in_time(turn * pilot)
     return Wavefield(depths, times, levels.dt, period, recorded, removed, lossless, tstar, likeness)
+
+
+def _missed_loss(data: Array, model: Array, dt: float) -> Array:
+    """From amplitudes alone, since a waveform that merely differs would pass for a lossy one."""
+    found, expected = (np.abs(np.fft.rfft(each)) + 1e-30 for each in (data, model))
+    exposure = np.pi * np.fft.rfftfreq(data.shape[1], dt)
+    weights = expected**2
+    spread = exposure - row_means(exposure, weights)
+    return -(row_means(spread * np.log(found / expected), weights) / row_means(spread**2, weights))[:, 0]
 
 
 def _fit_shapes(shapes: Array, misfit: Array) -> tuple[Array, Array]:
