@@ -6,8 +6,10 @@ import shlex
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
+from anelastic import write_rsf
 from anelastic.cli.program import all_programs
 from anelastic.options import InputPath
 from support import ROOT, refusal, shell
@@ -93,6 +95,25 @@ def test_a_pipe_whose_header_claims_more_than_arrives(name):
             pipe.write(HEADER + sizes + PACKED)
         with open(reading) as stdin:
             refusal_in_a_fork(name, example_words(name, "side.rsf"), stdin)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        name
+        for name, each in PROGRAMS.items()
+        if each.manual.reads in ("cmp.rsf", "shot.rsf", "vsp.rsf", "record.rsf", "sweep.rsf")
+        and "fmax" in [parameter.name for parameter in each.manual.parameters]
+    ],
+)
+def test_a_band_above_nyquist(name):
+    traces = np.random.default_rng(1).normal(size=(24, 1000))
+    label = "Depth" if PROGRAMS[name].manual.reads in ("vsp.rsf", "record.rsf") else "Offset"
+    write_rsf("in.rsf", traces, [(0, 0.002, "Time", "s"), (50, 50, label)])
+    write_rsf("side.rsf", traces[0], [(0, 0.002, "Time", "s")])
+    with open("in.rsf") as stdin:
+        said = refusal_in_a_fork(name, [*example_words(name, "side.rsf"), "fmax=900"], stdin)
+    assert "above the Nyquist frequency, 250 Hz" in said
 
 
 @pytest.mark.parametrize("name", PROGRAMS)

@@ -80,7 +80,7 @@ def as_text(delimiter, columns=TRACES):
     [
         as_text(" "),
         as_text(", "),
-        "Site 4, 3 channels\n\nA\tB\tC\n" + as_text("\t"),
+        "Site 4, 3 channels\n\nZ\tR\tT\n" + as_text("\t"),
         "a,b,c\r\n" + as_text(", ").replace("\n", ",\r\n") + ",,\r\n",
         as_text(";").replace(".", ","),
         as_text("  ").replace(".", ","),

@@ -1,8 +1,12 @@
 """Prints sfanelastic.py, the module from which sfdoc, rsf.proj and m8r learn of the programs."""
 
+import sys
+from unittest.mock import MagicMock
+
 from anelastic import __version__
 from anelastic.cli.manual import Manual, default_text, description, type_name
-from anelastic.cli.program import all_programs
+from anelastic.cli.program import Program, all_programs
+from anelastic.madagascar.interpreter import LIBRARIES
 from anelastic.options import InputPath
 
 
@@ -22,5 +26,17 @@ def _entry(manual: Manual) -> str:
     return "\n".join(lines)
 
 
+def _programs() -> list[Program]:
+    """Manuals need no library but NumPy, so one that is missing must not stop Madagascar's build."""
+    while True:
+        try:
+            return all_programs()
+        except ModuleNotFoundError as error:
+            name = str(error.name)
+            if name.partition(".")[0] not in LIBRARIES or name in sys.modules:
+                raise
+            sys.modules[name] = MagicMock(__path__=[], __spec__=None)
+
+
 if __name__ == "__main__":
-    print("import rsf.doc", *(_entry(each.manual) for each in all_programs()), sep="\n\n")
+    print("import rsf.doc", *(_entry(each.manual) for each in _programs()), sep="\n\n")

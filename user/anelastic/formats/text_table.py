@@ -17,7 +17,6 @@ _SYNONYMS = {
     **dict.fromkeys(("h", "thickness", "dz"), "thick"),
     **dict.fromkeys(("density", "dens", "rhob"), "rho"),
     "eps": "epsilon",
-    "poisson": "nu",
 }
 _UNIT = re.compile(r"\s*[\[(]\s*(.*?)\s*[\])]$|[\s_]+((?:k?m|ft)(?:[/_]s)?|m?s|kg/m.|g/c\w+)$")
 _LENGTH_UNIT = re.compile(r"(k?m|ft)([/_]s(ec)?)?")

@@ -21,12 +21,9 @@ _LONGEST_UNNAMED_INTERVAL = 0.01  # s; a longer step in a column with no unit ma
 def read_text_traces(path: Path, dt: float | None = None, skip: int = 0) -> Recording:
     """A column that is named time, or a first one that alone rises evenly, is no trace."""
     names, columns = _read_numbers(path, read_lines(path), skip)
-    named = [(index, found) for index, name in enumerate(names) if (found := _TIME.match(name))]
-    index, unit = (named[0][0], (named[0][1][1] or "").lower()) if named else (0, "")
     start = 0.0
-    if len(columns) > 1 and (
-        named or (_rises_evenly(columns[0]) and not _rises_evenly(columns[1]))
-    ):
+    if len(columns) > 1 and (found := _time_column(names, columns)):
+        index, unit = found
         times = columns[index] * (1e-3 if unit == "ms" else 1)
         if not _rises_evenly(times):
             raise InputError(f"{path}: the times in column {index + 1} do not rise in even steps")
@@ -39,6 +36,15 @@ def read_text_traces(path: Path, dt: float | None = None, skip: int = 0) -> Reco
     if dt is None:
         raise InputError(f"{path} is text with no column of times in s or ms; give dt=")
     return Recording.from_arrays(columns, start, dt, {})
+
+
+def _time_column(names: list[str], columns: Array) -> tuple[int, str] | None:
+    """Its index and its unit, if that is stated."""
+    for index, name in enumerate(names):
+        # T alone may be the transverse component.
+        if (found := _TIME.match(name)) and (len(name) > 1 or _rises_evenly(columns[index])):
+            return index, (found[1] or "").lower()
+    return (0, "") if _rises_evenly(columns[0]) and not _rises_evenly(columns[1]) else None
 
 
 def _rises_evenly(values: Array) -> bool:

@@ -35,17 +35,14 @@ def missing_libraries(python: str) -> "list[str] | None":
 def find_python(installed: Path = PACKAGE) -> "str | None":
     """$ANELASTIC_PYTHON, else the first that has every library, else the one that lacks fewest."""
     record = installed / RECORD
-    named = os.environ.get("ANELASTIC_PYTHON")
-    candidates = (
-        [named]
-        if named
-        else [
-            sys.executable,
-            str(PACKAGE.parents[1] / ".venv/bin/python"),
-            record.read_text(encoding="utf-8") if record.is_file() else "",
-            *(os.path.join(folder, "python3") for folder in os.get_exec_path()),
-        ]
-    )
+    candidates = [
+        sys.executable,
+        str(PACKAGE.parents[1] / ".venv/bin/python"),
+        record.read_text(encoding="utf-8") if record.is_file() else "",
+        *(os.path.join(folder, "python3") for folder in os.get_exec_path()),
+    ]
+    if named := os.environ.get("ANELASTIC_PYTHON"):
+        candidates = [named]
     lacking = {}
     for found in filter(None, map(shutil.which, candidates)):
         python = os.path.abspath(found)
