@@ -5,6 +5,8 @@ import subprocess
 import sys
 import tempfile
 import time
+import warnings
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -48,6 +50,22 @@ def timed(call, repeats=1):
     return np.min([once() for _ in range(repeats)], axis=0)
 
 
+@contextmanager
+def silenced():
+    """PyGRT's C code warns at every frequency."""
+    sys.stdout.flush()
+    saved = {each: os.dup(each) for each in (1, 2)}
+    with open(os.devnull, "w") as nowhere:
+        for each in saved:
+            os.dup2(nowhere.fileno(), each)
+    try:
+        yield
+    finally:
+        for each, copy in saved.items():
+            os.dup2(copy, each)
+
+
+@silenced()
 def run_pygrt():
     np.savetxt("near.mod", ROWS / [1e3, 1e3, 1e3, 1e3, 1, 1])
     pygrt.PyModel1D(grn="grn", modelpath="near.mod", topbound="free").greenfn(
@@ -109,6 +127,7 @@ def against_layers():
 
 with tempfile.TemporaryDirectory() as folder:
     os.chdir(folder)
+    warnings.filterwarnings("ignore", "Sample spacing")
     os.environ["DATAPATH"] = "./"
     against_pygrt()
     against_layers()

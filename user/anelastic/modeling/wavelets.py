@@ -1,6 +1,7 @@
 """Source wavelets and noise."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -46,16 +47,17 @@ class Wavelet:
     @property
     def peak_frequency(self) -> float:
         """Where the spectrum is highest; its centroid if it is flat or highest at an end."""
-        step, amplitude = self._amplitudes()
+        step, amplitude = self._amplitudes
         if max(amplitude[0], amplitude[-1]) > 0.9:
             return step * float(np.average(np.arange(len(amplitude)), weights=amplitude))
         return step * float(peak_position(amplitude))
 
     def highest_frequency(self, level: float) -> float:
         """Above it the amplitude stays under `level` times its peak."""
-        step, amplitude = self._amplitudes()
+        step, amplitude = self._amplitudes
         return min(step * float(np.flatnonzero(amplitude >= level)[-1] + 1), 0.5 / self.dt)
 
+    @cached_property
     def _amplitudes(self) -> tuple[float, Array]:
         length = fast_length(max(4 * len(self.samples), 4096))
         amplitude = np.abs(np.fft.rfft(self.samples, length))

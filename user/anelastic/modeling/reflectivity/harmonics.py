@@ -5,6 +5,7 @@ and likewise for sines.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.special import j0, j1, polygamma
@@ -22,18 +23,24 @@ class Places:
     angles: Array
     weights: Array
 
+    @cached_property
+    def radii(self) -> list[tuple[Array, Array]]:
+        """For each pair, its distinct distances and which of them each place has."""
+        return [np.unique(each, return_inverse=True) for each in self.distances]
+
 
 def point_table(band: Band, series: Series, count: int, places: Places) -> Array:
     """Shape (angle, lane, place). Times −i if the series is odd, it gives the band's share."""
     orders, phases = series.terms(count)
     k = band.wavenumbers
     terms = np.zeros((len(orders), len(k), places.distances.shape[1]))
-    for distances, angles, weight in zip(*vars(places).values(), strict=True):
-        radii, index = np.unique(distances, return_inverse=True)
+    for (radii, index), angles, weight in zip(
+        places.radii, places.angles, places.weights, strict=True
+    ):
         radial = bessel(int(orders.max()), np.outer(k, radii)) * (band.step * k[:, None])
         if k[0] == 0 and band.is_finest:
             _correct_origin(radial, radii, band.step)
-        around = np.cos(np.outer(orders, angles) - phases[:, None]) * (distances < band.radius)
+        around = np.cos(np.outer(orders, angles) - phases[:, None]) * (radii[index] < band.radius)
         terms += radial[orders][:, :, index] * (weight / (2 * np.pi) * around[:, None])
     return np.tensordot(projection(series, count).T * (-1.0) ** (orders // 2), terms, 1)
 

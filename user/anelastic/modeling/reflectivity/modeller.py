@@ -61,7 +61,7 @@ class Modeller:
         self.record = Record.plan(
             options.nt or int(last_arrival(model, receivers, options, self.wavelet) / dt) + 2,
             dt,
-            self.wavelet.start,
+            self.wavelet,
             highest_frequency(self.wavelet, options.fmax, dt),
             padding=3 if is_acausal else 1 if options.multiples else 1.5,
         )

@@ -16,8 +16,8 @@ from anelastic.gather import Array
 from anelastic.modeling.wavelets import Wavelet
 from anelastic.spectra.fourier import fast_length
 
-# How many of its own widths the filter takes to vanish, in time and in frequency.
-_WIDTHS = 3.9
+# The share of the wavelet's peak at which the filter is cut off, in time and in frequency.
+_LEAK = 1e-7
 # What is left of an arrival that comes a whole period late.
 _WRAP = 1e-5
 
@@ -27,7 +27,7 @@ class Record:
     """`nt` samples from time 0, within a period of `length` samples; `damping` is σ, in 1/s.
 
     `duration` runs from the earliest trace of the wavelet to the last sample. `ringing` is the
-    width in time of the filter at `fmax`.
+    width in time of the filter at `fmax`, whose flank ends at the frequency `highest`.
     """
 
     nt: int
@@ -37,21 +37,29 @@ class Record:
     duration: float
     fmax: float
     ringing: float
+    highest: float
 
     @classmethod
-    def plan(cls, nt: int, dt: float, onset: float, fmax: float, padding: float) -> Self:
+    def plan(cls, nt: int, dt: float, wavelet: Wavelet, fmax: float, padding: float) -> Self:
         """A response that is not causal bears less damping, and needs a period `padding` times longer."""
-        span = max(nt * dt - onset, dt)
-        lead = max(0.15 * span, 12 / fmax)
+        # The less of the wavelet the filter cuts, the sooner its ringing can be neglected.
+        level = next((each for each in (1e-4, 1e-2) if wavelet.highest_frequency(each) <= fmax), 1)
+        widths = math.sqrt(math.log(level / _LEAK))
+        span = max(nt * dt - wavelet.start, dt)
+        ringing = max(0.04 * span, 3 / fmax)
+        lead = widths * ringing
         length = fast_length(math.ceil(padding * (max(span, nt * dt) + lead) / dt))
         duration = (span + lead / 2) * min(padding, 1.3)
-        return cls(nt, dt, length, -math.log(_WRAP) / (length * dt), duration, fmax, lead / _WIDTHS)
+        highest = fmax + widths / (np.pi * ringing)
+        return cls(
+            nt, dt, length, -math.log(_WRAP) / (length * dt), duration, fmax, ringing, highest
+        )
 
     @cached_property
     def frequencies(self) -> Array:
         """Complex, in Hz. The first is nudged off the imaginary axis, to stay on its branch."""
         period = self.length * self.dt
-        count = int((self.fmax + _WIDTHS / (np.pi * self.ringing)) * period) + 1
+        count = int(self.highest * period) + 1
         return np.maximum(np.arange(count), 1e-9) / period - 1j * self.damping / (2 * np.pi)
 
     def source_spectrum(self, wavelet: Wavelet) -> Array:

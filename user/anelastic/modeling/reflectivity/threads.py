@@ -3,7 +3,10 @@
 import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 from typing import TypeVar
+
+from threadpoolctl import ThreadpoolController
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -16,13 +19,20 @@ def thread_count() -> int:
     return int(asked) if asked.isdigit() and int(asked) > 0 else cores or 1
 
 
+@cache
+def _libraries() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
 def in_order(work: Callable[[Task], Result], tasks: Sequence[Task]) -> Iterator[Result]:
     """Results come in the order of the tasks, so that a sum does not depend on the threads."""
-    if thread_count() == 1:
-        yield from map(work, tasks)
-        return
-    pool = ThreadPoolExecutor(thread_count())
-    try:
-        yield from pool.map(work, tasks)
-    finally:
-        pool.shutdown(cancel_futures=True)
+    # BLAS's own threads would spin beside ours, and more than double the time.
+    with _libraries().limit(limits=1, user_api="blas"):
+        if thread_count() == 1:
+            yield from map(work, tasks)
+            return
+        pool = ThreadPoolExecutor(thread_count())
+        try:
+            yield from pool.map(work, tasks)
+        finally:
+            pool.shutdown(cancel_futures=True)
