@@ -100,7 +100,7 @@ def _draw_fit(
     degrees = angles(table, end, fit["thick"], options)
     flags = table[f"flag{end}"].astype(int)
     kinds = np.select([flags & Flag.OUTLIER > 0, flags & Flag.WEAK_EVENT > 0], [2, 1])
-    for kind, (color, label) in enumerate(((BLUE, "sound"), (GREY, "weak"), (RED, "left out"))):
+    for kind, (color, label) in enumerate(((BLUE, "sound"), (GREY, "weak"), (RED, "crossed"))):
         which = kinds == kind
         values = (each[which] for each in (degrees, table[f"invq{end}"], table[f"invq{end}_err"]))
         if which.any():

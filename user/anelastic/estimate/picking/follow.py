@@ -15,7 +15,7 @@ from anelastic.spectra.segments import cut_segments
 
 _STEPS = 4
 # A curve need not meet the lags more closely than this share of a period.
-_TOLERANCE = 0.005
+_TOLERANCE = 0.003
 _MOST_CORRECTIONS = 3
 # A trace whose clutter is below this share of its energy is as good as any.
 _CLEAN = 0.01

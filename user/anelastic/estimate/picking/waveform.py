@@ -45,9 +45,7 @@ def shared_waveform(
 ) -> Waveform:
     """Of rows aligned within `width` samples of their middle."""
     tapered = segments * flat_taper(segments.shape[1], width)
-    # Each side of each shot stands alone, since a horizontal component turns over between them.
-    labels = 2 * shots + (offsets < 0)
-    sides = [np.flatnonzero(labels == label) for label in np.unique(labels)]
+    sides = sides_of(offsets, shots)
     bases = [_polynomials(offsets[side]) for side in sides]
     stacks = [basis[:, :3].T @ tapered[side] for side, basis in zip(sides, bases, strict=True)]
     pilot = np.linalg.svd(np.concatenate(stacks), full_matrices=False)[2][0]
@@ -56,9 +54,16 @@ def shared_waveform(
     smooth = np.zeros_like(own)
     for side, basis in zip(sides, bases, strict=True):
         smooth[side] = _smoothed(own[side], basis)
-    misses = (own - smooth)[np.lexsort((offsets, labels))]
+    misses = (own - smooth)[np.concatenate(sides)]
     noise = np.median(np.abs(np.diff(misses.imag))) / 0.954 if len(misses) > 1 else 0
     return Waveform(pulse, smooth, float(np.median(np.abs(misses))) / 1.177, float(noise))
+
+
+def sides_of(offsets: Array, shots: Array | int) -> list[Array]:
+    """The traces on each side of each shot, in order. A horizontal component turns over between."""
+    order = np.argsort(offsets, kind="stable")
+    labels = (2 * shots + (offsets < 0))[order]
+    return [order[labels == label] for label in np.unique(labels)]
 
 
 def flat_taper(count: int, width: float) -> Array:

@@ -27,6 +27,7 @@ FIT_COLUMNS = (
 )
 # The size of an anisotropy parameter in rock. One whose error is larger is not constrained.
 _USUAL_SIZE = 1.0
+_MOSTLY = 0.75
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,14 +73,12 @@ def shapes(degrees: Array, count: int) -> Array:
 
 
 def fit_anisotropy(table: Mapping[str, Array], options: AngleOptions) -> dict[str, float]:
-    """One row of `FIT_COLUMNS` from the rows of one gather."""
+    """One row of `FIT_COLUMNS` from the rows of one gather, each weighed by its error."""
     row = dict.fromkeys(FIT_COLUMNS, np.nan) | {"thick": thickness(table, options)}
     is_pure = np.array_equal(table["time"], table["time_p"], equal_nan=True)
     for end, vertical, names in WAVES:
         flags = np.nan_to_num(table[f"flag{end}"]).astype(int)
-        keep = np.isfinite(table[f"invq{end}"] + table[f"invq{end}_err"]) & (
-            flags & Flag.OUTLIER == 0
-        )
+        keep = np.isfinite(table[f"invq{end}"] + table[f"invq{end}_err"])
         if not keep.any():
             flag = np.bitwise_or.reduce(flags) or Flag.NO_DATA
             row |= dict.fromkeys([f"flag{end}", *(f"{name}_flag" for name in names)], flag)
@@ -88,7 +87,7 @@ def fit_anisotropy(table: Mapping[str, Array], options: AngleOptions) -> dict[st
         (invq,), covariance = rows.fit(np.ones((keep.sum(), 1)))
         error = float(np.sqrt(covariance[0, 0]))
         row |= {f"invq{end}": invq, f"invq{end}_err": error, f"q{end}": quality_factor(invq)}
-        row[f"flag{end}"] = judge(invq, error) | (Flag.INTERFERENCE if keep.mean() < 0.4 else 0)
+        row[f"flag{end}"] = judge(invq, error) | (Flag.INTERFERENCE if np.mean(flags & Flag.OUTLIER > 0) > _MOSTLY else 0)
         degrees = angles(table, end, row["thick"], options)[keep]
         if np.isnan(degrees).any() or (is_pure and not end):
             row |= {f"{name}_flag": Flag.NO_DATA for name in names}

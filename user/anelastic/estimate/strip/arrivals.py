@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from anelastic.estimate.flags import Flag, Unmeasurable
-from anelastic.estimate.picking.waveform import flat_taper, shared_waveform
+from anelastic.estimate.picking.waveform import Waveform, flat_taper, shared_waveform, sides_of
+from anelastic.estimate.strip.crossings import crossing_events
 from anelastic.gather import Array
 from anelastic.spectra.noise import unshared_noise
 
@@ -34,11 +35,11 @@ class Arrivals:
     def __init__(
         self, cut: Cut, sources: Sequence[float] | Array, width: float, fold: bool
     ) -> None:
-        shared = shared_waveform(cut.segments, cut.offsets, width, cut.shots)
+        crossing, shared = _cleaned(cut, width)
         if not shared.is_coherent:
             raise Unmeasurable(Flag.NO_EVENT)
         largest = np.abs(shared.amplitudes.real).max()
-        heights, segments = shared.amplitudes.real / largest, cut.segments / largest
+        heights, segments = shared.amplitudes.real / largest, (cut.segments - crossing) / largest
         order = np.lexsort((cut.offsets, cut.shots))
         self.noise = unshared_noise(_evened(segments[order], shared.pulse))
         self.scatter = shared.noise / largest
@@ -60,11 +61,11 @@ class Arrivals:
         self.segments = summed(heights[:, None] * segments) / power[:, None]
         self.noise_gains = 1 / power
         self.heights = np.sqrt(power / counts)
-        clutter = shared.clutter(segments * flat_taper(segments.shape[1], 1.3 * width))
-        crossing = summed(np.maximum(clutter - 3 * np.median(clutter), 0)) / counts
-        crossing = np.convolve(np.pad(crossing, 3, "edge"), np.hanning(9)[1:-1] / 4, "valid")
-        self.spoilage = _LEAST_CLUTTER**2 + self.scatter**2 / power
-        self.spoilage += (_FAINT**2 + _UNCANCELLED * crossing) / self.heights**2
+        inside = crossing * flat_taper(segments.shape[1], 1.2 * width) / largest
+        clutter = np.pad(summed((inside**2).sum(axis=1)) / counts, 3, "edge")
+        self.clutter = np.convolve(clutter, np.hanning(9)[1:-1] / 4, "valid") / self.heights**2
+        self.spoilage = _LEAST_CLUTTER**2 + (_FAINT / self.heights) ** 2
+        self.spoilage += self.scatter**2 / power + _UNCANCELLED * self.clutter
 
     def locate(self, sources: Array, offsets: Array) -> "Path":
         """The four nodes around each ray. One that lies outside the traces gets NaN shares."""
@@ -110,3 +111,15 @@ def _evened(segments: Array, pulse: Array) -> Array:
     pilot, turned = pulse.real, pulse.imag
     gains, others = (np.abs(np.diff(segments @ each, 2)).mean() for each in (pilot, turned))
     return segments - max(1 - others / (gains + 1e-300), 0) * np.outer(segments @ pilot, pilot)
+
+
+def _cleaned(cut: Cut, width: float) -> tuple[Array, Waveform]:
+    """The events that cross this one, and its waveform. Each helps to find the other."""
+    crossing = np.zeros_like(cut.segments)
+    shared = shared_waveform(cut.segments, cut.offsets, width, cut.shots)
+    for _ in range(2):
+        for side in sides_of(cut.offsets, cut.shots):
+            heights = shared.amplitudes.real[side] / (np.abs(shared.amplitudes).max() + 1e-300)
+            crossing[side] = crossing_events(cut.segments[side], cut.offsets[side], heights)
+        shared = shared_waveform(cut.segments - crossing, cut.offsets, width, cut.shots)
+    return crossing, shared

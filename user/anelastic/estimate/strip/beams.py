@@ -27,12 +27,14 @@ class Beams:
 
     pairs: the beams of each of its pairs in turn. lags: for those, how much further apart the
     windows are than the picks, s. heights: of its weakest event, as a share of that one's largest.
+    clutter: the amplitude of what crossed its events, as a share of theirs.
     """
 
     columns: dict[str, Array]
     pairs: dict[str, Pairs]
     lags: dict[str, Array]
     heights: dict[str, Array]
+    clutter: dict[str, Array]
 
 
 def tapers(is_recorded: Array, rows: int, share: float) -> Array:
@@ -69,7 +71,7 @@ def form_beams(rays: Rays, records: Mapping[str, Record], rows: int, share: floa
         if max(_noise_share(*leg, weights) for leg in legs) < _WANTED_NOISE:
             break
     columns = _central_rays(rays, weights, is_recorded)
-    stacked, lags, heights = {}, {}, {}
+    stacked, lags, heights, clutter = {}, {}, {}, {}
     for mode, record in records.items():
         own = [index for index, pair in enumerate(pairs) if pair.mode == mode]
         top, bottom = (
@@ -83,7 +85,9 @@ def form_beams(rays: Rays, records: Mapping[str, Record], rows: int, share: floa
         seen = [legs[2 * i + end] for i in own for end in (0, 1)]
         levels = [plain @ np.nan_to_num(path.sample(each.heights)) for each, path in seen]
         heights[mode] = np.min([each / each.max() for each in levels], axis=0)
-    return Beams(columns, stacked, lags, heights)
+        crossed = [weights @ np.nan_to_num(path.sample(each.clutter)) for each, path in seen]
+        clutter[mode] = np.sqrt(np.max(crossed, axis=0))
+    return Beams(columns, stacked, lags, heights, clutter)
 
 
 def _central_rays(rays: Rays, weights: Array, is_recorded: Array) -> dict[str, Array]:

@@ -146,7 +146,7 @@ def _measured(
     losses, flag = {}, result.flag
     try:
         for mode, pairs in beams.pairs.items():
-            losses[mode] = measure_loss(pairs, options.rows, options, options.contrast)
+            losses[mode] = measure_loss(pairs, beams.clutter[mode], options, options.contrast)
     except Unmeasurable as problem:
         flag |= problem.flag
     waves = {}

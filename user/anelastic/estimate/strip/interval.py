@@ -14,7 +14,9 @@ from anelastic.gather import Array
 
 # An event is weak below this share of its largest amplitude, and its errors grow as it fades.
 _WEAK = 0.25
-# A row is spoilt past this many errors from its neighbours, or this multiple of their error,
+# A row is spoilt where a crossing event had this share of its own event's amplitude.
+_CROSSED = 0.3
+# It is also spoilt past this many errors from its neighbours, or this multiple of their error,
 # but not for less than a share of 1/Q that hardly matters.
 _MOST_ERRORS, _HARMLESS = 3.0, 0.03
 # The instantaneous slope is taken over a Gaussian of this share of the band.
@@ -61,6 +63,9 @@ def combine(
     weakness = _WEAK / beams.heights["ps" if "ps" in mixes else "pp"]
     own *= np.maximum(weakness, 1)
     flags[weakness > 1] |= Flag.WEAK_EVENT
+    sizes = {mode: abs(sum(shares[mode])) for mode in mixes}
+    for mode, size in sizes.items():
+        flags[size * beams.clutter[mode] > _CROSSED * max(sizes.values())] |= Flag.OUTLIER
     flags |= [judge(*row) for row in zip(invq, np.hypot(own, common), strict=True)]
     return Interval(invq, own, overlap, common, flags, time, mixes)
 
@@ -68,8 +73,8 @@ def combine(
 def instantaneous(
     interval: Interval, losses: Mapping[str, Loss], frequencies: Array
 ) -> tuple[Array, Array]:
-    """1/Q and its error from the slope around each frequency, as a mean over the sound beams."""
-    weights = (interval.flags & Flag.OUTLIER == 0) / interval.own**2 + 1e-300
+    """1/Q and its error from the slope around each frequency, as a mean over the beams."""
+    weights = interval.own**-2
     weights /= weights.sum() * interval.time
     width = _LOCAL * np.ptp(frequencies) / (1 - 2 * _LOCAL)
     invq, variance = np.zeros((2, len(frequencies)))

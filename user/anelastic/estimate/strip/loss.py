@@ -12,6 +12,9 @@ from anelastic.estimate.ratio.surface import Pairs, Surface, row_means, slope_in
 from anelastic.estimate.ratio.uncertainty import Uncertainty
 from anelastic.gather import Array
 
+# The error of t*, in half-windows, that is left once a crossing event of equal height is removed.
+_LEFT_BY_CROSSING = 0.008
+
 
 @dataclass(frozen=True)
 class Loss:
@@ -30,8 +33,12 @@ class Loss:
     errors: Uncertainty
 
 
-def measure_loss(pairs: Pairs, rows: int, options: RatioOptions, contrast: bool) -> Loss:
-    """`pairs` holds one or more runs of `rows` beams, along each of which Q changes smoothly."""
+def measure_loss(pairs: Pairs, clutter: Array, options: RatioOptions, contrast: bool) -> Loss:
+    """`pairs` holds one or more runs of beams, along each of which Q changes smoothly.
+
+    `clutter` has a value for each beam of a run, as in `Beams`.
+    """
+    rows = len(clutter)
     # The core fits one Q. Delays that follow the trend keep anisotropy from passing for misfit.
     first = measure_surface(pairs, options)
     options = replace(options, dispersion=options.dispersion and not _lacks_dispersion(first))
@@ -55,6 +62,7 @@ def measure_loss(pairs: Pairs, rows: int, options: RatioOptions, contrast: bool)
             exponents, own = _row_exponents(surface, errors, influence, own, corrected.exponent)
         bias = exponents[:, None] * np.log(surface.seen_frequencies)
         surface = replace(surface, log_ratio=surface.log_ratio - bias)
+    own = np.hypot(own, _LEFT_BY_CROSSING * pairs.half_length * np.resize(clutter, len(own)))
     return Loss(
         (influence * surface.log_ratio).sum(axis=1),
         np.outer(own, own) * pairs.row_correlation,

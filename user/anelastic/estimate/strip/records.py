@@ -27,6 +27,8 @@ _WILD_AMPLITUDE = 10.0
 _MUTED_SHARE = 0.3
 # Degrees. Dispersion alone turns a pulse by less as its path grows.
 _CRITICAL_TURN = 45.0
+# The spectrum bends before the phase turns, from about this share of the offset on.
+_PRECRITICAL = 0.8
 
 
 @dataclass(frozen=True)
@@ -180,7 +182,7 @@ def _cut(parts: list[_Part], event: str, period: float, half_length: float) -> C
         shared = shared_waveform(segments_at(lags), offsets, width)
         if (keep := _is_precritical(np.abs(offsets), shared)).sum() < len(keep):
             warn(
-                f"left out {(~keep).sum()} far traces on which {event} turns in phase, as past a critical angle"
+                f"left out {(~keep).sum()} far traces on which {event} nears a critical angle, or turns in phase"
             )
             return _cut([parts[0].select(keep)], event, period, half_length)
     else:
@@ -204,7 +206,7 @@ def _is_precritical(distances: Array, shared: Waveform) -> Array:
     if not is_turned.any():
         return distances >= 0
     is_steady = (distances < distances[is_turned].min()) & ((turn < _CRITICAL_TURN / 3) | is_near)
-    return distances <= max(distances[is_steady].max(), np.sort(distances)[FEWEST_PICKS - 1])
+    return distances <= max(_PRECRITICAL * distances[is_steady].max(), np.sort(distances)[FEWEST_PICKS - 1])
 
 
 def _along_polarization(cut: Cut, other: Array, width: float) -> Cut:
