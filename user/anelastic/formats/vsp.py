@@ -36,7 +36,7 @@ class VspStream:
         self.axes = data.axes[3:] if components else data.axes[2:]
         self._gathers = GatherStream(data, np.zeros(self.fold))
         self.count = self._gathers.count // self._together
-        self._depths = self.spread("the depths", second.values if depths is None else depths)
+        self._depths = self.spread("depth= or tfile=", second.values if depths is None else depths)
 
     def spread(self, source: str, rows: Array) -> Array:
         """Side data with a row a trace, as an array of shape (VSP, level, ...)."""

@@ -76,7 +76,7 @@ def _draw_spectra(axes: Axes, measured: Measured) -> None:
         spectra.frequencies, -60, -60 + 15 * weight, color=GREY, alpha=0.4, label="weight"
     )
     axes.set(
-        title="Spectra after the common filter; noise dotted", xlabel="Frequency (Hz)", ylabel="dB", ylim=(-60, 3)
+        title="Filtered spectra; noise dotted", xlabel="Frequency (Hz)", ylabel="dB", ylim=(-60, 3)
     )
     axes.legend()
 

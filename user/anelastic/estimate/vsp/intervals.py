@@ -15,6 +15,8 @@ from anelastic.gather import Array
 _INTERFERENCE_SPAN, _VARIATION_SPAN = 0.5, 2.0
 # How far 1/Q above the first level may be from that below it.
 _OVERBURDEN_SPREAD = 0.015
+# Thin beds at an interval's end may make t* step by about this many periods.
+_STEP = 0.005
 
 
 @dataclass(frozen=True)
@@ -79,6 +81,9 @@ class Well:
         overburden -= overburden.mean()
         known = losses.shared[np.ix_(used, used)]
         known = known + np.outer(near_field, near_field) + np.outer(overburden, overburden)
+        level_zones = zone[np.searchsorted(paths.edges, self.depths[used]) - 1]
+        steps = np.minimum.outer(level_zones, level_zones) - level_zones.min()
+        known += (_STEP * self.period) ** 2 * steps
         # Smoothed in time and size, or the fit would lean on chance differences of neighbours.
         depths, variance = self.depths, losses.variance
         smooth = local_lines(depths, self.first_breaks, self.period, np.ones_like(depths))[0]

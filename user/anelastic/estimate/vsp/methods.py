@@ -15,8 +15,9 @@ from anelastic.estimate.vsp.spectra import LevelSpectra, shared_influence
 from anelastic.gather import Array
 
 _NUDGE = 1e-5
-# About this share of what a separated wave did to a level remains.
-_LEFT_BEHIND = 0.2
+# About this share of what a separated wave did to a level remains, and this share of the
+# most that it could have done at another delay.
+_LEFT_BEHIND, _MISPLACED = 0.2, 0.05
 
 
 @dataclass(frozen=True)
@@ -87,7 +88,8 @@ def level_losses(spectra: LevelSpectra, method: Method) -> Losses:
 
     size = np.sqrt(spectra.variance)
     variance = (influence * size @ spectra.correlation * influence * size).sum(axis=1)
-    variance += (_LEFT_BEHIND * (influence * spectra.removed).sum(axis=1)) ** 2
+    moved = influence * spectra.removed
+    variance += (_LEFT_BEHIND * moved.sum(axis=1)) ** 2 + (_MISPLACED * np.abs(moved).sum(axis=1)) ** 2
     gains = shared_influence(spectra.seen, spectra.weights) * size[:, None, :]
     of_pilot = (gains @ spectra.correlation @ gains.swapaxes(1, 2)).sum(axis=0)
     return Losses(spectra.trial + missed, influence, variance, influence @ of_pilot @ influence.T)

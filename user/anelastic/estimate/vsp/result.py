@@ -66,6 +66,8 @@ def estimate(recording: Recording, options: VspOptions, model: LayeredModel | No
         levels, field, spectra = _usable_levels(prepare_levels(recording, options.fmax), options)
     except Unmeasurable as problem:
         return Estimate(table | {"flag": np.full(len(bounds) - 1, float(problem.flag))})
+    if np.polyfit(field.depths, field.times, 1)[0] * np.ptp(field.depths) < -field.period / 2:
+        raise InputError("the first breaks come earlier with depth; depths must increase downward")
     origin = None if options.t0 is None else options.t0 + levels.lead
     paths = trace_paths(field.depths, field.times, bounds, field.period, origin, options)
     # Times are stated from the source where it is known, and else on the record's own clock.
@@ -102,9 +104,6 @@ def _usable_levels(levels: Levels, options: VspOptions) -> tuple[Levels, Wavefie
         )
     is_whole = is_recorded(levels.gather, levels.times, half_length)
     levels = _without(levels, ~is_whole, "whose window runs off the record", Flag.OFF_RECORD)
-    depths = levels.gather.positions
-    if np.polyfit(depths, levels.times, 1)[0] * np.ptp(depths) < -levels.period / 2:
-        raise InputError("the first breaks come earlier with depth; depths must increase downward")
     while True:
         field = fit_wavefield(levels.gather, levels.times, levels.period, options.separate)
         spectra = measure_spectra(field, levels.gather, options)
