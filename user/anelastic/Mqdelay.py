@@ -33,7 +33,7 @@ def main(run: Run, par: Parameters, distances: Distances) -> None:
     arrivals, departures = load_table(source), load_table(reference)
     for table in (arrivals, departures):
         column_indexes(list(table), ["freq", "time", "amplitude"])
-    for key in ("sigma", "pick"):
+    for key in ("sigma", "method"):
         if source.header.text(key) != reference.header.text(key):
             raise InputError(f"the record and {par.pilot} were picked with different {key}=")
     if len(reference.axes) > 2:

@@ -61,7 +61,8 @@ def main(
     shots, count = pilot.shots(run, distances), math.prod(axis.n for axis in run.stdin.axes[2:])
     check_index("show", reports.show, count)
     path_flags, fit_flags = FlagCount(run, "traces"), FlagCount(run)
-    tables, frequencies = {}, None
+    tables: dict[str, TableWriter] = {}
+    frequencies = None
     for index, (record, sweep) in enumerate(progress(shots, count, "gathers")):
         result = measure(record, sweep, options, count == 1, frequencies)
         tables, frequencies = tables or reports.open(run, result), result.curves["freq"][0]

@@ -18,7 +18,7 @@ from anelastic.options import Options, option
 
 @dataclass(frozen=True, kw_only=True)
 class Parameters(Options):
-    pick: Pick = option("maxima", "first is where the amplitude rises through half its maximum")
+    method: Pick = option("maxima", "first is where the amplitude rises through half its maximum")
 
 
 @program(reads="gabor.rsf", writes="picks.rsf")
@@ -29,10 +29,10 @@ def main(run: Run, par: Parameters) -> None:
     if (time.label, frequency.label) != ("Time", "Frequency") or time.n < 3 or time.step <= 0:
         raise InputError("the input must be Gabor spectra, as sfqgabor writes them")
     table = run.table(
-        ["freq", "time", "amplitude"], [frequency, *spectra.axes[2:]], keys={"pick": par.pick}
+        ["freq", "time", "amplitude"], [frequency, *spectra.axes[2:]], keys={"method": par.method}
     )
     for amplitudes in spectra.blocks(2):
-        table.write({"freq": frequency.values, **pick_ridge(amplitudes, time.values, par.pick)})
+        table.write({"freq": frequency.values, **pick_ridge(amplitudes, time.values, par.method)})
 
 
 if __name__ == "__main__":

@@ -39,7 +39,8 @@ class TabulatedLaw:
             raise InputError("the curve's q must be above 0; write inf for no loss")
 
     def check_covers(self, low: float, high: float) -> None:
-        if self.freq[0] > 1.5 * low or self.freq[-1] < high / 1.1:
+        """With room for the skirts that tapers add to a sweep's band."""
+        if self.freq[0] > 2.5 * low or self.freq[-1] < high / 1.2:
             raise InputError(
                 f"the curve runs from {self.freq[0]:g} to {self.freq[-1]:g} Hz, but the sweep "
                 f"from {low:.4g} to {high:.4g} Hz"

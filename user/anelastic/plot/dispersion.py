@@ -94,7 +94,8 @@ def _draw_loss(axes: Axes, result: Dispersion, shown: Array) -> None:
         law = -2 * np.pi * frequencies * _law(result, frequencies, "invq").imag
         law *= paths["dist"][path] / paths["vref"][path]
         axes.plot(frequencies, measured, color=BLUE)
-        axes.plot(frequencies, law + np.nanmedian(measured - law) + 0 * measured, "k--", lw=1)
+        first = np.isfinite(measured).argmax()
+        axes.plot(frequencies, law + (measured - law)[first] + 0 * measured, "k--", lw=1)
     axes.set(xlabel="Frequency (Hz)", ylabel="Loss (nepers)")
     axes.set_title("Loss, and what the dispersion's Q predicts (dashed)")
 

@@ -48,6 +48,6 @@ class Gabor:
         """Shape (frequency, time); a steady sine wave gives its own amplitude."""
         half = self._length // 2
         window = np.exp(-0.5 * (np.arange(-half, half) * self.dt / self.sigma) ** 2)
-        padded = np.pad(trace - trace.mean(dtype=float), (half, half - 1))
+        padded = np.pad(trace - np.median(trace), (half, half - 1))
         frames = np.lib.stride_tricks.sliding_window_view(padded, self._length)[:: self.hop]
         return np.abs(np.fft.rfft(frames * window)).T * 2 / window.sum()

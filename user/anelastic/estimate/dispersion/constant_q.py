@@ -15,18 +15,24 @@ ConstantQ = Literal["kjartansson", "futterman", "aki"]
 LAWS: tuple[ConstantQ, ...] = ("kjartansson", "futterman", "aki")
 REJECTED = 0.01  # the p-value below which constant Q is rejected
 _BETTER_LAW = 10.0  # the fall in χ² for which Kjartansson's law is given up
+_OTHER_LAW = 0.1  # odds of each other law against his, before the data are seen
 _BENDS = 2  # the smoothest departures from the law, which the test looks at
 
 
 @dataclass(frozen=True)
 class LawFit:
-    """The constant, the time at fref and 1/Q; and the scores of the shapes that the law lacks."""
+    """`fit` ends with 1/Q. `left` scores the shapes that the law lacks, the smoothest first.
+
+    `strength` is 1/Q over the error that noise alone gives it.
+    """
 
     fit: Fit
     left: Array
+    strength: float
 
 
 def fit_phase(response: Response, law: ConstantQ, fref: float) -> LawFit:
+    """The constant, the time at fref and 1/Q."""
     time, invq = response.cycles.values[1], 0.0
     for _ in range(12):
         shape, change = (each.real for each in _scores_of_law(response, invq, law, fref))
@@ -64,7 +70,10 @@ def _with_misfit(response: Response, design: Array, data: Array) -> LawFit:
     basis, triangle = np.linalg.qr(np.hstack([design, response.triangle[:, count:]]))
     left = (np.sign(np.diag(triangle)) * (basis.T @ data))[count:]
     fit = Fit.solve(design, data)
-    return LawFit(Fit(fit.values, fit.covariance * max(np.mean(left**2) - 1, 1)), left)
+    widening = max(np.mean(left[: 2 * _BENDS] ** 2) - 1.2, 1)
+    return LawFit(
+        Fit(fit.values, fit.covariance * widening), left, abs(fit.values[-1] / fit.errors[-1])
+    )
 
 
 @dataclass(frozen=True)
@@ -81,12 +90,12 @@ def fit_constant_q(
     responses: list[Response], laws: tuple[ConstantQ, ...], fref: float, stated: float | None
 ) -> QFit:
     """Each trace has its own velocity and scale, so layering cannot pass for dispersion."""
-    law, phases = _best_law(responses, laws, fref)
+    law, phases, law_error = _best_law(responses, laws, fref)
     free = [each.fit for each in phases]
     # The constant-Q laws differ among themselves by about this share, which is no evidence.
     leeway = 0.02 + 0.6 * abs(np.median([each.values[2] for each in free]))
     phase_bends = _bends(phases, leeway)
-    if is_bent := _chance(phase_bends) < REJECTED:
+    if is_bent := _chance(phase_bends) < REJECTED**2:
         constants = settle_without_law(responses, stated, is_bent)
     else:
         found, errors = np.array([(each.values[0], each.errors[0]) for each in free]).T
@@ -110,15 +119,15 @@ def fit_constant_q(
     traces = {
         "time": times,
         "invq": invq,
-        "invq_err": np.hypot(errors, shared),
+        "invq_err": np.sqrt(errors**2 + shared**2 + law_error**2),
         "invq_amp": amplitude,
         "invq_amp_err": amplitude_errors,
     }
     row = {
         "invq": by_phase.mean,
-        "invq_err": float(np.hypot(by_phase.error, by_phase.weights @ shared)),
+        "invq_err": float(np.linalg.norm([by_phase.error, by_phase.weights @ shared, law_error])),
         "invq_amp": by_loss.mean,
-        "invq_amp_err": by_loss.error,
+        "invq_amp_err": float(np.hypot(by_loss.error, law_error)),
         "pvalue": _chance(np.r_[disagreement, phase_bends, _bends(losses, leeway)]),
     }
     return QFit(law, is_bent, traces, row)
@@ -126,26 +135,25 @@ def fit_constant_q(
 
 def _best_law(
     responses: list[Response], laws: tuple[ConstantQ, ...], fref: float
-) -> tuple[ConstantQ, list[LawFit]]:
-    fits = {law: [fit_phase(each, law, fref) for each in responses] for law in laws}
-    left = {law: np.concatenate([each.left for each in fits[law]]) for law in laws}
-    best = min(laws, key=lambda law: left[law] @ left[law])
-    gain = left[laws[0]] @ left[laws[0]] - left[best] @ left[best]
-    law = best if gain > _BETTER_LAW * max(np.mean(left[best] ** 2), 1) else laws[0]
-    return law, fits[law]
+) -> tuple[ConstantQ, list[LawFit], float]:
+    """With the error of 1/Q that comes from the laws that the data cannot tell from it."""
+    fits = [[fit_phase(each, law, fref) for each in responses] for law in laws]
+    left = np.array([np.concatenate([each.left for each in law]) for law in fits])
+    misfits = (left**2).sum(axis=1)
+    misfits = (misfits - misfits.min()) / max(misfits.min() / left.shape[1], 1)
+    best = int(misfits.argmin()) if misfits[0] > _BETTER_LAW else 0
+    chances = np.exp(-misfits / 2) * np.where(np.arange(len(laws)), _OTHER_LAW, 1)
+    invq = np.array([[each.fit.values[2] for each in law] for law in fits])
+    weights = [each.fit.errors[2] ** -2 for each in fits[best]]
+    apart = np.average(invq - invq[best], axis=1, weights=weights)
+    return laws[best], fits[best], float(np.sqrt(np.average(apart**2, weights=chances)))
 
 
 def _bends(fits: list[LawFit], leeway: float) -> Array:
     """The departures from the law that the traces share, beyond the leeway, as normal scores."""
     scores = np.array([each.left[:_BENDS] for each in fits])
-    strength = np.array(
-        [
-            abs(each.fit.values[-1] / each.fit.errors[-1])
-            * max(np.mean(each.left**2) - 1, 1) ** 0.5
-            for each in fits
-        ]
-    )
-    excess = np.maximum(np.abs(scores.mean(axis=0)) - leeway * strength.mean(), 0)
+    strength = np.mean([each.strength for each in fits])
+    excess = np.maximum(np.abs(scores.mean(axis=0)) - leeway * strength, 0)
     return excess * np.sqrt(len(fits))
 
 

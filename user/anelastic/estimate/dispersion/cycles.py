@@ -15,7 +15,7 @@ from anelastic.gather import Array
 # How likely a rotation is before the data are seen: none, a quarter cycle, any other.
 _NONE, _QUARTER, _OTHER = 0.8, 0.08, 0.12
 _ODD_ONE_OUT = 0.05  # odds that a trace's polarity is not that of the others
-_MOST_GAIN = 2.5  # how much surer of the rotation many traces are than one
+_MOST_GAIN = 2.0  # how much surer of the rotation many traces are than one
 _BENT = 0.08  # cycles that a bend below the band may hide
 _SURE = 0.12  # cycles; an error of this size leaves the next half cycle four errors away
 
@@ -92,7 +92,7 @@ def settle(found: Array, errors: Array, stated: float | None, is_bent: bool = Fa
 
 def settle_without_law(responses: list[Response], stated: float | None, is_bent: bool) -> Constants:
     """A curve that bends unlike constant Q within the band may go on doing so below it."""
-    found, errors = np.array([(e.cycles.values[0], e.cycles.errors[0]) for e in responses]).T
+    found, errors = np.array([each.constant for each in responses]).T
     return settle(found, errors, stated, is_bent)
 
 

@@ -1,8 +1,16 @@
 """A first, rough spectrum of the direct arrival: its band, and its phase without a slipped cycle."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from anelastic.estimate.dispersion.pilot import FEWEST_FREQUENCIES, Bins, CrossSpectrum, smooth
+from anelastic.estimate.dispersion.pilot import (
+    FEWEST_FREQUENCIES,
+    Bins,
+    Correlator,
+    CrossSpectrum,
+    smooth,
+)
 from anelastic.estimate.dispersion.series import Series
 from anelastic.estimate.flags import Flag, Unmeasurable
 from anelastic.gather import Array
@@ -13,12 +21,31 @@ _COHERENT = 5.0  # power of the smoothed spectrum over that of its noise
 _DETECTED = 40.0  # the same over the whole band; the best of many lags of noise stays below it
 
 
-def follow(spectrum: CrossSpectrum, lag: float) -> tuple[CrossSpectrum, Array]:
+def direct_arrival(correlate: Correlator, trace: Array) -> tuple[CrossSpectrum, Array]:
+    """As `_follow`, for the first strong arrival of a trace."""
+    spectrum = correlate(trace)
+    first, strongest = correlate.arrivals(spectrum)
+    usable, rough = _follow(correlate.recorded(spectrum, strongest), strongest)
+    if first < strongest:
+        # Strong dispersion splits one arrival into peaks, which merge once it is undone.
+        undo = np.exp(-1j * rough.imag - 2j * np.pi * usable.frequencies * strongest)
+        if np.ptp(correlate.arrivals(replace(usable, cross=usable.cross * undo))) > 0:
+            return _follow(correlate.recorded(spectrum, first), first, strongest)
+    return usable, rough
+
+
+def _follow(
+    spectrum: CrossSpectrum, lag: float, stronger: float | None = None
+) -> tuple[CrossSpectrum, Array]:
     """The usable part of `spectrum`, and the log of the arrival's spectrum there.
 
     Each pass divides by what is known so far. That compresses and whitens the arrival, so the
-    next pass can follow it further into the noise.
+    next pass can follow it further into the noise. `stronger` is the lag of an arrival that would
+    take over, unless it were muted.
     """
+    whole = spectrum
+    if stronger is not None:
+        spectrum = _muted(spectrum, lag, stronger - lag)
     strength = spectrum.strength(500)
     known = np.log(strength) - 2j * np.pi * spectrum.frequencies * lag
     # Each pass spends its bins near the band, which may be a small part of the sweep.
@@ -46,8 +73,15 @@ def follow(spectrum: CrossSpectrum, lag: float) -> tuple[CrossSpectrum, Array]:
     # A run ends where the noise last happened to help, so its last bins are biased.
     trim = min(_WIDE, len(band) / 8)
     low = centres[0] + reach * (trim if band[0] > 0 else -1)
-    usable = spectrum.within(low, centres[-1] - reach * (trim if band[-1] + 1 < len(left) else -1))
+    usable = whole.within(low, centres[-1] - reach * (trim if band[-1] + 1 < len(left) else -1))
     return usable, np.interp(usable.frequencies, spectrum.frequencies, known)
+
+
+def _muted(spectrum: CrossSpectrum, lag: float, gap: float) -> CrossSpectrum:
+    """Through a Gaussian gate around `lag`, which has shut `gap` seconds from it."""
+    step = spectrum.frequencies[1] - spectrum.frequencies[0]
+    shift = np.exp(2j * np.pi * spectrum.frequencies * lag)
+    return replace(spectrum, cross=smooth(spectrum.cross * shift, 0.5 / (gap * step)) / shift)
 
 
 def _coherent_part(

@@ -48,7 +48,7 @@ class Gate:
             excess = self._is_distinct * _power(left.T @ ripples) / (2 * expected)
             is_new = excess > max(_NEW_ARRIVAL, 0.8 * excess.max())
             self._arrivals = self._arrivals * np.minimum(excess, 3) + is_new * excess / expected
-            self._arrivals = np.minimum(self._arrivals, 1)
+            self._arrivals = np.minimum(self._arrivals, 3)
         width = max(len(residuals) / 11, 6)
         found = smooth(self._noise * ((unexplained.T @ left) ** 2).mean(axis=1), width)
         expected = smooth(self._noise * (unexplained**2).sum(axis=0), width)

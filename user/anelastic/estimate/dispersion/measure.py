@@ -6,15 +6,17 @@ from anelastic.errors import InputError, warn
 from anelastic.estimate.dispersion.constant_q import LAWS, REJECTED, QFit, fit_constant_q
 from anelastic.estimate.dispersion.curves import path_curves
 from anelastic.estimate.dispersion.cycles import Constants, settle_without_law
-from anelastic.estimate.dispersion.follow import follow
+from anelastic.estimate.dispersion.follow import direct_arrival
 from anelastic.estimate.dispersion.options import DispersionOptions
 from anelastic.estimate.dispersion.paper import measure_ridges
 from anelastic.estimate.dispersion.pilot import Correlator
-from anelastic.estimate.dispersion.response import Response, between, refine
+from anelastic.estimate.dispersion.response import Response, between, respond
 from anelastic.estimate.dispersion.result import Dispersion
 from anelastic.estimate.dispersion.ridge import check_distances
 from anelastic.estimate.flags import Flag, Unmeasurable, judge, quality_factor
 from anelastic.gather import Array, Gather
+
+_NO_ROCK = 0.15  # a gap between the two values of 1/Q that no causal law leaves
 
 
 def measure(
@@ -30,29 +32,21 @@ def measure(
     `frequencies` are those of the result, where an earlier gather has set them.
     """
     check_distances(record.positions)
+    if frequencies is not None and not pilot.is_live().all():
+        warn("a pilot is dead, so its gather is not measured")
+        result = _blank(record.positions, frequencies, options.pair)
+        result.curves["flag"][:] = result.paths["flag"][:] = result.fit["flag"] = Flag.NO_DATA
+        return result
     correlate = Correlator(record, pilot, options.fmin, options.fmax)
     if frequencies is None:
         frequencies = options.frequencies(*correlate.band)
-    is_live = record.is_live()
-    record.without_dead()
-    found = [
-        _response(correlate, trace) if live else Flag.NO_DATA
-        for trace, live in zip(record.traces, is_live, strict=True)
-    ]
-    if is_live.any() and all(isinstance(each, Flag) for each in found):
-        reason = _why_none(correlate, record.traces[is_live], found)
-        if strict:
-            raise InputError(reason)
-        warn(reason)
+    result = _blank(record.positions, frequencies, options.pair)
+    found = _responses(correlate, record, strict)
     if options.method != "phase":
-        return measure_ridges(record, pilot, frequencies, options)
+        return measure_ridges(result, record, pilot, options)
     if options.pair:
-        near, far = _pairs(record.positions, options.pair)
-        result = Dispersion.blank(far, record.positions[far] - record.positions[near], frequencies)
-        result.paths["near"] = near
-        found = [_interval(correlate, record, found, *each) for each in zip(near, far, strict=True)]
-    else:
-        result = Dispersion.blank(np.arange(len(found)), record.positions, frequencies)
+        pairs = zip(result.paths["near"], result.paths["trace"], strict=True)
+        found = [_interval(correlate, record, found, *each) for each in pairs]
     responses = {path: each for path, each in enumerate(found) if isinstance(each, Response)}
     result.paths["flag"][:] = [each if isinstance(each, Flag) else 0 for each in found]
     result.curves["flag"][:] = result.paths["flag"][:, None]
@@ -69,11 +63,38 @@ def measure(
     return result
 
 
+def _blank(distances: Array, frequencies: Array, apart: int) -> Dispersion:
+    if not apart:
+        return Dispersion.blank(np.arange(len(distances)), distances, frequencies)
+    if apart >= len(distances):
+        raise InputError(f"pair={apart} needs more than {apart} traces, not {len(distances)}")
+    order = np.argsort(distances, kind="stable")
+    near, far = order[:-apart], order[apart:]
+    result = Dispersion.blank(far, distances[far] - distances[near], frequencies)
+    result.paths["near"] = near
+    return result
+
+
+def _responses(correlate: Correlator, record: Gather, strict: bool) -> list[Response | Flag]:
+    live = record.without_dead().traces
+    found = [
+        _response(correlate, trace) if is_live else Flag.NO_DATA
+        for trace, is_live in zip(record.traces, record.is_live(), strict=True)
+    ]
+    count = sum(isinstance(each, Response) for each in found)
+    if len(live) and not count:
+        reason = _why_none(correlate, live, found)
+        if strict:
+            raise InputError(reason)
+        warn(reason)
+    elif count < len(live) / 4:
+        warn(f"only {count} of {len(live)} traces hold the sweep: the pilot may not match")
+    return found
+
+
 def _response(correlate: Correlator, trace: Array) -> Response | Flag:
     try:
-        spectrum = correlate(trace)
-        lag = correlate.first_arrival(spectrum)
-        response = refine(*follow(correlate.recorded(spectrum, lag), lag))
+        response = respond(*direct_arrival(correlate, trace))
         response.check_is_a_wave()
     except Unmeasurable as reason:
         return reason.flag
@@ -93,13 +114,6 @@ def _why_none(correlate: Correlator, traces: Array, flags: list[Response | Flag]
         f"the pilot ({low:.4g} to {high:.4g} Hz) does not match the record: no trace holds a "
         "delayed copy of it above the noise; check its band, length, direction and start time"
     )
-
-
-def _pairs(distances: Array, apart: int) -> tuple[Array, Array]:
-    if apart >= len(distances):
-        raise InputError(f"pair={apart} needs more than {apart} traces, not {len(distances)}")
-    order = np.argsort(distances, kind="stable")
-    return order[:-apart], order[apart:]
 
 
 def _interval(
@@ -125,9 +139,9 @@ def _add_curves(result: Dispersion, responses: dict[int, Response], constants: C
     for index, (path, response) in enumerate(responses.items()):
         constant, distance = constants.values[index], result.paths["dist"][path]
         variance = constants.variances[index] + constants.shared[index] ** 2
-        for name, values in path_curves(
-            response, constant, variance, distance, frequencies
-        ).items():
+        curves = path_curves(response, constant, variance, distance, frequencies)
+        curves["flag"] |= result.curves["flag"][path]
+        for name, values in curves.items():
             result.curves[name][path] = values
         low = response.series.low
         lag = response.cycles.along(response.series.terms(np.array([low])))[0][0]
@@ -161,7 +175,13 @@ def _add_q(result: Dispersion, responses: dict[int, Response], found: QFit, fref
     paths["flag"][measured] |= list(map(judge, found.traces["invq"], found.traces["invq_err"]))
     row = found.row
     flag = judge(row["invq"], row["invq_err"])
-    if row["pvalue"] < REJECTED:
+    if row["pvalue"] < REJECTED and abs(row["invq"] - row["invq_amp"]) > _NO_ROCK:
+        flag |= Flag.MISFIT
+        result.curves["flag"][measured] |= Flag.MISFIT
+        warn(
+            "the pilot does not seem to match: the dispersion is far beyond what the loss can cause"
+        )
+    elif row["pvalue"] < REJECTED:
         flag |= Flag.MISFIT
         warn(
             "constant Q is rejected: either Q varies with frequency, the source or receiver "

@@ -18,10 +18,11 @@ from anelastic.spectra.gabor import Gabor
 
 
 def measure_ridges(
-    record: Gather, pilot: Gather, frequencies: Array, options: DispersionOptions
+    result: Dispersion, record: Gather, pilot: Gather, options: DispersionOptions
 ) -> Dispersion:
-    """Equation 9 stands in the column vphase, as in the paper, with no error."""
+    """Fills a blank `result`. Equation 9 stands in vphase, as in the paper, with no error."""
     warn("equation 9 gives a biased group velocity, not the phase velocity; see method=phase")
+    frequencies = result.curves["freq"][0]
     pick: Pick = "first" if options.method == "first" else "maxima"
 
     def ridge(gather: Gather, trace: Array) -> dict[str, Array]:
@@ -29,7 +30,6 @@ def measure_ridges(
         picks = pick_ridge(gabor.amplitudes(trace), gather.start + gabor.times, pick)
         return resample(picks, gabor.frequencies, frequencies)
 
-    result = Dispersion.blank(np.arange(len(record.traces)), record.positions, frequencies)
     curves, paths = result.curves, result.paths
     departures = ridge(pilot, pilot.traces[0])
     curves["flag"][:] = paths["flag"][:] = Flag.NO_DATA

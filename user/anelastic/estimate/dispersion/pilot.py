@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 
 from anelastic.errors import InputError, warn
+from anelastic.estimate.dispersion.hum import without_hum
 from anelastic.estimate.flags import Flag, Unmeasurable
 from anelastic.gather import Array, Gather, check_below_nyquist
 from anelastic.modeling.sweeps import SweepOptions, sweep
@@ -13,8 +14,8 @@ from anelastic.spectra.fourier import fast_length
 
 _WEAKEST_POWER = 0.02  # share of the pilot's peak at which its band ends
 _WIDEST = 100  # ratio of the band's ends; lower still lie only the skirts of the first taper
-_HUM = 12  # a line stands this far above the median power around it
 _FIRST_ARRIVAL = 0.4  # share of the strongest arrival that an earlier one needs
+_LATEST = 15  # s; no wave from a vibrator travels longer
 _HARMONICS = (2, 3, 4, 5)
 FEWEST_FREQUENCIES = 12
 
@@ -131,19 +132,25 @@ class Correlator:
         self._middle_lag = (record.start + record.end) / 2 - energy @ pilot.times
 
     def __call__(self, trace: Array) -> CrossSpectrum:
-        spectrum = np.fft.rfft(_without_offset(trace), self._length)[self._kept]
-        weight = self._spectrum.conj() * _hum_weights(np.abs(spectrum) ** 2)
+        spectrum, is_clean = without_hum(_without_offset(trace), self._length, self._kept)
+        weight = self._spectrum.conj() * np.where(is_clean, 1, 1e-6)
         power = (self._spectrum * weight).real
         return CrossSpectrum(self._frequencies, spectrum * weight, power, self._overtones * weight)
 
-    def first_arrival(self, spectrum: CrossSpectrum) -> float:
-        """The lag of the first strong peak of the correlation's envelope."""
+    def arrivals(self, spectrum: CrossSpectrum) -> tuple[float, float]:
+        """The lags of the first strong arrival and of the strongest, most often the same."""
         lags, envelope = self.envelope(spectrum)
-        if lags[envelope.argmax()] <= 0:
+        top = int(envelope.argmax())
+        if lags[top] <= 0:
             raise Unmeasurable(Flag.NO_EVENT)
-        level = min(max(_FIRST_ARRIVAL * envelope.max(), 6 * np.median(envelope)), envelope.max())
-        is_peak = (envelope >= level) & (envelope >= np.roll(envelope, -1))
-        return float(lags[np.argmax(is_peak & (lags > 0))])
+        if lags[top] > _LATEST:
+            warn(f"the sweep arrives over {_LATEST} s late; check o1 of the record and the pilot")
+        before = envelope[:top]
+        dips = np.minimum.accumulate(before[::-1])[::-1]
+        level = max(_FIRST_ARRIVAL * envelope[top], 6 * np.median(envelope))
+        is_peak = (before >= np.maximum(level, 2 * dips)) & (before >= envelope[1 : top + 1])
+        earlier = lags[:top][is_peak & (lags[:top] > 0)]
+        return float(earlier.min(initial=lags[top])), float(lags[top])
 
     def envelope(self, spectrum: CrossSpectrum) -> tuple[Array, Array]:
         count = fast_length(3 * len(spectrum.cross))
@@ -211,16 +218,6 @@ def _harmonics(samples: Array) -> list[Array]:
         np.abs(analytic) * np.cos(order * phase) * np.clip(10 * (1 - order * rate), 0, 1)
         for order in _HARMONICS
     ]
-
-
-def _hum_weights(power: Array, block: int = 32) -> Array:
-    """1, except on narrow lines such as mains hum."""
-    blocks = np.pad(power, (0, -len(power) % block), "reflect").reshape(-1, block)
-    medians = np.pad(np.median(blocks, axis=1), 1, "edge")
-    typical = np.max([medians[:-2], medians[1:-1], medians[2:]], axis=0)
-    # The first and last block may hold a steep flank of the signal, which is no line.
-    typical[[0, -1]] = np.inf
-    return np.where(power > _HUM * np.repeat(typical, block)[: len(power)], 1e-6, 1.0)
 
 
 def _without_offset(samples: Array) -> Array:

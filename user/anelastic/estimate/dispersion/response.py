@@ -1,12 +1,13 @@
 """The direct arrival's log spectrum against the pilot, or against another receiver."""
 
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from anelastic.estimate.dispersion.gate import Gate, echoes
-from anelastic.estimate.dispersion.pilot import Bins, CrossSpectrum
+from anelastic.estimate.dispersion.pilot import FEWEST_FREQUENCIES, Bins, CrossSpectrum
 from anelastic.estimate.dispersion.series import Fit, Series
 from anelastic.estimate.dispersion.smoothing import needed_terms, smooth_fit
 from anelastic.estimate.flags import Flag, Unmeasurable
@@ -14,6 +15,8 @@ from anelastic.gather import Array
 
 _BINS, _PASSES = 112, 9
 _STIFF_PASSES = 5  # with few terms at first, lest the curve bend to take in a close arrival
+_RIPPLE = 0.3  # radians; a curve that bends more does so of itself
+_UNSURE, _LOW_PART = 0.1, 3.5  # cycles of error, and the ratio of frequencies to fall back on
 _STEEPEST = 0.35  # |d ln(velocity) / d ln f| of a rock with Q below 1
 
 
@@ -21,17 +24,38 @@ _STEEPEST = 0.35  # |d ln(velocity) / d ln f| of a rock with Q below 1
 class Response:
     """`triangle` times the coefficients of `series` gives the scores, which have unit variance.
 
-    `phase` scores the lag in radians, and `loss` the fall of amplitude in nepers.
+    `phase` scores the lag in radians, and `loss` the fall of amplitude in nepers. `lowest` is the
+    response over the lowest frequencies alone, where they say more about zero frequency.
     """
 
     series: Series
     triangle: Array
     phase: Array
     loss: Array
+    lowest: "Response | None" = None
+
+    @property
+    def constant(self) -> tuple[float, float]:
+        """What the lag in cycles reaches at zero frequency, and its error.
+
+        Where the phase cannot say, the loss improves the guess, though not its error: causality
+        makes the lag exceed frequency times group delay by about the loss over π².
+        """
+        if self.lowest:
+            return self.lowest.constant
+        value, error = self.cycles.values[0], self.cycles.errors[0]
+        if error > _UNSURE:
+            at = np.array([min(1.3 * self.series.low, np.sqrt(self.series.low * self.series.high))])
+            slopes = at * self.series.slopes(at)
+            (tangent,), (noise,) = self.cycles.along(self.series.terms(at) - slopes)
+            (excess,), _ = self.nepers.along(slopes / np.pi**2)
+            trust = error**2 / (error**2 + noise**2 + (excess / 2) ** 2)
+            value += trust * (tangent - excess - value)
+        return float(value), float(error)
 
     @cached_property
     def cycles(self) -> Fit:
-        """The lag in cycles; its constant is what the curve reaches at zero frequency."""
+        """The lag in cycles."""
         return smooth_fit(self.series, 2 * np.pi * self.triangle, self.phase)
 
     def cycles_given(self, constant: float, variance: float) -> Fit:
@@ -57,11 +81,23 @@ class Response:
             raise Unmeasurable(Flag.NO_EVENT)
 
 
-def refine(spectrum: CrossSpectrum, rough: Array, reference: Array | None = None) -> Response:
-    """Gauss-Newton steps from the log spectrum `rough`, dividing it out before any averaging.
+def respond(spectrum: CrossSpectrum, rough: Array, reference: Array | None = None) -> Response:
+    """`reference` is a cross-spectrum to measure against, in place of the pilot's own power."""
+    response = _refine(spectrum, rough, reference)
+    # Sharp bends high in the band make the whole curve a poor guide to what lies below it.
+    is_low = spectrum.frequencies < _LOW_PART * spectrum.frequencies[0]
+    is_unsure = response.constant[1] > _UNSURE and needed_terms(response.phase) > 3
+    if is_unsure and 2 * FEWEST_FREQUENCIES < is_low.sum() < 0.7 * len(is_low):
+        with suppress(Unmeasurable):
+            low_reference = None if reference is None else reference[is_low]
+            lowest = _refine(spectrum.select(is_low), rough[is_low], low_reference)
+            if lowest.constant[1] < response.constant[1] / 2:
+                return replace(response, lowest=lowest)
+    return response
 
-    `reference` is a cross-spectrum to measure against, in place of the pilot's own power.
-    """
+
+def _refine(spectrum: CrossSpectrum, rough: Array, reference: Array | None) -> Response:
+    """Gauss-Newton steps from the log spectrum `rough`, dividing it out before any averaging."""
     bins = Bins(spectrum.frequencies, _BINS)
     series = Series.over(spectrum.frequencies, len(bins.centres))
     terms = series.terms(spectrum.frequencies).T
@@ -75,13 +111,15 @@ def refine(spectrum: CrossSpectrum, rough: Array, reference: Array | None = None
     invq = float(np.clip(2 * rise.real / rise.imag, 0, 0.3))
     others = np.hstack([echoes(bins.centres, invq), (bins(spectrum.overtones) / power).T])
     gate = Gate(design, others, noise_shape, bins.neighbour_correlation)
+    bend = start.imag - design[:, :4] @ np.linalg.lstsq(design[:, :4], start.imag)[0]
+    stiff_passes = _STIFF_PASSES if np.std(bend) < _RIPPLE else 0
     known, sizes = rough, [3, 3]
     for step in range(_PASSES):
         if step % 2 == 0:
             left = bins(spectrum.cross * np.exp(-known)) / divisor - 1
             logs = bins(known * spectrum.power) / power + left
             data = np.column_stack([logs.real, logs.imag])
-        gate.learn(data, max(sizes) + 1 if step >= _STIFF_PASSES else 4, seek_arrivals=step > 0)
+        gate.learn(data, max(sizes) + 1 if step >= stiff_passes else 4, seek_arrivals=step > 0)
         scores = gate.basis.T @ (gate.whitener @ data)
         sizes = [needed_terms(each) for each in scores.T]
         if step % 2 == 1:
@@ -110,4 +148,4 @@ def between(
         far.frequencies, far.cross / far.power * flatten, power, far.overtones[:0]
     )
     rough = to_far.log_spectrum(far.frequencies) - first
-    return refine(spectrum, rough, near.cross / near.power * flatten)
+    return respond(spectrum, rough, near.cross / near.power * flatten)

@@ -27,7 +27,7 @@ class Series:
     def over(cls, frequencies: Array, points: int) -> Self:
         """As many terms as the band's width and `points` values can tell apart."""
         low, high = float(frequencies[0]), float(frequencies[-1])
-        return cls(low, high, max(5, min(12, points // 5, 5 + int(2 * np.log(high / low)))))
+        return cls(low, high, max(5, min(15, points // 5, 5 + int(3 * np.log(high / low)))))
 
     @property
     def half_width(self) -> float:

@@ -1,0 +1,67 @@
+"""Whether the errors and the cycles of sfqdisp hold over noisy copies of one trace."""
+
+import warnings
+
+import numpy as np
+
+from anelastic import DataWarning, Flag, dispersion, read_rsf
+from anelastic.findings import Findings
+from anelastic.plot.page import page
+
+INVQ, COPIES = 1 / 30, 150
+GAMMA = np.arctan(INVQ) / np.pi
+CASES = {
+    "noise 0.3": (0.3, {}),
+    "noise 1.5": (1.5, {}),
+    "60–90 Hz": (0.5, {"fmin": 60, "fmax": 90}),
+}
+
+warnings.simplefilter("ignore", DataWarning)
+trace = read_rsf("record.rsf")[0].ravel()
+findings = Findings(
+    "Vibroseis dispersion: do the errors hold?",
+    f"{COPIES} noisy copies of one trace: 8–120 Hz in 6 s, 500 m, Q 30, with harmonics and a "
+    "reflection. Noise is given over the trace's root mean square. The errors allow for a rotated "
+    "phase and for bends, which these data lack, so they should hold at least 68% of the time.",
+)
+generator = np.random.default_rng(1)
+with page("Fig/errors.png", size=(7, 4.5)) as figure:
+    axes = figure.subplots()
+    for label, (level, band) in CASES.items():
+        noises = level * trace.std() * generator.standard_normal((COPIES, len(trace)))
+        results = [
+            dispersion(trace + each, "pilot.rsf", dist=500, dt=0.002, **band) for each in noises
+        ]
+        fit = {name: np.array([each.fit[name] for each in results]) for name in results[0].fit}
+        curves = {
+            name: np.vstack([each.curves[name] for each in results]) for name in results[0].curves
+        }
+        velocity = 2000 * (curves["freq"] / 100) ** GAMMA
+        truths = {
+            "invq": INVQ,
+            "invq_amp": INVQ,
+            "vphase": velocity,
+            "vgroup": velocity / (1 - GAMMA),
+        }
+        columns = fit | curves
+        for name, truth in truths.items():
+            scores = (columns[name] - truth) / columns[f"{name}_err"]
+            held = np.mean(np.abs(scores[np.isfinite(scores)]) < 1)
+            findings.check(f"{label}: {name} within ±1σ", held, held > 0.56, "above 0.56")
+        in_doubt = fit["flag"] & Flag.CYCLES_IN_DOUBT > 0
+        slips = np.nanmedian(
+            500 * curves["freq"] * np.abs(1 / curves["vphase"] - 1 / velocity), axis=1
+        )
+        missed = np.sum((slips > 0.2) & ~in_doubt)
+        findings.report(f"{label}: cycles in doubt", in_doubt.mean())
+        findings.check(f"{label}: wrong cycles with no flag", missed, missed == 0, "0")
+        rejected = np.mean(fit["pvalue"] < 0.01)
+        findings.check(f"{label}: constant Q rejected", rejected, rejected < 0.04, "below 0.04")
+        scores = (fit["invq"] - INVQ) / fit["invq_err"]
+        axes.hist(scores, np.linspace(-4, 4, 17), density=True, histtype="step", label=label)
+    z = np.linspace(-4, 4)
+    axes.plot(z, np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi), "k--", label="unit normal")
+    axes.set(xlabel="(1/Q − truth) / stated error", ylabel="Density")
+    axes.legend()
+findings.figure("Fig/errors.png", "Misses of the dispersion's 1/Q, in units of its stated error.")
+findings.save()
