@@ -57,4 +57,5 @@ with tempfile.TemporaryDirectory() as folder:
     for name, each in (("FFT correlation", peer), ("sfqdisp", ours)):
         time, memory = each / peer
         print(f"{name:16}{each[0]:6.1f} s of CPU ({time:4.1f} ×){each[1]:6.0f} MB ({memory:.2f} ×)")
-    print(f"Q = {read_table('fit.rsf')['q'][0]:.2f}, for a true {Q}")
+    fit = read_table("fit.rsf")
+    print(f"Q = {fit['q'][0]:.2f} ± {fit['invq_err'][0] * Q**2:.2f}, for a true {Q}")

@@ -70,7 +70,8 @@ def test_the_steps_give_what_the_papers_method_gives_in_one_go():
     shell("sfqgabor < sweep.rsf | sfqridge > departures.rsf")
     steps = table("sfqgabor < record.rsf | sfqridge | sfqdelay pilot=departures.rsf offset=320")
     whole = table(f"{RUN} offset=320 method=maxima plot=page.png")
-    velocity = steps["velocity"][np.isclose(steps["freq"], 60)]
+    rows = zip(steps["freq"].reshape(3, -1), steps["delay"].reshape(3, -1), strict=True)
+    velocity = DISTANCES / [np.interp(60, *row) for row in rows]
     assert velocity == pytest.approx(whole["vphase"][np.isclose(whole["freq"], 60)], rel=1e-4)
     assert velocity == pytest.approx(velocities(ROCK, 60)[1], rel=0.1)
 

@@ -6,10 +6,16 @@ from anelastic import read_table
 from anelastic.findings import Findings
 
 Q = 30
-table = np.loadtxt("relaxation.txt", skiprows=1)
+RATIO = np.sqrt(1 + 1 / 20**2) + 1 / 20
+
+
+def relaxing_slowness(f):
+    return np.sqrt((1 + 1j * f / 60 / RATIO) / (1 + 1j * f / 60 * RATIO)).real
+
+
 TRUTHS = {
     "constant": lambda f: 2000 * (f / 100) ** (np.arctan(1 / Q) / np.pi),
-    "relaxing": lambda f: np.interp(np.log(f), np.log(table[:, 0]), table[:, 1]),
+    "relaxing": lambda f: 2000 * relaxing_slowness(100) / relaxing_slowness(f),
 }
 
 findings = Findings(

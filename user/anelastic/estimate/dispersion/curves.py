@@ -35,11 +35,12 @@ def path_curves(
     return columns | {"flag": np.where(is_usable, Flag.GOOD, Flag.NO_BAND)}
 
 
-def mean_curve(curves: dict[str, Array]) -> dict[str, Array]:
+def mean_curve(curves: dict[str, Array], cycles_err: Array) -> dict[str, Array]:
     """One curve from arrays of shape (path, frequency). Flagged paths serve only if all are.
 
     Paths differ in speed, and far ones lose their high frequencies, so a plain mean would bend.
-    Each path is therefore scaled to the others over the band that it has.
+    Each path is therefore scaled to the others over the band that it has. The error of the
+    cycles is common to the paths, so it does not average out.
     """
     is_used = np.isfinite(curves["vphase_err"])
     if (is_good := is_used & (curves["flag"] == 0)).any():
@@ -59,7 +60,11 @@ def mean_curve(curves: dict[str, Array]) -> dict[str, Array]:
         scatter = (weights * (logs - scales - shape) ** 2).sum(axis=0)
         widening = np.maximum(scatter / np.maximum(count[columns] - 1, 1), 1)
         mean[name][columns] = np.exp(shape)
-        mean[f"{name}_err"][columns] = np.exp(shape) * np.sqrt(widening / weights.sum(axis=0))
+        error = np.sqrt(widening / weights.sum(axis=0))
+        if name == "vphase":
+            common = cycles_err[:, None] * curves[name] / (curves["freq"] * curves["dist"])
+            error = np.maximum(error, np.average(np.nan_to_num(common[cells]), 0, weights))
+        mean[f"{name}_err"][columns] = np.exp(shape) * error
     return mean
 
 

@@ -126,4 +126,6 @@ def _usual_polarity(found: Array, errors: Array, rotation: float) -> tuple[float
     if not len(is_reversed):
         return rotation, 0.5
     share = is_reversed.mean()
-    return rotation + 0.5 * (share > 0.5), max(min(share, 1 - share), _ODD_ONE_OUT)
+    return rotation + 0.5 * (share > 0.5), max(
+        min(share, 1 - share), 0.5 / len(is_reversed), _ODD_ONE_OUT
+    )

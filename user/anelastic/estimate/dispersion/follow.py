@@ -4,14 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from anelastic.estimate.dispersion.pilot import (
-    FEWEST_FREQUENCIES,
-    Bins,
-    Correlator,
-    CrossSpectrum,
-    smooth,
-)
+from anelastic.estimate.dispersion.pilot import Correlator
 from anelastic.estimate.dispersion.series import Series
+from anelastic.estimate.dispersion.spectrum import FEWEST_FREQUENCIES, Bins, CrossSpectrum, smooth
 from anelastic.estimate.flags import Flag, Unmeasurable
 from anelastic.gather import Array
 

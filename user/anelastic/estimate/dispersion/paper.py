@@ -41,11 +41,11 @@ def measure_ridges(
         paths["flag"][path] = judge(invq, error) if np.isfinite(invq) else Flag.NO_BAND
     known = np.isfinite(paths["invq"])
     if not known.any():
-        result.fit["flag"] = Flag.NO_BAND
+        result.fit["flag"] = int(np.bitwise_or.reduce(paths["flag"]))
         return result
     # The bias differs from trace to trace by more than their errors, so the scatter counts.
     invq = float(np.median(paths["invq"][known]))
-    error = max(np.std(paths["invq"][known]), np.median(paths["invq_err"][known]))
+    error = float(max(np.std(paths["invq"][known]), np.median(paths["invq_err"][known])))
     result.fit.update(invq=invq, invq_err=error, q=quality_factor(invq), law=0, count=known.sum())
     result.fit["flag"] = judge(invq, error)
     return result

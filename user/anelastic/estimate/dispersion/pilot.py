@@ -1,12 +1,12 @@
-"""The pilot sweep on a record's frequencies, and a trace's cross-spectrum with it."""
+"""The pilot sweep, and the correlation of a record's traces with it."""
 
-from dataclasses import dataclass, fields, replace
-from typing import Self
+from dataclasses import replace
 
 import numpy as np
 
-from anelastic.errors import InputError, warn
+from anelastic.errors import InputError
 from anelastic.estimate.dispersion.hum import without_hum
+from anelastic.estimate.dispersion.spectrum import FEWEST_FREQUENCIES, CrossSpectrum, smooth
 from anelastic.estimate.flags import Flag, Unmeasurable
 from anelastic.gather import Array, Gather, check_below_nyquist
 from anelastic.modeling.sweeps import SweepOptions, sweep
@@ -17,15 +17,6 @@ _WIDEST = 100  # ratio of the band's ends; lower still lie only the skirts of th
 _FIRST_ARRIVAL = 0.4  # share of the strongest arrival that an earlier one needs
 _LATEST = 15  # s; no wave from a vibrator travels longer
 _HARMONICS = (2, 3, 4, 5)
-FEWEST_FREQUENCIES = 12
-
-
-def smooth(values: Array, width: float) -> Array:
-    """A running Gaussian mean whose standard deviation is `width` samples."""
-    half = int(3 * width) + 1
-    kernel = np.exp(-0.5 * (np.arange(-half, half + 1) / width) ** 2)
-    inside = slice(half, half + len(values))
-    return np.convolve(values, kernel)[inside] / np.convolve(np.ones(len(values)), kernel)[inside]
 
 
 def choose_pilot(
@@ -57,62 +48,18 @@ def swept_band(pilot: Gather) -> tuple[float, float]:
     return float(max(strong[0], strong[-1] / _WIDEST)), float(strong[-1])
 
 
-@dataclass(frozen=True)
-class CrossSpectrum:
-    """A trace times the pilot's conjugate, and the pilot's power; their ratio is the earth's.
-
-    `overtones` holds the same product for each harmonic that a vibrator adds to the sweep.
-    """
-
-    frequencies: Array
-    cross: Array
-    power: Array
-    overtones: Array
-
-    def select(self, which: slice | Array) -> Self:
-        return type(self)(*(getattr(self, each.name)[..., which] for each in fields(self)))
-
-    def strength(self, parts: int) -> Array:
-        """The ratio's magnitude, averaged over about one of so many `parts` of the band."""
-        width = max(len(self.cross) / parts, 2)
-        return smooth(np.abs(self.cross), width) / smooth(self.power, width) + 1e-300
-
-    def within(self, low: float, high: float) -> Self:
-        chosen = self.select((self.frequencies >= low) & (self.frequencies <= high))
-        if len(chosen.frequencies) < FEWEST_FREQUENCIES:
-            raise Unmeasurable(Flag.NO_BAND)
-        return chosen
-
-
-class Bins:
-    """At most about `count` overlapping triangles along frequency.
-
-    A triangle is a gate in time with a double zero wherever a late arrival would alias onto the
-    first.
-    """
-
-    def __init__(self, frequencies: Array, count: int) -> None:
-        self._step = -(-len(frequencies) // count)
-        triangle = np.bartlett(2 * self._step + 1)[1:-1]
-        self._kernel = triangle / triangle.sum()
-        self.centres = self(frequencies)
-        shared = triangle[self._step :] @ triangle[: self._step - 1]
-        self.neighbour_correlation = float(shared / (triangle @ triangle))
-
-    def __call__(self, values: Array) -> Array:
-        """The mean in each bin, along the last axis."""
-        windows = np.lib.stride_tricks.sliding_window_view(values, len(self._kernel), axis=-1)
-        return windows[..., :: self._step, :] @ self._kernel
-
-
 class Correlator:
-    """Correlates the traces of `record` with a pilot, each on its own time axis."""
+    """Correlates the traces of `record` with a pilot, each on its own time axis.
+
+    `remarks` gathers warnings, which matter only if the pilot turns out to match.
+    """
 
     def __init__(
         self, record: Gather, pilot: Gather, fmin: float | None, fmax: float | None
     ) -> None:
         self.swept = swept_band(pilot)
         self.band = self._choose_band(record, fmin, fmax)
+        self.remarks: set[str] = set()
         self._record, self._pilot = record, pilot
         self._samples = _without_offset(pilot.traces[0])
         # No padding: a record that holds the whole sweep divides exactly, with independent noise.
@@ -144,7 +91,9 @@ class Correlator:
         if lags[top] <= 0:
             raise Unmeasurable(Flag.NO_EVENT)
         if lags[top] > _LATEST:
-            warn(f"the sweep arrives over {_LATEST} s late; check o1 of the record and the pilot")
+            self.remarks.add(
+                f"the sweep arrives over {_LATEST} s late; check o1 of the record and the pilot"
+            )
         before = envelope[:top]
         dips = np.minimum.accumulate(before[::-1])[::-1]
         level = max(_FIRST_ARRIVAL * envelope[top], 6 * np.median(envelope))
@@ -172,7 +121,9 @@ class Correlator:
         whole = np.flatnonzero(lost < 0.003 * smooth(np.abs(self._spectrum) ** 2, 2))
         if len(whole) < FEWEST_FREQUENCIES:
             raise Unmeasurable(Flag.OFF_RECORD)
-        warn("part of the sweep arrives outside the record, so its frequencies are left out")
+        self.remarks.add(
+            "part of the sweep arrives outside the record, so its frequencies are left out"
+        )
         return spectrum.select(slice(whole[0], whole[-1] + 1))
 
     def looks_correlated(self, trace: Array) -> bool:

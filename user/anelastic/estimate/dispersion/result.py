@@ -12,7 +12,7 @@ from anelastic.gather import Array
 _Q = ("invq", "invq_err", "invq_amp", "invq_amp_err")
 PATH_COLUMNS = (
     *("trace", "dist", "near", "vref", *_Q, "fmin", "fmax"),
-    *("cycles", "phase", "phase_free", "phase_err", "flag"),
+    *("cycles", "cycles_err", "phase", "phase_free", "phase_err", "flag"),
 )
 FIT_COLUMNS = (
     *("invq", "invq_err", "q", "invq_amp", "invq_amp_err", "q_amp", "pvalue"),
@@ -46,4 +46,4 @@ class Dispersion:
 
     @cached_property
     def mean(self) -> dict[str, Array]:
-        return mean_curve(self.curves)
+        return mean_curve(self.curves, self.paths["cycles_err"])
