@@ -17,13 +17,16 @@ from anelastic.gather import Array
 
 _ELLIPSE = ("t0", "mean", "cosine", "sine", "quartic")
 _WINDOW_NOTES = ("dt", "half_length", "period")
+_LOSS_NOTES = ("period", "clutter")
 _WINDOWS = Layout(
     "a file of windows from sfqazwindow",
     ("segments", "traces", "quiet"),
     ("flag", *_ELLIPSE, *_WINDOW_NOTES),
 )
 _LOSSES = Layout(
-    "a file of ratios from sfqazratio", ("log_ratios", "traces", "spectra"), ("flag", *_ELLIPSE)
+    "a file of ratios from sfqazratio",
+    ("log_ratios", "traces", "spectra"),
+    ("flag", *_ELLIPSE, *_LOSS_NOTES),
 )
 _OF_TRACES = ("offsets", "azimuths", "tstar", "variances", "removed")
 _OF_FREQUENCIES = ("frequencies", "durations", "signal", "noise", "band")
@@ -71,7 +74,8 @@ def write_losses(
             "traces": np.column_stack([getattr(losses, name) for name in (*_OF_TRACES, "bends")]),
             "spectra": np.array([getattr(losses, name) for name in _OF_FREQUENCIES]),
         }
-        return arrays, _ellipse_notes(losses.ellipse)
+        notes = {name: getattr(losses, name) for name in _LOSS_NOTES}
+        return arrays, notes | _ellipse_notes(losses.ellipse)
 
     records = (record(each.losses) if each.losses else _failed(each) for each in superbins)
     _write(run, _LOSSES, records, Axis(FREQUENCY_COUNT, label="Frequency index"), rows, gathers)
@@ -87,6 +91,8 @@ def read_losses(reader: RsfReader) -> Iterator[Superbin]:
             bends=arrays["traces"][:, len(_OF_TRACES) :],
             log_ratios=arrays["log_ratios"],
             ellipse=_ellipse(notes),
+            period=notes["period"],
+            clutter=notes["clutter"],
         )
         return Superbin(losses=losses)
 

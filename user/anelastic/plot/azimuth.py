@@ -31,7 +31,7 @@ def draw_superbin(superbin: Superbin, results: Sequence[Sectors], path: Path) ->
             if superbin.windows:
                 _draw_windows(figure.subplots(), superbin.windows)
             return
-        rows = figure.subfigures(2)
+        rows: Any = figure.subfigures(2)
         names = [*first, *(("pairs", "lcurve") if main.pairs else ("losses",))]
         panels = rows[0].subplot_mosaic([names])
         panels |= rows[1].subplot_mosaic(
@@ -77,8 +77,9 @@ def _column(result: Sectors, name: str) -> Array:
 
 def _draw_windows(axes: Axes, windows: Windows) -> None:
     half = windows.segments.shape[1] // 2
-    traces = windows.segments / (np.abs(windows.segments).max(axis=1, keepdims=True) + 1e-37)
     times = 1e3 * windows.dt * np.arange(-half, half + 1)
+    core = windows.segments[:, np.abs(times) < 1e3 * windows.period]
+    traces = windows.segments / (np.abs(core).max(axis=1, keepdims=True) + 1e-37)
     show_traces(axes, traces, times, np.arange(len(traces)))
     for side in (-1e3, 1e3):
         axes.axhline(side * windows.half_length, color=ORANGE, linewidth=1)

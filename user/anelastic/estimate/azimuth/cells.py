@@ -17,6 +17,8 @@ from anelastic.spectra.windows import noise_correlation
 BENDS = 2
 # The band's limits: signal over noise, and shares of the peak power at the low and high ends.
 _LEAST_CLEAR, _LEAST_LOW, _LEAST_HIGH = 0.5, 0.02, 1e-3
+# Noise that was aligned as if it were an event can seem this clear.
+_ONLY_NOISE = 2.0
 # No log amplitude is trusted to better than 1%, and no trace's tilt to better than a fifth of that.
 _LEAST_VARIANCE, _TRACE_SHARE = 1e-4, 0.04
 # Noise lifts the mean of ln(power) by the exponential integral E₁(signal/noise).
@@ -27,12 +29,11 @@ _LOG_FLOOR = _STEP * np.cumsum(np.exp(-np.exp(_LOG_CLEAR[::-1] + _STEP / 2)))[::
 @dataclass(frozen=True)
 class Tilts:
     """scores: each trace's t* beyond the trial's, then its bends. variances: of the first.
-    gains: what turns log amplitudes into t*. expected: the power that the trial predicts.
+    expected: the power that the trial predicts.
     """
 
     scores: Array
     variances: Array
-    gains: Array
     expected: Array
 
 
@@ -86,7 +87,7 @@ class Cells:
             _log_variance(self._hiss / expected) + _TRACE_SHARE * self._floor
         )
         variances = (spread @ self._correlation * spread).sum(axis=1)
-        return Tilts(scores, variances, gains[0], expected * self._loudness)
+        return Tilts(scores, variances, expected * self._loudness)
 
     def _misses(self, expected: Array, weights: Array, trust: Array) -> Array:
         """ln(amplitude/expected), freed of the floor that noise puts under a weak spectrum."""
@@ -104,7 +105,7 @@ class Cells:
 
     def _band(self, traces: int, options: BandOptions) -> Array:
         is_clear = self.signal > (_LEAST_CLEAR + 3 / np.sqrt(traces)) * self.noise
-        if not is_clear.any():
+        if not (is_clear & (self.signal > _ONLY_NOISE * self.noise)).any():
             raise Unmeasurable(Flag.NO_BAND)
         peak = int((self.signal * is_clear).argmax())
         is_below = np.arange(len(is_clear)) <= peak

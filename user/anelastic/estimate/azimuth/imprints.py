@@ -8,10 +8,10 @@ from anelastic.estimate.azimuth.windows import EllipseOptions, WindowOptions, Wi
 from anelastic.estimate.flags import Unmeasurable
 from anelastic.gather import Array, Gather
 from anelastic.physics.arrays import ArrayOptions
-from anelastic.spectra.windows import Window, apply_kernel
+from anelastic.spectra.windows import apply_kernel
 
-# Below this share of its peak power, the modelled event says nothing, and nothing is corrected.
-_WATER_LEVEL = 1e-4
+# Below this share of its peak power, the modelled event says nothing.
+_WATER_LEVEL = 1e-8
 
 
 class Imprint:
@@ -38,13 +38,13 @@ class Imprint:
         return response
 
     def _thin_layers(self, modelled: Windows, frequencies: Array) -> Array:
-        """Each modelled trace over their mean, which cancels the wavelet, at the data's offsets."""
-        whole = Window("stransform", (modelled.segments.shape[1] // 2) * modelled.dt, np.inf)
-        spectra = apply_kernel(balanced(modelled.segments), whole.kernel(frequencies, modelled.dt))
+        """Each modelled trace at the data's offsets, over their mean amplitude: less the wavelet."""
+        spectra = apply_kernel(
+            balanced(modelled.segments), modelled.whole.kernel(frequencies, modelled.dt)
+        )
         spectra *= frequencies < 0.5 / modelled.dt
-        mean = spectra.mean(axis=0)
-        power = np.abs(mean) ** 2
-        ratios = 1 + (spectra - mean) * mean.conj() / (power + _WATER_LEVEL * power.max())
+        power = (np.abs(spectra) ** 2).mean(axis=0)
+        ratios = spectra / np.sqrt(power + _WATER_LEVEL * power.max())
         offsets = self._windows.offsets
         return np.stack([np.interp(offsets, modelled.offsets, each) for each in ratios.T], axis=1)
 

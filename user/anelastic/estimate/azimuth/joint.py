@@ -9,12 +9,15 @@ from anelastic.estimate.azimuth.trend import LEVEL_TURN, MEAN_SLOPE, SLOPE, SLOP
 from anelastic.estimate.flags import Flag
 from anelastic.gather import Array
 
-# Noise seldom lifts the mean square of the bends' trends above this multiple of their variance.
-_CHANCE_BEND = 3.0
+# Noise lifts the bends' mean square above these multiples of their variance once in 20 and in 1000.
+_CHANCE_BEND, _SURE_BEND = 3.0, 7.0
 # No 1/Q is trusted to better than this share of the mean, plus this much.
-_LEAST_SHARE, _LEAST_ERROR = 0.002, 1e-5
+_LEAST_SHARE, _LEAST_ERROR = 0.005, 1e-5
 # Interference earns a flag once its own error is this share of the estimate.
 _SERIOUS_INTERFERENCE = 0.25
+# Above this clutter the event is one of a train, whose tuning changes with offset. Random trains fake
+# a 1/Q of about _TUNING·clutter·period/t0, and under an NMO ellipse this share of it turns with azimuth.
+_TRAIN, _TUNING, _TURNING_SHARE = 0.12, 3.0, 0.15
 # The `azimuth_spread` of a fan of 70°.
 _NARROW = 0.2
 
@@ -39,18 +42,17 @@ class JointFit:
         # Each trace's own miss stands for its variance, so the errors hold if the weights do not.
         squares = misses**2 / (1 - leverage)[:, None]
         covariance = (gains * squares[:, 0]) @ gains.T
-        # A spectrum that bends with offset or azimuth is likely to tilt as much for the same reason.
-        excess = (terms[:, 1:] ** 2 - _CHANCE_BEND * gains**2 @ squares[:, 1:]).mean(axis=1)
         least = (_LEAST_SHARE * abs(terms[0, 0]) + _LEAST_ERROR * trend.span) ** 2
-        bent = np.zeros(len(terms))
-        for group in (MEAN_SLOPE, SLOPE_TURN, LEVEL_TURN):
-            bent[group] = max(excess[group].mean(), 0)
+        tuning = _TUNING * losses.clutter * losses.period / losses.ellipse.t0 * trend.span
+        bent, is_train = _from_bends(
+            terms[:, 1:], gains**2 @ squares[:, 1:], tuning if losses.clutter > _TRAIN else 0
+        )
         covariance += np.diag(bent + least)
         self.systematic = float(bent[0] + bent[1] + least) / trend.span**2
 
         shares = (gains[SLOPE_TURN] ** 2).sum(axis=0) / self.weights + 1e-100
         is_bent = bent[0] > max((_SERIOUS_INTERFERENCE * terms[0, 0]) ** 2, 100 * least)
-        self.flag = losses.flag | (Flag.INTERFERENCE if is_bent else Flag.GOOD)
+        self.flag = losses.flag | (Flag.INTERFERENCE if is_bent or is_train else Flag.GOOD)
         self.curve = Curve(
             terms[SLOPE, 0] / trend.span,
             covariance[SLOPE, SLOPE] / trend.span**2,
@@ -71,3 +73,19 @@ class JointFit:
         leverage = weights @ delays**2
         own = (weights * delays) @ self.residuals[inside] / leverage
         return float(self.curve.at(np.array(azimuth)) + own), float(np.sqrt(self._unit / leverage))
+
+
+def _from_bends(trends: Array, variances: Array, tuning: float) -> tuple[Array, bool]:
+    """A variance a term: what bends a spectrum with offset or azimuth is likely to tilt it as much.
+
+    Also whether the event is one of a train. A wavelet that rings looks like one, but does not bend.
+    """
+    found, chance = (trends**2).mean(axis=1), variances.mean(axis=1)
+    bent = np.zeros(len(found))
+    for group in (MEAN_SLOPE, SLOPE_TURN, LEVEL_TURN):
+        bent[group] = max((found - _CHANCE_BEND * chance)[group].mean(), 0)
+    is_train = tuning > 0 and found[0] > _SURE_BEND * chance[0] + (0.1 * tuning) ** 2
+    if is_train:
+        bent[0] = max(bent[0], tuning**2)
+        bent[1:] = np.maximum(bent[1:], _TURNING_SHARE**2 * bent[0])
+    return bent, is_train

@@ -14,7 +14,7 @@ from anelastic.estimate.azimuth.ellipse import Ellipse
 from anelastic.estimate.azimuth.imprints import Imprint
 from anelastic.estimate.azimuth.noise import scatter_noise
 from anelastic.estimate.azimuth.regression import influence, robust_weights
-from anelastic.estimate.azimuth.spectra import PilotSpectra, TextbookSpectra, Tukey
+from anelastic.estimate.azimuth.spectra import PilotSpectra, TextbookSpectra
 from anelastic.estimate.azimuth.trend import Trend
 from anelastic.estimate.azimuth.windows import Windows
 from anelastic.estimate.flags import Flag, Unmeasurable
@@ -23,6 +23,7 @@ from anelastic.gather import Array, Gather
 from anelastic.options import option
 from anelastic.physics.arrays import ArrayOptions
 from anelastic.spectra.noise import windowed_noise
+from anelastic.spectra.tukey import Tukey
 from anelastic.spectra.windows import apply_kernel
 
 FREQUENCY_COUNT = 32
@@ -32,7 +33,7 @@ _MOST_STEPS = 15
 # In periods of t*: a last step that tilts the band by about 1%, and the most that traces can differ.
 _SETTLED, _MOST_LOSS = 0.008, 3.0
 # Below this ratio of signal to noise at the best frequency, picks start to follow the noise.
-_WEAK = 3.0
+_WEAK = 4.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,6 +56,7 @@ class Losses:
     bends: shape (trace, 2), the quadratic and cubic parts of the log spectrum, which loss cannot
     cause, on the scale of tstar. log_ratios: shape (trace, frequency), ln amplitude over the shared
     spectrum. signal, noise: typical power at each frequency. band: 1 at those in use.
+    clutter: that of `Windows`, or 0 where a modelled gather accounts for it.
     """
 
     offsets: Array
@@ -70,6 +72,8 @@ class Losses:
     noise: Array
     band: Array
     ellipse: Ellipse
+    period: float
+    clutter: float
 
     @property
     def times(self) -> Array:
@@ -87,30 +91,40 @@ class Losses:
 
 def measure_losses(windows: Windows, options: LossOptions, elastic: Gather | None) -> Losses:
     options.check_sampling(windows.dt)
+    imprint = Imprint(windows, options, elastic)
+    losses = _measure(windows, options, imprint)
+    if not imprint.is_known:
+        return losses
+    try:
+        uncorrected = _measure(windows, options, Imprint(windows, ArrayOptions(), None)).tstar
+    except Unmeasurable:
+        uncorrected = np.nan * losses.tstar
+    clutter = losses.clutter if elastic is None else 0.0
+    return replace(losses, removed=uncorrected - losses.tstar, clutter=clutter)
+
+
+def _measure(windows: Windows, options: LossOptions, imprint: Imprint) -> Losses:
     window = Tukey("fourier", windows.half_length, options.taper)
     frequencies = _frequencies(windows, options)
     kernel, tapers = window.kernel(frequencies, windows.dt), window.tapers(frequencies, windows.dt)
     durations = window.durations(frequencies, windows.dt)
     scales = np.abs(windows.segments).max(axis=1, keepdims=True).astype(float) + 1e-300
     segments = (windows.segments / scales).astype(np.float32)
-    design = Trend.over(
-        windows.times, windows.offsets, windows.azimuths, np.ones(len(scales))
-    ).design
+    count = len(segments)
+    design = Trend.over(windows.times, windows.offsets, windows.azimuths, np.ones(count)).design
     power = (np.abs(apply_kernel(segments, kernel)) * scales) ** 2 + 1e-200
+    pilot = PilotSpectra(windows, kernel, imprint)
+    spectra = pilot if options.debias else TextbookSpectra(frequencies, imprint)
     if windows.quiet.size:
         noise = windowed_noise(windows.quiet, windows.dt, frequencies, tapers)
     else:
+        if imprint.is_known:
+            segments = _without_imprint(segments, pilot.wavelets(np.zeros(count), np.ones(count)))
         highest = max(frequencies[-1], _HIGHEST / windows.period) * windows.dt
         noise = scatter_noise(segments, kernel, tapers[:, 0], design, highest) * scales**2
     cells = Cells(power, noise, frequencies, durations, windows, options)
-    imprint = Imprint(windows, options, elastic)
-    spectra = (
-        PilotSpectra(segments, windows.dt, kernel, imprint)
-        if options.debias
-        else TextbookSpectra(frequencies, imprint)
-    )
 
-    trial, weights = np.zeros(len(scales)), cells.clearness
+    trial, weights = np.zeros(count), cells.clearness
     for _ in range(_MOST_STEPS):
         tilts = cells.tilts(*spectra.after(trial, weights), weights)
         tstar = trial + tilts.scores[0]
@@ -123,13 +137,12 @@ def measure_losses(windows: Windows, options: LossOptions, elastic: Gather | Non
     else:
         raise Unmeasurable(Flag.NOT_CONVERGED)
 
-    known = np.log(np.abs(imprint.at(frequencies)) + 1e-3)
     return Losses(
         windows.offsets,
         windows.azimuths,
         tstar,
         _unlinked(tilts.variances, tstar - fitted, weights),
-        (tilts.gains * known).sum(axis=1) * imprint.is_known,
+        np.zeros(count),
         tilts.scores[1:].T,
         0.5 * np.log(power / tilts.expected) - np.pi * np.outer(trial, frequencies),
         frequencies,
@@ -138,6 +151,8 @@ def measure_losses(windows: Windows, options: LossOptions, elastic: Gather | Non
         cells.noise,
         cells.band,
         windows.ellipse,
+        windows.period,
+        windows.clutter,
     )
 
 
@@ -147,6 +162,12 @@ def _frequencies(windows: Windows, options: LossOptions) -> Array:
     if lowest >= highest:
         raise Unmeasurable(Flag.NO_BAND)
     return np.linspace(lowest, highest, FREQUENCY_COUNT)
+
+
+def _without_imprint(segments: Array, wavelets: Array) -> Array:
+    """What is known to differ from trace to trace is no noise."""
+    sizes = (segments * wavelets).sum(axis=1, keepdims=True)
+    return segments - sizes * (wavelets - wavelets.mean(axis=0))
 
 
 def _unlinked(variances: Array, misses: Array, weights: Array) -> Array:

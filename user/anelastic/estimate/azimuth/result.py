@@ -30,6 +30,7 @@ FIT_COLUMNS = (
         "vazimuth",
     ),
     *_SHARED,
+    "clutter",
 )
 
 

@@ -99,7 +99,12 @@ def invert_sectors(losses: Losses, options: InversionOptions, keep_pairs: bool =
     unturned = {"invq": mean, "invq_err": error, "flag": joint.flag | Flag.NARROW_RANGE}
     band = losses.frequencies[losses.band > 0]
     fit = (curve.row if curve else unturned) | losses.ellipse.axes | _geometry(losses, slice(None))
-    fit |= {"traces": len(losses.tstar), "fmin": band[0], "fmax": band[-1]}
+    fit |= {
+        "traces": len(losses.tstar),
+        "fmin": band[0],
+        "fmax": band[-1],
+        "clutter": losses.clutter,
+    }
     return Sectors(rows, fit | {"removed": joint.removed.terms[0]}, losses, joint, curve, pairs)
 
 

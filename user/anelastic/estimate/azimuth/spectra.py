@@ -1,29 +1,17 @@
 """The spectra that the traces would have with a trial loss, and how the real ones tilt from them."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from anelastic.estimate.azimuth.alignment import balanced
 from anelastic.estimate.azimuth.imprints import Imprint
+from anelastic.estimate.azimuth.windows import Windows
 from anelastic.estimate.ratio.lossy import LossySpectra
 from anelastic.estimate.ratio.surface import row_means
 from anelastic.gather import Array
 from anelastic.spectra.fourier import fast_length
-from anelastic.spectra.windows import Window
 
 # Without an imprint a spectrum is a smooth function of t* alone, and is interpolated between these.
 _NODES = 24
-
-
-@dataclass(frozen=True)
-class Tukey(Window):
-    """Flat in the middle, with a Hann flank over the share `width` of its length."""
-
-    def tapers(self, frequencies: Array, dt: float) -> Array:
-        reach = np.abs(self._times(dt))[:, None] / (self.half_length + dt / 2)
-        flank = np.maximum(reach - 1 + self.width, 0) / self.width
-        return np.cos(np.pi / 2 * flank) ** 2 * np.ones_like(frequencies)
 
 
 class TextbookSpectra:
@@ -44,23 +32,28 @@ class PilotSpectra:
     The traces were turned to one phase, which took out the dispersion, so the loss has none.
     """
 
-    def __init__(self, segments: Array, dt: float, kernel: Array, imprint: Imprint) -> None:
-        self._dt, self._kernel, self._count = dt, kernel, segments.shape[1]
+    def __init__(self, windows: Windows, kernel: Array, imprint: Imprint) -> None:
+        self._dt, self._kernel, self._count = windows.dt, kernel, windows.segments.shape[1]
         self._length = fast_length(self._count)
-        self._frequencies = np.fft.rfftfreq(self._length, dt).astype(np.float32)
-        first = (self._count - len(kernel)) // 2
-        sizes = np.linalg.norm(segments[:, first:-first], axis=1, keepdims=True) + 1e-30
-        self._spectra = np.fft.rfft(segments / sizes, self._length)
+        self._frequencies = np.fft.rfftfreq(self._length, windows.dt).astype(np.float32)
+        taper = windows.whole.tapers(np.ones(1), windows.dt).T
+        self._spectra = np.fft.rfft(
+            balanced(windows.segments * taper).astype(np.float32), self._length
+        )
         self._filters = imprint.at(self._frequencies).astype(np.complex64)
 
-    def after(self, tstar: Array, weights: Array) -> tuple[Array, Array]:
-        """Power, and the frequency that the window really sees; `weights` are the traces'."""
+    def wavelets(self, tstar: Array, weights: Array) -> Array:
+        """The pilot through each imprint, where the traces have lost `tstar` and have `weights`."""
         passed = self._filters * np.exp(-np.pi * np.outer(np.float32(tstar), self._frequencies))
         strength = np.abs(passed) ** 2
         sizes = np.sqrt(strength @ (np.abs(self._spectra[:8]) ** 2).mean(axis=0))
         share = (weights / weights.sum()).astype(np.float32)
         pilot = (share * sizes) @ (passed.conj() * self._spectra) / (share @ strength + 1e-6)
-        wavelets = balanced(np.fft.irfft(pilot * self._filters, self._length)[:, : self._count])
+        return balanced(np.fft.irfft(pilot * self._filters, self._length)[:, : self._count])
+
+    def after(self, tstar: Array, weights: Array) -> tuple[Array, Array]:
+        """Power, and the frequency that the window really sees."""
+        wavelets = self.wavelets(tstar, weights)
         if len(wavelets) > 1:
             return self._measure(wavelets, tstar)
         nodes = np.linspace(0, tstar.max() + 1e-9, _NODES)

@@ -13,8 +13,10 @@ from anelastic.estimate.flatness import stacks_better_flat
 from anelastic.gather import Array, Gather
 from anelastic.options import Options, option, required
 from anelastic.physics.moveout import Moveout
+from anelastic.spectra.fourier import envelope
 from anelastic.spectra.noise import noise_spectrum
 from anelastic.spectra.segments import dominant_frequency, is_recorded, samples_around
+from anelastic.spectra.tukey import Tukey
 
 FEWEST_TRACES = 4
 _PERIODS, _LONGEST = 4.0, 0.6  # the default window, and its limit in seconds
@@ -93,7 +95,7 @@ class WindowOptions(ReachOptions):
 
     def longest_half(self, dt: float, samples: int) -> int:
         """The most samples that a segment can have on each side of its middle."""
-        return min(int((self.length or _LONGEST) / dt), samples) + 1
+        return min(int(max(self.length or 0, _LONGEST) / dt), samples) + 1
 
     def check_against(self, gather: Gather) -> None:
         if self.length and not 8 * gather.dt <= self.length <= gather.end - gather.start:
@@ -107,7 +109,7 @@ class WindowOptions(ReachOptions):
 
 @dataclass(frozen=True)
 class Windows:
-    """segments: shape (trace, time), in order of offset, twice as long as the window, with the
+    """segments: shape (trace, time), in order of offset, twice the window or more, with the
     arrival at the middle sample. quiet: the spectrum of the noise before the first arrival, as
     `noise_spectrum` gives it, or empty. half_length (of the window) and period are in seconds.
     """
@@ -122,6 +124,21 @@ class Windows:
     period: float
 
     @property
+    def whole(self) -> Tukey:
+        """A taper for a whole segment, which is flat over the window."""
+        return Tukey("fourier", (self.segments.shape[1] // 2) * self.dt, 0.5)
+
+    @property
+    def clutter(self) -> float:
+        """The stack's envelope about two periods away, over its height: 0 for a lone pulse."""
+        heights = envelope(balanced(self.segments).mean(axis=0))
+        periods = np.abs(np.arange(len(heights)) - len(heights) // 2) * self.dt / self.period
+        flanks = heights[np.abs(periods - 1.9) < 0.6]
+        return float(
+            np.linalg.norm(flanks) / max(len(flanks), 1) ** 0.5 / heights[periods < 0.5].max()
+        )
+
+    @property
     def times(self) -> Array:
         return self.ellipse.times(self.offsets, self.azimuths)
 
@@ -132,6 +149,8 @@ def cut_windows(
     options.check_against(gather)
     if not np.isfinite(azimuths).all():
         raise InputError("an azimuth is not a finite number")
+    if np.ptp(azimuths) > 2 and np.abs(azimuths).max() < 2.001 * np.pi:
+        warn("the azimuths look like radians, but are taken as degrees")
     live = gather.without_dead()
     azimuths = np.asarray(azimuths, float)[gather.is_live()] % 360
     azimuths = np.where(live.positions < 0, (azimuths + 180) % 360, azimuths)
@@ -162,7 +181,8 @@ def cut_windows(
     near, azimuths = _enough(near, azimuths, np.flatnonzero(is_whole), Flag.OFF_RECORD)
     if not is_whole.all():
         warn(f"left out {(~is_whole).sum()} traces on which the window runs off the record")
-    segments = cut_in_phase(near, times[is_whole], int(2 * half_length / near.dt) + 1, period)
+    half = int(min(max(2 * half_length, _PERIODS * period), longest) / near.dt) + 1
+    segments = cut_in_phase(near, times[is_whole], half, period)
     quiet = _quiet(live, picks, options, period) if options.noise == "before" else np.zeros(0)
     return Windows(segments, near.positions, azimuths, quiet, ellipse, near.dt, half_length, period)
 

@@ -1,0 +1,61 @@
+import numpy as np
+import pytest
+
+from anelastic.estimate.azimuth.tikhonov import Differences, DistanceFromMean
+from azimuth_support import Scene, turned
+
+PAIRS, FREQUENCIES = 15, np.linspace(30, 80, 6)
+IDENTITY = np.eye(PAIRS)
+
+
+@pytest.mark.parametrize(
+    ("kind", "rough"),
+    [
+        (Differences, np.vstack([np.diff(IDENTITY, order, axis=0) for order in (1, 2)])),
+        (DistanceFromMean, IDENTITY - 1 / PAIRS),
+    ],
+)
+def test_matches_the_full_matrices_of_appendix_a(kind, rough):
+    random = np.random.default_rng(0)
+    delays, variances = random.uniform(0.01, 0.1, PAIRS), random.uniform(1, 3, PAIRS)
+    data = random.standard_normal((PAIRS, len(FREQUENCIES)))
+    rates = -np.pi * FREQUENCIES[:, None]
+    forward = np.hstack([np.kron(np.diag(delays), rates), np.kron(IDENTITY, np.ones_like(rates))])
+    rough = np.hstack([rough, 0 * rough])
+    inverse = np.linalg.solve(forward.T @ forward + 40 * rough.T @ rough, forward.T)[:PAIRS]
+
+    penalty = kind(delays**2 * ((rates - rates.mean()) ** 2).sum())
+    plain = np.polyfit(rates[:, 0], data.T, 1)[0] / delays
+    assert penalty.solve(plain, 40) == pytest.approx(inverse @ data.ravel())
+    expected = inverse**2 @ np.repeat(variances, len(FREQUENCIES))
+    assert penalty.variances(variances, 40) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"method": "pairs"}, {"method": "tikhonov"}, {"method": "tikhonov", "roughness": "mean"}],
+)
+def test_the_papers_methods_find_the_direction(options):
+    scene = Scene(count=1)
+    offsets, azimuths = np.meshgrid(np.linspace(50, 1000, 25), np.arange(0, 180, 20.0))
+    shot = scene.shoot(offsets.ravel(), azimuths.ravel()).noisy(0.003)
+    result = shot.measure(sector=5, step=20, fmin=15, fmax=50, **options)
+    misses = result.sectors["invq"] - scene.truth(result.sectors["azimuth"])
+    assert (np.abs(misses) < 3.5 * result.sectors["invq_err"]).all()
+    assert abs(result.fit["invq_max"] - 0.022) < 3 * result.fit["invq_max_err"] < 0.0022
+    assert abs(turned(result.fit["azimuth_max"], scene.strike)) < 4
+
+
+def test_regularising_shrinks_the_error_of_a_pair():
+    offsets = np.linspace(50, 1000, 20)
+    shot = Scene(swing=0).shoot(offsets, 0 * offsets).noisy(0.005)
+    plain, chosen, given = (
+        shot.measure(sector=180, **options).sectors
+        for options in (
+            {"method": "pairs"},
+            {"method": "tikhonov"},
+            {"method": "tikhonov", "lambda_": 2},
+        )
+    )
+    assert chosen["pair_err"] < given["pair_err"] < plain["pair_err"]
+    assert chosen["lambda"] > given["lambda"] == 2
