@@ -64,7 +64,7 @@ def test_values_come_back_and_the_last_wins(first, second, between):
 def test_any_text_is_parsed_or_refused(text):
     for attempt in (lambda: parse(*text.replace("\0", "").split()), lambda: parse_file(text)):
         try:
-            Sample.pick(attempt())
+            Sample.from_values(attempt())
         except InputError as error:
             assert str(error)
 

@@ -96,7 +96,7 @@ class Options:
         """Override to refuse combinations of values."""
 
     @classmethod
-    def pick(cls, values: Mapping[str, Any]) -> Self:
+    def from_values(cls, values: Mapping[str, Any]) -> Self:
         """Build the group from those of `values` that belong to it."""
         for parameter in parameters_of(cls):
             if parameter.is_required and parameter.attribute not in values:
@@ -110,7 +110,7 @@ class Options:
         for name in keywords:
             if name not in known:
                 raise unknown_parameter(name, known)
-        return cls.pick(keywords)
+        return cls.from_values(keywords)
 
 
 _DECLARED: dict[type, tuple[Parameter, ...]] = {}

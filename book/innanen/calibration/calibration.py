@@ -6,7 +6,7 @@ import numpy as np
 
 from anelastic import DataWarning, Flag, dispersion, read_rsf
 from anelastic.findings import Findings
-from anelastic.plot.page import page
+from anelastic.plot.page import page, show_misses
 
 INVQ, COPIES = 1 / 30, 150
 GAMMA = np.arctan(INVQ) / np.pi
@@ -26,7 +26,7 @@ findings = Findings(
 )
 generator = np.random.default_rng(1)
 with page("Fig/errors.png", size=(7, 4.5)) as figure:
-    axes = figure.subplots()
+    misses = {}
     for label, (level, band) in CASES.items():
         noises = level * trace.std() * generator.standard_normal((COPIES, len(trace)))
         results = [
@@ -58,10 +58,7 @@ with page("Fig/errors.png", size=(7, 4.5)) as figure:
         rejected = np.mean(fit["pvalue"] < 0.01)
         findings.check(f"{label}: constant Q rejected", rejected, rejected < 0.04, "below 0.04")
         scores = (fit["invq"] - INVQ) / fit["invq_err"]
-        axes.hist(scores, np.linspace(-4, 4, 17), density=True, histtype="step", label=label)
-    z = np.linspace(-4, 4)
-    axes.plot(z, np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi), "k--", label="unit normal")
-    axes.set(xlabel="(1/Q − truth) / stated error", ylabel="Density")
-    axes.legend()
+        misses[label] = scores
+    show_misses(figure.subplots(), misses)
 findings.figure("Fig/errors.png", "Misses of the dispersion's 1/Q, in units of its stated error.")
 findings.save()

@@ -6,7 +6,7 @@ import numpy as np
 
 from anelastic import read_table
 from anelastic.findings import Findings
-from anelastic.plot.page import page
+from anelastic.plot.page import page, show_misses
 
 TRUTH = 1 / 50
 
@@ -16,7 +16,7 @@ findings = Findings(
     "(matched in t-x). Noise is given as a share of the gather's largest sample.",
 )
 with page("Fig/errors.png", size=(7, 4.5)) as figure:
-    axes = figure.subplots()
+    misses = {}
     for name in sys.argv[1:]:
         result = read_table(f"{name}.rsf")
         label = name.replace("-", ", noise ")
@@ -25,10 +25,7 @@ with page("Fig/errors.png", size=(7, 4.5)) as figure:
         findings.within(f"{label}: mean 1/Q", np.mean(result["invq"]), TRUTH, 0.03)
         findings.report(f"{label}: median error", np.median(result["invq_err"]))
         findings.check(f"{label}: share within ±1σ", held, 0.58 <= held <= 0.8, "0.58 to 0.80")
-        axes.hist(scores, np.linspace(-4, 4, 17), density=True, histtype="step", label=label)
-    z = np.linspace(-4, 4)
-    axes.plot(z, np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi), "k--", label="unit normal")
-    axes.set(xlabel="(estimate − truth) / stated error", ylabel="Density")
-    axes.legend()
+        misses[label] = scores
+    show_misses(figure.subplots(), misses)
 findings.figure("Fig/errors.png", "Misses, in units of the stated error.")
 findings.save()

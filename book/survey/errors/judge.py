@@ -6,7 +6,7 @@ import numpy as np
 
 from anelastic import read_table
 from anelastic.findings import Findings
-from anelastic.plot.page import page
+from anelastic.plot.page import page, show_misses
 
 findings = Findings(
     "Maps: do the error bars hold?",
@@ -14,7 +14,7 @@ findings = Findings(
     "and a gap of 24. Supergathers of 5 have errors that are correlated with their neighbours'.",
 )
 with page("Fig/errors.png", size=(7, 4.5)) as figure:
-    axes = figure.subplots()
+    misses = {}
     for case in sys.argv[1:]:
         raw, smooth = read_table(f"{case}.rsf"), read_table(f"{case}-map.rsf")
         label, is_measured = case.replace("-", ", supergathers of "), np.isfinite(raw["invq"])
@@ -28,10 +28,7 @@ with page("Fig/errors.png", size=(7, 4.5)) as figure:
         findings.report(
             f"{label}: miss, as a share of before", after[is_measured].std() / np.nanstd(before)
         )
-        axes.hist(scores, np.linspace(-4, 4, 33), density=True, histtype="step", label=label)
-    z = np.linspace(-4, 4)
-    axes.plot(z, np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi), "k--", label="unit normal")
-    axes.set(xlabel="(smoothed − truth) / stated error", ylabel="Density")
-    axes.legend()
+        misses[label] = scores
+    show_misses(figure.subplots(), misses)
 findings.figure("Fig/errors.png", "Misses, in units of the stated error.")
 findings.save()

@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from anelastic.cli.run import Run
 from anelastic.errors import InputError
@@ -59,9 +60,13 @@ class FlagCount:
         self._counts: Counter[Flag] = Counter()
         self._total = 0
 
-    def add(self, flag: int) -> None:
-        self._total += 1
-        self._counts.update(Flag(int(flag)))
+    def add(self, flags: ArrayLike) -> None:
+        """One estimate's flag, or those of many."""
+        values = np.asarray(flags).astype(np.int64)
+        self._total += values.size
+        self._counts += Counter(
+            {each: int(np.count_nonzero(values & each.value)) for each in MEANINGS}
+        )
 
     def report(self) -> None:
         for flag, count in sorted(self._counts.items()):

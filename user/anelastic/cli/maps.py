@@ -9,10 +9,10 @@ from typing import Literal
 
 import numpy as np
 
+from anelastic.cli.gathers import FlagCount
 from anelastic.cli.qvolume import cell_edges, regular_axis, write_volume
 from anelastic.cli.run import Run
 from anelastic.errors import InputError
-from anelastic.estimate.flags import MEANINGS
 from anelastic.estimate.maps.columns import Table
 from anelastic.estimate.maps.grid import Grid, located_grid, regular_grid
 from anelastic.formats.qsource import match_places
@@ -78,7 +78,6 @@ def check_same_rows(ours: RsfReader, theirs: RsfReader) -> None:
 
 
 def report_flags(run: Run, flags: Array) -> None:
-    """As `FlagCount`, but for a whole column at once."""
-    for flag, meaning in MEANINGS.items():
-        if count := np.count_nonzero(flags & flag.value):
-            run.say(f"warning: flag {flag.value} in {count} of {len(flags)} rows: {meaning}")
+    count = FlagCount(run, "rows")
+    count.add(flags)
+    count.report()

@@ -67,7 +67,7 @@ class Program:
         return 0
 
     def _run(self, run: Run, arguments: Arguments) -> None:
-        groups = [group.pick(arguments.values) for group in self.groups]
+        groups = [group.from_values(arguments.values) for group in self.groups]
         run.staging.protect(*arguments.par_files, *self._paths(arguments, InputPath))
         for path in self._paths(arguments, OutputPath):
             run.staging.check_writable(path)

@@ -97,8 +97,7 @@ class Reports(Options):
                         )
                     )
                 )
-            for flag in rows[..., COLUMNS.index("flag")].ravel():
-                flags.add(flag)
+            flags.add(rows[..., COLUMNS.index("flag")])
         flags.report()
 
     def draw(self, run: Run, result: Estimate, options: FitOptions) -> None:

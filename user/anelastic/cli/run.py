@@ -92,7 +92,7 @@ class Run:
         parent = self._stdin.header if self._stdin else None
         text = header_text(self.name, axes, dtype, keys or {}, parent)
         if path is not None:
-            side = RsfFileWriter(Path(path), text, axes, dtype, self.staging, self._datapath)
+            side = RsfFileWriter(Path(path), text, axes, dtype, self.staging, self.datapath)
             self._sides.append(side)
             return side
         # The next stage of a pipe may open these as soon as it sees our header.
@@ -178,7 +178,7 @@ class Run:
         return axis if axis.n == 1 else Axis(1)
 
     @property
-    def _datapath(self) -> str:
+    def datapath(self) -> str:
         return self._madagascar.get("datapath") or default_datapath()
 
     def _stdin_stream(self) -> io.BufferedReader:
@@ -199,7 +199,7 @@ class Run:
             return None
         if named and '"' in named:
             raise InputError(f"--out={named} holds a double quote, which a header cannot")
-        return named or binary_name(header, self._datapath, self.staging)
+        return named or binary_name(header, self.datapath, self.staging)
 
 
 def _refuse_terminal() -> None:

@@ -17,7 +17,6 @@ from anelastic.cli.gathers import Offsets, check_index
 from anelastic.cli.progress import progress
 from anelastic.cli.run import Run
 from anelastic.errors import InputError
-from anelastic.formats.datapath import default_datapath
 from anelastic.gather import Array
 from anelastic.options import option
 from anelastic.survey.blocks import Bin, Block, Measure, measure_block
@@ -42,7 +41,7 @@ class SurveyInput(Offsets):
         paths = {"offset": self.offset, "tfile": self.tfile, **others}
         sides = {name: run.open(path) for name, path in paths.items() if path}
         with ExitStack() as cleanup:
-            yield Survey(data, sides, self.sorted, supergather, cleanup, _work_folder())
+            yield Survey(data, sides, self.sorted, supergather, cleanup, _work_folder(run))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -133,7 +132,8 @@ class SurveyRun:
 
     def _open_journal(self) -> Journal | None:
         identity = self._survey.identity
-        if not self._options.resume or identity is None or self._survey.block_count < 2:
+        is_wanted = self._options.resume and not self._run.is_dry and self._survey.block_count > 1
+        if identity is None or not is_wanted:
             return None
         code = max(
             path.stat().st_mtime_ns for path in Path(anelastic.__file__).parent.rglob("*.py")
@@ -141,7 +141,7 @@ class SurveyRun:
         values = {name: np.ascontiguousarray(rows) for name, rows in self._values.items()}
         digest = hashlib.sha256(pickle.dumps((code, identity, self._measure, values))).hexdigest()
         try:
-            return Journal(Path(_work_folder(), f".{self._run.name}-{digest[:16]}.blocks"))
+            return Journal(Path(_work_folder(self._run), f".{self._run.name}-{digest[:16]}.blocks"))
         except OSError as error:
             self._run.warn(
                 f"this run cannot be resumed, as its blocks cannot be kept: {error.strerror}"
@@ -149,6 +149,6 @@ class SurveyRun:
             return None
 
 
-def _work_folder() -> str:
-    prefix = default_datapath()
+def _work_folder(run: Run) -> str:
+    prefix = run.datapath
     return prefix if os.path.isdir(prefix) else os.path.dirname(prefix) or "."

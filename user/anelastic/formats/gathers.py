@@ -128,7 +128,8 @@ class GatherStream:
         if isinstance(self._positions, RsfReader):
             return self._positions.read(fold)
         if self._positions is not None:
-            return self._positions
+            own, self._positions = np.split(self._positions.ravel(), [fold])
+            return own
         assert self._tfile
         return trace_headers.offsets(
             self._tfile.read(fold * self._tfile.axes[0].n).reshape(fold, -1)

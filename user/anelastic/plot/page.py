@@ -1,6 +1,6 @@
 """The look that all figures share, and the panels that several of them use."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
@@ -10,6 +10,7 @@ import numpy as np
 from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogFormatter, LogFormatterSciNotation
 
 from anelastic.estimate.flags import MEANINGS, Flag
 from anelastic.gather import Array
@@ -46,14 +47,25 @@ def page(
         if title:
             figure.suptitle(title, fontsize=12)
         yield figure
+        _plain_log_labels(figure)
         figure.savefig(target, format=kind, dpi=120, metadata=_METADATA.get(kind))
+
+
+def _plain_log_labels(figure: Figure) -> None:
+    """Matplotlib's own labels for a logarithmic axis need the mathematics that is switched off."""
+    for axis in (each for axes in figure.axes for each in (axes.xaxis, axes.yaxis)):
+        if isinstance(axis.get_major_formatter(), LogFormatterSciNotation):
+            axis.set_major_formatter("{x:g}")
+        if isinstance(axis.get_minor_formatter(), LogFormatterSciNotation):
+            axis.set_minor_formatter(LogFormatter())
 
 
 def headline(invq: float, invq_err: float, name: str = "Q") -> str:
     """1/Q with its error, and the range of Q that this stands for."""
     if not np.isfinite(invq):
         return "No estimate"
-    text = f"1/{name} = {invq:.4f} ± {invq_err:.4f}"
+    digits = 5 if invq_err < 2e-4 else 4
+    text = f"1/{name} = {invq:.{digits}f} ± {invq_err:.{digits}f}"
     if invq > invq_err:
         low, high = 1 / (invq + invq_err), 1 / (invq - invq_err)
         return f"{text}     {name} = {1 / invq:.1f} ({low:.1f} to {high:.1f})"
@@ -105,3 +117,19 @@ def show_wiggles(
             interpolate=True,
         )
     axes.set_ylim(times[-1], times[0])
+
+
+def show_misses(axes: Axes, scores: Mapping[str, Array]) -> None:
+    """Histograms of (estimate − truth)/error for several cases, against the curve they should follow."""
+    for label, values in scores.items():
+        axes.hist(
+            values[np.isfinite(values)],
+            np.linspace(-4, 4, 17).tolist(),
+            density=True,
+            histtype="step",
+            label=label,
+        )
+    z = np.linspace(-4, 4)
+    axes.plot(z, np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi), "k--", label="unit normal")
+    axes.set(xlabel="(estimate − truth) / stated error", ylabel="Density")
+    axes.legend()
