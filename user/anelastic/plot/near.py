@@ -79,7 +79,8 @@ def _draw_gather(axes: Axes, matching: Matching) -> None:
 
 def _predicted(fit: Fit) -> Array:
     energies = np.full(fit.modelled.shape, np.nan)
-    energies[fit.misfit.used] = fit.misfit.compare(fit.modelled).total
+    shares = fit.misfit.compare(fit.modelled)
+    energies[fit.misfit.used] = shares.total * (shares.signal + shares.noise)
     return energies
 
 

@@ -15,7 +15,7 @@ def draw_scan(target: Path, title: str, surfaces: Mapping[str, ErrorSurface], ra
         for axes, (name, surface) in zip(figure.subplots(1, 3), surfaces.items(), strict=True):
             grid, (qp, qs), tied = surface.grid, surface.minimum, surface.intersection(ratio)
             figure.colorbar(axes.pcolormesh(grid, grid, surface.errors), label="Error")
-            axes.autoscale(False)
+            axes.set(xlim=axes.get_xlim(), ylim=axes.get_ylim())
             axes.axvline(qp, color="white", linestyle="--", linewidth=1)
             axes.axhline(qs, color="white", linestyle="--", linewidth=1)
             axes.plot(*surface.valley, "--", color=RED)

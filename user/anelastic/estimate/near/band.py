@@ -41,14 +41,8 @@ def choose_band(data: Gather, options: BandOptions, wavelet: Wavelet | None = No
     """Where the traces, each at its own scale, stand above their noise and the wavelet has power."""
     for name in ("fmin", "fmax"):
         check_below_nyquist(name, getattr(options, name), data.dt)
-    count = data.traces.shape[1]
-    frequency = np.fft.rfftfreq(count, data.dt)
-    # Hum and resonances are narrow, and a running median passes over them.
-    spectra = np.abs(np.fft.rfft(data.traces - data.traces.mean(axis=1, keepdims=True))) ** 2
-    shares = spectra / spectra.sum(axis=1, keepdims=True)
-    padded = np.pad(shares.mean(axis=0), 3, mode="edge")
-    power = np.median(np.lib.stride_tricks.sliding_window_view(padded, 7), axis=1)
-    noise = np.quantile(power, 0.25) * (1 + 4 / np.sqrt(len(spectra)))
+    frequency = np.fft.rfftfreq(data.traces.shape[1], data.dt)
+    power, noise = _mean_spectrum(data.traces)
     signal = np.maximum(power - noise, 0)
     is_strong = signal > max(_LEAST_POWER * signal.max(), 0.1 * noise)
     if wavelet is not None:
@@ -68,6 +62,21 @@ def choose_band(data: Gather, options: BandOptions, wavelet: Wavelet | None = No
             f"it lies between {found[0]:.3g} and {found[-1]:.3g} Hz"
         )
     return Band(float(low), float(high), float(inside @ frequency / inside.sum()))
+
+
+def _mean_spectrum(traces: Array) -> tuple[Array, float]:
+    """Of the traces that hold more than noise, and a level that their noise seldom passes."""
+    spectra = np.abs(np.fft.rfft(traces - traces.mean(axis=1, keepdims=True))) ** 2
+    shares = spectra / spectra.mean(axis=1, keepdims=True)
+    # The lowest quarter of white noise's spectrum lies below 0.29 of its mean.
+    noise_shares = np.minimum(np.quantile(shares, 0.25, axis=1) / 0.29, 1)
+    weights = 1 / (noise_shares + 0.02) ** 2
+    weights /= weights.sum()
+    # Hum and resonances are narrow, and a running median passes over them.
+    half = max(2, shares.shape[1] // 100)
+    padded = np.pad(weights @ shares, half, mode="edge")
+    power = np.median(np.lib.stride_tricks.sliding_window_view(padded, 2 * half + 1), axis=1)
+    return power, np.quantile(power, 0.25) * (1 + 2 * np.linalg.norm(weights))
 
 
 def ramp(values: Array, zero: Array | float, one: Array | float) -> Array:

@@ -71,7 +71,7 @@ class _Search:
         self.unknowns = Unknowns(start, len(matching.shot_times), options)
         self.values = np.zeros(len(self.unknowns.doubt))
         self._move_to(self.values, self._spectra(self.values))
-        self._slopes, self._redundancy = np.empty(0), 1.0
+        self._slopes = np.empty(0)
 
     def begin(self, share: float, hold: float) -> None:
         """Go on with the nearest `share` of the offsets, and this hold on Q."""
@@ -85,7 +85,6 @@ class _Search:
         """New derivatives, and as many steps as they are good for. True if nothing is left to gain."""
         self._differentiate()
         for count in range(_STEPS_A_ROUND):
-            self._redundancy = self.misfit.redundancy(self.modelled)
             if self._step() < 1:
                 return count == 0
         return False
@@ -97,12 +96,14 @@ class _Search:
         """
         system = self._system()
         normal = system.reduce()[0]
-        formal = np.diag(np.linalg.inv(normal / self._redundancy + self.unknowns.precision(0)))
+        formal = np.diag(np.linalg.inv(normal + self.unknowns.precision(0)))
         rank = np.unique(self.matching.recorded.positions, return_inverse=True)[1]
-        count = min(_BLOCKS, rank.max() + 1)
-        blocks = (rank * count // (rank.max() + 1))[self.misfit.trace]
-        steps = [self._solve(*system.reduce(blocks != out)[:2]) for out in range(count)]
-        return np.sqrt(np.maximum(formal, (count - 1) * np.var(steps, axis=0)))
+        rank = rank[self.misfit.trace]
+        # Each range holds as much signal as the others, however far the noise reaches in.
+        signal = np.bincount(rank, self.misfit.compare(self.modelled).signal ** 2) + 1e-9
+        blocks = ((np.cumsum(signal) - signal / 2) / signal.sum() * _BLOCKS).astype(int)[rank]
+        steps = [self._solve(*system.reduce(blocks != out)[:2]) for out in np.unique(blocks)]
+        return np.sqrt(np.maximum(formal, (len(steps) - 1) * np.var(steps, axis=0)))
 
     def _coarse_scan(self, ratio: float) -> LayeredModel:
         matching, costs, models = self.matching, [], []
@@ -142,12 +143,11 @@ class _Search:
         return self.misfit.linearise(self.modelled, self._slopes * self.modelled)
 
     def _solve(self, normal: Array, gradient: Array, damping: float = 0.0) -> Array:
-        left = normal / self._redundancy + self._prior + np.diag(damping / self.unknowns.reach**2)
-        return np.linalg.solve(left, gradient / self._redundancy - self._prior @ self.values)
+        left = normal + self._prior + np.diag(damping / self.unknowns.reach**2)
+        return np.linalg.solve(left, gradient - self._prior @ self.values)
 
     def _objective(self) -> float:
-        misfit = self.misfit.cost(self.modelled) / self._redundancy
-        return float(misfit + self.values @ self._prior @ self.values)
+        return self.misfit.cost(self.modelled) + float(self.values @ self._prior @ self.values)
 
     def _step(self) -> float:
         """Move downhill, within a trust region that shrinks until it succeeds; returns the gain."""

@@ -40,7 +40,7 @@ class Forward:
         Q acts only through the complex velocity, so one run gives the derivatives by both.
         """
         base = self._response(model)
-        for name in ("vp", "vs", "thick"):
+        for name in ("vp", "vs", "thick", "rho"):
             for layer in range(len(model) - (name == "thick")):
                 values = getattr(model, name).copy()
                 values[layer] *= 1 + _NUDGE

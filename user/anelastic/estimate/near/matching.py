@@ -92,6 +92,9 @@ class Matching:
         energies = self.energy(power, np.nan_to_num(times).reshape(len(times), -1))
         picked = self.field_times.reshape(len(times), -1)
         last = np.minimum(self.spans[:, 1:], self.recorded.end)
-        is_whole = (picked - self.wt / 2 >= self.spans[:, :1]) & (picked + self.wt / 2 <= last)
+        # A window may open before the record does, if nothing has arrived by then.
+        onset = self.recorded.positions[:, None] / self.model.vp.max() - 0.5 / self.band.centre
+        opens = np.maximum(picked - self.wt / 2, onset)
+        is_whole = (opens >= self.spans[:, :1]) & (picked + self.wt / 2 <= last)
         energies = np.where(is_whole & (energies > 0), energies, np.nan)
         return normalised(energies.reshape(times.shape), self.shots)

@@ -15,7 +15,7 @@ from anelastic.gather import Array
 
 _TAILS = 5.0  # degrees of freedom of the Student distribution that residuals are taken to follow
 _LEAST_SCATTER = 0.01
-_NOISE_DOUBT = 3.0
+_NOISE_DOUBT = 5.0
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,7 @@ class Misfit:
     """Holds the nuisances and the weights, which `settle` adapts to a set of modelled energies.
 
     scatter: of the residuals, beyond what noise explains. coupling: the scatter of the gains.
+    redundancy: how many neighbouring traces tell no more than one, as their residuals are alike.
     """
 
     def __init__(self, cells: Cells, modelled: Array, traces: Array | bool = True) -> None:
@@ -60,7 +61,7 @@ class Misfit:
         quiet = np.clip(2 * quiet, 1e-7 * cells.recorded.max(axis=2), cells.recorded.max())
         self._prior = np.append(np.zeros(self._gains.stop), np.log(quiet + 1e-30))
         self.nuisances = self._prior.copy()
-        self.scatter, self.coupling = 0.7, 0.5
+        self.scatter, self.coupling, self.redundancy = 0.7, 0.5, 1.0
         self._floor = self._variance = self._bias = np.zeros(len(part))
         self._start_scales(modelled)
 
@@ -82,7 +83,7 @@ class Misfit:
         """Minus twice the log-likelihood, at the present weights."""
         squares = self.compare(modelled).residual ** 2 / self._variance
         penalty = self._precision @ (self.nuisances - self._prior) ** 2
-        return float((_TAILS + 1) * np.log1p(squares / _TAILS).sum() + penalty)
+        return float((_TAILS + 1) * np.log1p(squares / _TAILS).sum() / self.redundancy + penalty)
 
     def settle(self, modelled: Array, reweigh: bool = True, rounds: int = 3) -> float:
         """Fit the nuisances, and return the cost."""
@@ -100,7 +101,7 @@ class Misfit:
         from scipy.sparse import csr_array
 
         now = self.compare(modelled)
-        weights = (_TAILS + 1) / (_TAILS * self._variance + now.residual**2)
+        weights = (_TAILS + 1) / (_TAILS * self._variance + now.residual**2) / self.redundancy
         rows = np.tile(np.arange(len(weights)), len(self._columns))
         values = np.concatenate([now.signal, now.signal, now.noise])
         shape = (len(weights), len(self.nuisances))
@@ -110,9 +111,7 @@ class Misfit:
         slopes = (changes[:, self.used] * factor).T
         return Linearised(slopes, by_nuisance, now.residual, weights, self._precision, pull)
 
-    def redundancy(self, modelled: Array) -> float:
-        """How many neighbouring traces tell no more than one, from the likeness of their residuals."""
-        now = self.compare(modelled)
+    def _redundancy(self, now: Comparison) -> float:
         scores = np.zeros(self.used.shape)
         scores[self.used] = now.signal * np.clip(now.residual / np.sqrt(self._variance), -3, 3)
         scores = scores[:, self._by_offset]
@@ -152,9 +151,14 @@ class Misfit:
         is_enough = (weights * is_inside).sum(axis=1) >= 0.66 * weights.sum(axis=1)
         self.scatter = float(trials[is_enough.argmax() if is_enough.any() else -1, 0])
         gains = self.nuisances[self._gains]
-        known = np.bincount(self.trace, now.signal**2 / self._variance, len(gains))
+        known = (
+            np.bincount(self.trace, now.signal**2 / self._variance, len(gains)) / self.redundancy
+        )
         measured = (known / (known + self.coupling**-2)).sum() + 1e-9
-        self.coupling = float(np.clip(np.sqrt(gains @ gains / measured), _LEAST_SCATTER, 3))
+        # Only jumps between neighbours count as coupling: a trend with offset belongs to Q.
+        jumps = np.diff(gains[self._by_offset][known[self._by_offset] > 0])
+        self.coupling = float(np.clip(np.sqrt(jumps @ jumps / 2 / measured), _LEAST_SCATTER, 3))
+        self.redundancy = self._redundancy(now)
 
 
 @dataclass(frozen=True)

@@ -81,3 +81,6 @@ class NearOptions(ScanOptions):
     herr: float = option(
         0.05, "relative uncertainty of the thicknesses; 0 holds them", at_least=0, at_most=0.5
     )
+    rhoerr: float = option(
+        0.07, "relative uncertainty of the densities; 0 holds them", at_least=0, at_most=0.5
+    )

@@ -9,7 +9,7 @@ from anelastic.estimate.flags import Flag, Unmeasurable, judge
 from anelastic.estimate.near.fit import Fit, Progress, fit_layers
 from anelastic.estimate.near.options import NearOptions
 from anelastic.estimate.near.prepare import prepare
-from anelastic.estimate.near.scan import WEAK_LOSS, Mapper, strip_layers
+from anelastic.estimate.near.scan import Mapper, strip_layers
 from anelastic.estimate.near.unknowns import LOWEST_Q
 from anelastic.gather import Array, Gather
 from anelastic.modeling.wavelets import Wavelet
@@ -53,9 +53,9 @@ def estimate(
     errors = invq * np.hypot(fit.errors[:2], _MODELLER_ERROR)
     flags = np.full(invq.shape, common.value)
     if stripped:
-        # The grid, the weak loss below and the held velocities all show in the miss from the fit.
+        # The grid, the Q below and the held velocities all show in the miss from the fit.
         q = np.array([stripped[0].qp, stripped[0].qs])
-        found = np.where(q == WEAK_LOSS, np.nan, 1 / q)
+        found = np.where(stripped[1] & Flag.UNRESOLVED, np.nan, 1 / q)
         invq, errors, flags = found, np.hypot(errors, found - invq), flags | stripped[1]
     flags |= np.vectorize(judge)(invq, errors)
     flags[errors > _WEAKLY_KNOWN * invq] |= Flag.NARROW_RANGE
@@ -96,7 +96,7 @@ def _columns(
     for wave, name in enumerate(("qp", "qs")):
         columns |= {f"inv{name}": invq[wave], f"inv{name}_err": errors[wave]}
     columns |= {"qp_flag": flags[0], "qs_flag": flags[1]}
-    columns |= {"thick": model.thick, "vp": model.vp, "vs": model.vs}
+    columns |= {"thick": model.thick, "vp": model.vp, "vs": model.vs, "rho": model.rho}
     shared = [np.nan] * 4
     if fit:
         matching = fit.cells.matching

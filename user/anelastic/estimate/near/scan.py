@@ -17,7 +17,7 @@ from anelastic.physics.layers import LayeredModel
 
 Row = Sequence[LayeredModel]
 Mapper = Callable[[Callable[[Row], Array], Sequence[Row]], Iterable[Array]]
-WEAK_LOSS = 1000.0
+_WEAK_LOSS = 1000.0
 _NEARLY_AS_GOOD = 1.05
 
 
@@ -86,9 +86,9 @@ def row_errors(matching: Matching, alpha: Array, models: Row) -> Array:
 def strip_layers(
     matching: Matching, options: ScanOptions, mapper: Mapper = map
 ) -> tuple[LayeredModel, Array]:
-    """Q of the layers from the top, with little loss below, and flags of shape (wave, layer)."""
-    model = replace(matching.model, qp=np.array(WEAK_LOSS), qs=np.array(WEAK_LOSS))
-    flags = np.full((len(WAVES), len(model)), Flag.NARROW_RANGE.value)
+    """Q of the layers from the top, and flags of shape (wave, layer)."""
+    model = with_weak_loss(matching.model)
+    flags = np.full((len(WAVES), len(model)), Flag.UNRESOLVED.value)
     for layer in range(np.flatnonzero(options.layer_weights(len(model) - 1))[-1] + 1):
         surface = scan_layer(matching, model, layer, options, mapper)[options.waves]
         resolved = surface.is_resolved
@@ -106,5 +106,5 @@ def with_q(model: LayeredModel, layer: int, qp: float, qs: float) -> LayeredMode
 
 def with_weak_loss(model: LayeredModel) -> LayeredModel:
     """The paper's Q of 1000 wherever the model gives none."""
-    qp, qs = (np.where(np.isfinite(q), q, WEAK_LOSS) for q in (model.qp, model.qs))
+    qp, qs = (np.where(np.isfinite(q), q, _WEAK_LOSS) for q in (model.qp, model.qs))
     return replace(model, qp=qp, qs=qs)

@@ -8,7 +8,7 @@ from anelastic.estimate.near.options import NearOptions
 from anelastic.gather import Array
 from anelastic.physics.layers import LayeredModel
 
-COLUMNS = ("qp", "qs", "vp", "vs", "thick")
+COLUMNS = ("qp", "qs", "vp", "vs", "thick", "rho")
 LOWEST_Q, _HIGHEST_Q = 2.0, 1e4
 # Standard deviations of ln Q, of ln(Qp/Qs) and of the step in ln Q from one layer to the next.
 _Q_DOUBT, _RATIO_DOUBT, _STEP_DOUBT = 3.0, 0.7, 1.0
@@ -24,9 +24,9 @@ class Unknowns:
     def __init__(self, start: LayeredModel, shots: int, options: NearOptions) -> None:
         self.start, self._layers = start, len(start)
         timing = 1.0 if options.tshot is None else 0.0
-        doubts = (_Q_DOUBT, _Q_DOUBT, options.verr, options.verr, options.herr)
+        doubts = (_Q_DOUBT, _Q_DOUBT, options.verr, options.verr, options.herr, options.rhoerr)
         self.doubt = np.maximum(self._spread(doubts, timing, shots), _HELD)
-        self.reach = self._spread((0.8, 0.8, 0.06, 0.06, 0.1), 0.5, shots)
+        self.reach = self._spread((0.8, 0.8, 0.06, 0.06, 0.1, 0.1), 0.5, shots)
         self.of_q = slice(0, 2 * len(start))
         self.of_shots = slice(len(COLUMNS) * len(start), None)
 

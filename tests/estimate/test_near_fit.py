@@ -1,0 +1,115 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.special import hankel2
+
+from anelastic import (
+    DataWarning,
+    Flag,
+    Gather,
+    InputError,
+    LayeredModel,
+    near_surface_q,
+    read_model,
+)
+from near_support import DT, ELASTIC, OFFSETS, SOURCE, TRUTH, WAVELET, shot, shot_over
+from support import SHARED, needs_shared
+
+
+def assert_true_q(result, top=0.05):
+    assert (result["qp"][0], result["qs"][0]) == pytest.approx((30, 15), rel=top)
+    assert result["qs"][1] == pytest.approx(30, rel=0.1)
+    assert result["flag"][0] == 0
+
+
+def test_a_rayleigh_wave_in_closed_form_gives_qs_and_qp_follows_from_the_ratio():
+    """Lamb's pole for a Poisson solid with Q 20, made without the modeller."""
+    frequency, offsets = np.fft.rfftfreq(512, DT)[1:], np.arange(40, 140, 5.0)
+    speed = 0.9194 * 300 * (1 + np.log(frequency / 25) / (20 * np.pi) + 0.5j / 20)
+    wavenumber = 2 * np.pi * frequency / speed
+    spectra = np.fft.rfft(WAVELET, 512)[1:] * wavenumber * hankel2(0, np.outer(offsets, wavenumber))
+    traces = np.fft.irfft(np.pad(1j * spectra, ((0, 0), (1, 0))))[:, :200]
+    traces += 0.05 * traces.std(axis=1)[:, None] * np.random.default_rng(1).normal(size=(20, 200))
+    model = LayeredModel([0], [300 * 3**0.5], [300], [2000])
+    gather = Gather(traces, DT, offsets)
+    result = near_surface_q(gather, model, wavelet=WAVELET, law="futterman", fref=25, ratio=1)
+    # The Rayleigh wave's loss is 13.4% that of P waves and 86.6% that of S waves.
+    assert 0.134 * result["invqp"] + 0.866 * result["invqs"] == pytest.approx(1 / 20, rel=0.1)
+
+
+def test_wrong_velocities_depth_and_density_are_refined():
+    wrong = replace(ELASTIC, thick=[8.6, 0], vp=[560, 1400], vs=[300, 600], rho=[1950, 1950])
+    result = near_surface_q(shot(), wrong, **SOURCE)
+    assert_true_q(result)
+    assert result["vs"] == pytest.approx(TRUTH.vs, rel=0.005)
+
+
+def test_shots_differ_in_scale_polarity_time_coupling_and_side():
+    gains = np.random.default_rng(1).lognormal(0, 0.3, (len(OFFSETS), 1))
+    late = np.roll(shot().traces, 11, axis=1) * gains * -1e9
+    late[3] = np.nan
+    shots = [shot(), Gather(late[::-1], DT, -OFFSETS[::-1])]
+    with pytest.warns(DataWarning, match="left out 1 of 40"):
+        assert_true_q(near_surface_q(shots, ELASTIC, **SOURCE))
+
+
+def test_kilometres_and_body_waves_alone():
+    model = LayeredModel(TRUTH.thick / 1e3, TRUTH.vp / 1e3, TRUTH.vs / 1e3, TRUTH.rho / 1e3)
+    geometry = {"dt": DT, "offset": OFFSETS / 1e3, "sz": 1e-3}
+    assert_true_q(near_surface_q(shot().traces, model, **SOURCE | geometry, surface=False))
+
+
+def test_errors_hold_the_uncertainty_of_the_model_and_flags_what_noise_hides():
+    noise = np.random.default_rng(1).normal(size=shot().traces.shape)
+    noisy = replace(shot(), traces=shot().traces + 0.015 * np.abs(shot().traces).max() * noise)
+    free = near_surface_q(noisy, ELASTIC, **SOURCE, ratio=2)
+    held = near_surface_q(noisy, ELASTIC, **SOURCE, verr=0, herr=0, rhoerr=0)
+    assert abs(free["qs"][0] - 15) < 3 * free["qs_err"][0] < 6
+    assert free["qs_err"][0] > held["qs_err"][0]
+    assert free["qp_flag"][0] & Flag.ASSUMED
+    assert free["qp"][0] == pytest.approx(2 * free["qs"][0])
+    assert np.isnan(free["qp"][1]) and free["flag"][1] & Flag.UNRESOLVED
+
+
+def test_a_model_that_is_far_off_is_flagged():
+    other = shot_over(replace(TRUTH, thick=[20, 0], vs=[200, 400]))
+    assert (near_surface_q(other, ELASTIC, **SOURCE)["flag"] & (Flag.MISFIT | Flag.NO_EVENT)).all()
+
+
+def test_noise_alone_and_too_few_traces_give_no_estimate():
+    noise = np.random.default_rng(1).normal(size=shot().traces.shape)
+    for data in (replace(shot(), traces=noise), shot().select(slice(3))):
+        result = near_surface_q(data, ELASTIC, **SOURCE)
+        assert np.isnan([result["qp"], result["qs"]]).all() and result["flag"].all()
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        ({"wt": 100}, "half the record"),
+        ({"fmax": 200}, "Nyquist"),
+        ({"fmin": 110, "fmax": 120}, "no signal"),
+        ({"tshot": 60}, "not ms"),
+        ({"xmin": 500}, "no trace"),
+        ({"elevation": [1, 2]}, "2 elevations"),
+        ({"method": "strip", "alpha": [1, 1]}, "alpha"),
+        ({"model": replace(ELASTIC, vs=[0, 650])}, "fluid"),
+        ({"model": LayeredModel([8, 0], [0.6, 1.3], [0.28, 0.65], 2)}, "one length unit"),
+        ({"data": replace(shot(), positions=OFFSETS / 1e3)}, "one length unit"),
+    ],
+)
+def test_refusals(change, cause):
+    with pytest.raises(InputError, match=cause):
+        near_surface_q(**{"data": shot(), "model": ELASTIC} | SOURCE | change)
+
+
+@needs_shared
+def test_the_gather_of_an_independent_code():
+    folder = SHARED / "reference"
+    truth = read_model(folder / "near-model.txt")
+    model = replace(truth, qp=np.inf, qs=np.inf)
+    source = {"wavelet": folder / "near-wavelet.rsf", "sz": 2, "law": "futterman", "fref": 62.5}
+    result = near_surface_q(folder / "near.rsf", model, **source, xmax=300)
+    for name in ("qp", "qs"):
+        assert result[name][:2] == pytest.approx(getattr(truth, name)[:2], rel=0.1)

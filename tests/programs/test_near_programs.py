@@ -1,0 +1,71 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from anelastic import read_rsf, read_table, write_rsf
+from anelastic.formats.model_text import model_text
+from near_support import DT, ELASTIC, OFFSETS, TRUTH, WAVELET, shot
+from support import refusal, shell, table
+
+INPUTS = "< shot.rsf wavelet=wavelet.rsf sz=1 fref=25"
+GRID = "qmin=7.5 qmax=37.5 nq=5"
+
+
+def write_shot(traces):
+    write_rsf("shot.rsf", traces, [(0, DT), (6, 6, "Offset")])
+
+
+@pytest.fixture(autouse=True)
+def files(own_directory):
+    write_shot(shot().traces)
+    write_rsf("wavelet.rsf", WAVELET, [(0, DT)])
+    Path("true.txt").write_text(model_text(TRUTH))
+    Path("model.txt").write_text(model_text(ELASTIC))
+
+
+def test_an_estimated_wavelet_leads_to_qs():
+    shell("sfqwavelet < shot.rsf > wavelet.rsf")
+    wavelet = read_rsf("wavelet.rsf")[0].ravel()
+    assert wavelet == pytest.approx(wavelet[::-1], abs=1e-6)
+    shell(f"sfqnear {INPUTS} model=model.txt plot=near.png > q.rsf")
+    assert read_table("q.rsf")["qs"][0] == pytest.approx(15, rel=0.1)
+    assert Path("near.png").stat().st_size > 50_000
+
+
+def test_stripping_stops_at_the_grid_and_leaves_the_half_space():
+    result = table(f"sfqnear {INPUTS} model=true.txt method=strip {GRID} workers=2")
+    assert (result["qp"][0], result["qs"][0], result["flag"][0]) == (30, 15, 0)
+    assert np.isnan(result["qs"][1]) and result["flag"][1]
+
+
+def test_a_cluster_scans_as_this_machine_does():
+    distributed = pytest.importorskip("distributed")
+    shell(f"sfqnearscan {INPUTS} model=true.txt {GRID} workers=1 plot=scan.png > here.rsf")
+    settings = {"n_workers": 1, "host": "127.0.0.1", "dashboard_address": None}
+    with distributed.LocalCluster(**settings, scheduler_kwargs={"dashboard": False}) as cluster:
+        scheduler = f"scheduler={cluster.scheduler_address}"
+        shell(f"sfqnearscan {INPUTS} model=true.txt {GRID} {scheduler} > there.rsf")
+    here, there = read_table("here.rsf"), read_table("there.rsf")
+    assert there["both"] == pytest.approx(here["p"] + here["s"], rel=0.01, abs=0.02)
+    for name in ("p", "s", "both"):
+        assert (here["qp"][here[name].argmin()], here["qs"][here[name].argmin()]) == (30, 15)
+
+
+def test_windows_follow_receivers_on_hills():
+    """A receiver 5 m up gets the S head wave later by 5·√(1/280² − 1/650²) s: four samples."""
+    heights = 5.0 * (np.arange(len(OFFSETS)) >= 12)
+    traces = shot().traces.copy()
+    traces[12:] = np.roll(traces[12:], 4, axis=1)
+    write_shot(traces)
+    write_rsf("heights.rsf", heights)
+    command = f"sfqenergy {INPUTS} model=true.txt tshot=0"
+    flat, hilly = table(command), table(f"{command} elevation=heights.rsf plot=energy.png")
+    assert (hilly["s_refr_time"] - flat["s_refr_time"])[12:] == pytest.approx(4 * DT, abs=2e-4)
+    misses = [np.abs(np.log(each["s_refr"] / each["s_refr_model"])[12:]) for each in (flat, hilly)]
+    assert misses[1].max() < 0.05 < misses[0].max()
+
+
+def test_refusals():
+    assert "has 2 layers" in refusal(f"sfqnearscan {INPUTS} model=model.txt layer=3")
+    assert "length=300" in refusal("sfqwavelet < shot.rsf length=300")
