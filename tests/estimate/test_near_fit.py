@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy.special import hankel2
+from scipy.special import j0
 
 from anelastic import (
     DataWarning,
@@ -23,19 +23,22 @@ def assert_true_q(result, top=0.05):
     assert result["flag"][0] == 0
 
 
-def test_a_rayleigh_wave_in_closed_form_gives_qs_and_qp_follows_from_the_ratio():
-    """Lamb's pole for a Poisson solid with Q 20, made without the modeller."""
-    frequency, offsets = np.fft.rfftfreq(512, DT)[1:], np.arange(40, 140, 5.0)
-    speed = 0.9194 * 300 * (1 + np.log(frequency / 25) / (20 * np.pi) + 0.5j / 20)
-    wavenumber = 2 * np.pi * frequency / speed
-    spectra = np.fft.rfft(WAVELET, 512)[1:] * wavenumber * hankel2(0, np.outer(offsets, wavenumber))
-    traces = np.fft.irfft(np.pad(1j * spectra, ((0, 0), (1, 0))))[:, :200]
-    traces += 0.05 * traces.std(axis=1)[:, None] * np.random.default_rng(1).normal(size=(20, 200))
-    model = LayeredModel([0], [300 * 3**0.5], [300], [2000])
-    gather = Gather(traces, DT, offsets)
-    result = near_surface_q(gather, model, wavelet=WAVELET, law="futterman", fref=25, ratio=1)
-    # The Rayleigh wave's loss is 13.4% that of P waves and 86.6% that of S waves.
-    assert 0.134 * result["invqp"] + 0.866 * result["invqs"] == pytest.approx(1 / 20, rel=0.1)
+def test_lambs_integral_for_a_half_space():
+    """A force 3 m down, with Qp 35 and Qs 20, summed without the modeller."""
+    frequency, offsets = np.fft.rfftfreq(256, DT)[1:80, None], np.arange(10, 110, 5.0)
+    vp, vs = (
+        v * (1 + np.log(frequency / 25) / (np.pi * q) + 0.5j / q) for v, q in ((600, 35), (300, 20))
+    )
+    k, omega = np.arange(0, 4, 5e-4), 2 * np.pi * frequency
+    down_p, down_s = (np.sqrt(k**2 - (omega / v) ** 2) for v in (vp, vs))
+    bend = 2 * k**2 - (omega / vs) ** 2
+    waves = bend * np.exp(-3 * down_p) - 2 * k**2 * np.exp(-3 * down_s)
+    kernel = k * down_p * waves / (bend**2 - 4 * k**2 * down_p * down_s) / vs**2
+    spectra = j0(np.outer(offsets, k)) @ kernel.T * np.fft.rfft(WAVELET, 256)[1:80]
+    gather = Gather(np.fft.irfft(np.pad(spectra, ((0, 0), (1, 0))), 256)[:, :170], DT, offsets)
+    model = LayeredModel([0], [600], [300], [2000])
+    result = near_surface_q(gather, model, wavelet=WAVELET, sz=3, law="futterman", fref=25)
+    assert (*result["qp"], *result["qs"]) == pytest.approx((35, 20), rel=0.03)
 
 
 def test_wrong_velocities_depth_and_density_are_refined():
