@@ -8,7 +8,7 @@ from anelastic.estimate.vsp.inversion import EVEN, UNEVEN, Problem, Solution, so
 from anelastic.estimate.vsp.methods import Losses
 from anelastic.estimate.vsp.paths import Paths
 from anelastic.estimate.vsp.spectra import LevelSpectra
-from anelastic.estimate.vsp.trend import local_lines, local_slowness
+from anelastic.estimate.vsp.trend import local_slowness
 from anelastic.gather import Array
 
 # Interference is alike over this many periods of one-way time, and 1/Q over this many.
@@ -84,10 +84,9 @@ class Well:
         level_zones = zone[np.searchsorted(paths.edges, self.depths[used]) - 1]
         steps = np.minimum.outer(level_zones, level_zones) - level_zones.min()
         known += (_STEP * self.period) ** 2 * steps
-        # Smoothed in time and size, or the fit would lean on chance differences of neighbours.
-        depths, variance = self.depths, losses.variance
-        smooth = local_lines(depths, self.first_breaks, self.period, np.ones_like(depths))[0]
-        sizes = np.exp(smooth @ np.log(variance) / 2)[used]
+        # One size a zone, or the fit would lean on chance differences between the levels' errors.
+        is_alike = level_zones == level_zones[:, None]
+        sizes = np.exp(is_alike @ np.log(losses.variance[used]) / is_alike.sum(axis=1) / 2)
         variation = self._alike(paths.edge_times[1:], _VARIATION_SPAN) * (zone == zone[:, None])
         return Problem(
             losses.tstar[used],

@@ -17,7 +17,7 @@ FEWEST_LEVELS = 3
 # Closer levels, as from a fibre, are stacked: they add no detail, and the cost grows as the cube.
 _MOST_LEVELS = 240
 _SHORTEST_RECORD = 32
-_WHITENINGS = 3
+_WHITENINGS = 2
 _HIGHEST = 4.5  # the highest frequency that is kept, over the dominant one
 _DEAD = 1e-5  # of the median trace's swing
 # Monitor power, as a share of its peak, below which the source is left as it is.
@@ -71,7 +71,9 @@ class Levels:
 def prepare_levels(recording: Recording, fmax: float | None) -> Levels:
     first = recording.components[0]
     is_live = np.array([_is_live(each) for each in recording.components])
-    is_kept = is_live.any(axis=0) & (recording.monitor.is_live() if recording.monitor else True)
+    is_kept = is_live.sum(axis=0) > 0
+    if recording.monitor:
+        is_kept &= _is_live(recording.monitor)
     if not is_kept.all():
         warn(
             f"left out {(~is_kept).sum()} of {len(is_kept)} levels that are dead, constant or not finite"
@@ -84,15 +86,16 @@ def prepare_levels(recording: Recording, fmax: float | None) -> Levels:
     traces = (traces - np.median(traces, axis=2, keepdims=True)).astype(np.float32)
     picks = _filled(recording.picks, first.positions, order)
     gather = Gather(_along_strongest(traces, traces), first.dt, first.positions[order], first.start)
+    onsets, period = _arrivals(gather, picks)
     for _ in range(_WHITENINGS):
-        onsets = find_onsets(gather) if picks is None else picks
-        period = pulse_period(gather, onsets)
         traces = whitened(traces, gather, onsets, period)
-        gather = _toward_first_arrival(gather, traces, onsets, period)
+        gather = replace(gather, traces=_along_strongest(traces, traces))
+    if len(traces) > 1:
+        for _ in range(2):
+            gather = _toward_first_arrival(gather, traces, *_arrivals(gather, picks))
     if recording.monitor:
         gather = _with_steady_source(gather, recording.monitor.select(order))
-    onsets = find_onsets(gather) if picks is None else picks
-    period = pulse_period(gather, onsets)
+    onsets, period = _arrivals(gather, picks)
     gather = _thinned(gather, max(_HIGHEST / period, fmax or 0))
     gather = sharpened(gather, onsets, period)
     period = pulse_period(gather, onsets)
@@ -100,6 +103,11 @@ def prepare_levels(recording: Recording, fmax: float | None) -> Levels:
     lead = 0.0 if picks is None else float(np.median(times - picks))
     gather, times = _stacked(replace(gather, traces=gather.traces * signs[:, None]), times, period)
     return Levels(gather, times, lead, period)
+
+
+def _arrivals(gather: Gather, picks: Array | None) -> tuple[Array, float]:
+    onsets = find_onsets(gather) if picks is None else picks
+    return onsets, pulse_period(gather, onsets)
 
 
 def _is_live(gather: Gather) -> Array:

@@ -89,7 +89,9 @@ def level_losses(spectra: LevelSpectra, method: Method) -> Losses:
     size = np.sqrt(spectra.variance)
     variance = (influence * size @ spectra.correlation * influence * size).sum(axis=1)
     moved = influence * spectra.removed
-    variance += (_LEFT_BEHIND * moved.sum(axis=1)) ** 2 + (_MISPLACED * np.abs(moved).sum(axis=1)) ** 2
+    variance += (_LEFT_BEHIND * moved.sum(axis=1)) ** 2 + (
+        _MISPLACED * np.abs(moved).sum(axis=1)
+    ) ** 2
     gains = shared_influence(spectra.seen, spectra.weights) * size[:, None, :]
     of_pilot = (gains @ spectra.correlation @ gains.swapaxes(1, 2)).sum(axis=0)
     return Losses(spectra.trial + missed, influence, variance, influence @ of_pilot @ influence.T)

@@ -18,7 +18,7 @@ _FEWEST_SAMPLES = 8
 _ABOVE_NOISE, _WEAKEST = (3.0, 30.0), (1e-8, 1e-7)
 # Noise below these shares of the peak power is too faint to matter, or is rounding error.
 _FAINT = (1e-7, 1e-6)
-_MOST_GAIN = np.log(1e3)
+_MOST_GAIN = np.log(40)
 # Between these ratios of signal power to noise power the low cut grows to its steepest order. Its
 # corner is this multiple of the dominant frequency.
 _CLEAR, _STEEPEST, _CORNER = (3e2, 1e5), 4.0, 1.5
@@ -67,7 +67,7 @@ def whitened(traces: Array, levels: Gather, onsets: Array, period: float) -> Arr
     fall *= np.interp(np.log(noise[peak] / signal[peak]), np.log(_FAINT), (0, 1))
     edge = frequencies[peak] + band[peak:].sum() * frequencies[1]
     reach = frequencies / edge
-    gain = np.exp(np.clip(fall * edge, 0, _MOST_GAIN) * reach / (1 + reach**8) ** (1 / 8))
+    gain = np.exp(np.clip(fall * edge, 0, _MOST_GAIN) * reach / (1 + (reach / 1.4) ** 8))
     return _filtered(traces, gain)
 
 
@@ -95,7 +95,7 @@ def _signal_and_noise(levels: Gather, onsets: Array, period: float) -> tuple[Arr
     half = int(4 * period / levels.dt)
     signal = noise_spectrum(samples_around(levels, onsets + period / 2, half))
     frequencies = np.linspace(0, levels.nyquist, len(signal))
-    shape, strengths = noise_before(levels, onsets - period, 2 * half)
+    shape, strengths = noise_before(levels, onsets - period, half)
     noise = np.interp(frequencies, np.linspace(0, levels.nyquist, len(shape)), shape)
     return frequencies, signal + 1e-30, noise * np.median(strengths) + 1e-30
 

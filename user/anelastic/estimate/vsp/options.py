@@ -10,18 +10,14 @@ from anelastic.options import option
 from anelastic.spectra.tapers import Spectrum
 
 Method = Literal["ratio", "centroid", "peak", "match"]
-_PERIODS = {"fourier": 3.0, "multitaper": 4.0}
 
 
 @dataclass(frozen=True, kw_only=True)
 class SpectrumOptions(BandOptions):
     spectrum: Spectrum = option("fourier", "one flat-topped taper, or three of Slepian's")
     length: float | None = option(
-        None, "length of the window; default: 3 dominant periods, or 4 for multitaper", "s", above=0
+        None, "length of the window; default: 3 to 6 periods, as the pulse rings", "s", above=0
     )
-
-    def half_length(self, period: float) -> float:
-        return (self.length or _PERIODS[self.spectrum] * period) / 2
 
 
 @dataclass(frozen=True, kw_only=True)

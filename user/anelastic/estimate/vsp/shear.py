@@ -65,7 +65,8 @@ class ShearSearch:
         energy = (data**2).sum(axis=-1, keepdims=True)
         weights = 1 / np.sqrt(energy + np.median(energy) + 1e-12)
 
-        def copies(rate: float, start: float, invq: float, which: Array) -> Array:
+        def copies(shape: Array, which: Array) -> Array:
+            rate, start, invq = shape
             lags = (rate * apart[which] + start)[:, None]
             exponent = lags * (max(invq, 0) * self._rate / 2 + 1j * self._cycles)
             delayed = np.exp(-2 * np.pi * exponent.real).astype(np.float32) * phasor(-exponent.imag)
@@ -90,21 +91,22 @@ class ShearSearch:
             strengths = np.linalg.solve(gram, load)
             return strengths, float(strengths @ load / (target @ target + 1e-30))
 
-        scores = [fit(copies(rate, 0, _FIRST_INVQ, near))[1] for rate in rates]
+        trials = [np.array([rate, 0, _FIRST_INVQ]) for rate in rates]
+        scores = [fit(copies(trial, near))[1] for trial in trials]
         if max(scores) < _EXPLAINED[0]:
             return wave
-        shape = np.array([rates[np.argmax(scores)], 0, _FIRST_INVQ])
+        shape = trials[np.argmax(scores)]
         for _ in range(_REFINEMENTS):
-            columns = copies(*shape, near)
+            columns = copies(shape, near)
             best = np.tensordot(fit(columns)[0], columns, 1) * -2j * np.pi * self._cycles
             loss = -0.5j * self._rate / self._cycles * shape[0]
             changes = [best * apart[near, None], best, best * apart[near, None] * loss]
             step = fit(np.concatenate([columns, changes]))[0][-3:]
             shape += step / max(np.abs(step / (0.05 * shape[0], 0.08, 0.03)).max(), 1)
-        strengths, explained = fit(copies(*shape, near))
+        strengths, explained = fit(copies(shape, near))
         reached = np.flatnonzero(apart > 0)
         strengths *= np.interp(explained, _EXPLAINED, (0, 1))
-        wave[reached] = np.tensordot(strengths, copies(*shape, reached), 1)
+        wave[reached] = np.tensordot(strengths, copies(shape, reached), 1)
         return wave
 
     def _projected(self, spectra: Array, which: Array) -> Array:

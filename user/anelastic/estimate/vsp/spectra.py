@@ -161,9 +161,7 @@ def _band(noise: Array, weakness: Array, leakage: Array, options: SpectrumOption
     return band
 
 
-def _variance(
-    ratio: Array, seen: Array, band: Array, noise: Array, frequencies: Array
-) -> Array:
+def _variance(ratio: Array, seen: Array, band: Array, noise: Array, frequencies: Array) -> Array:
     """Noise, plus interference as the misfit shows it: a factor a level times one a frequency."""
     across = gaussian_smoother(frequencies, 0.04 * np.ptp(frequencies))
     variance = noise + 1e-3

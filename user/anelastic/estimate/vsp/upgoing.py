@@ -67,7 +67,8 @@ class Reflectors:
 
     def strongest(self) -> list[float]:
         """The times of the few reflectors that convert enough of the direct wave to matter."""
-        left, found = self._strengths[::2] ** 2, []
+        left = self._strengths[::2] ** 2
+        found: list[float] = []
         while len(found) < _MOST_STRONG and left.max() > _STRONG**2:
             apart = np.abs(self._times - self._times[left.argmax()]) / self._period
             found.append(float(np.average(self._times, weights=left * (apart < 0.1))))

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from anelastic.estimate.ratio.lossy import loss_rate
-from anelastic.estimate.vsp.trend import local_lines, local_slowness
 from anelastic.estimate.ratio.surface import row_means
 from anelastic.estimate.vsp.shear import ShearSearch
+from anelastic.estimate.vsp.trend import local_lines, local_slowness
 from anelastic.estimate.vsp.upgoing import Reflectors
 from anelastic.gather import Array, Gather
 from anelastic.spectra.fourier import fast_length
@@ -134,7 +134,9 @@ def _missed_loss(data: Array, model: Array, dt: float) -> Array:
     exposure = np.pi * np.fft.rfftfreq(data.shape[1], dt)
     weights = expected**2
     spread = exposure - row_means(exposure, weights)
-    return -(row_means(spread * np.log(found / expected), weights) / row_means(spread**2, weights))[:, 0]
+    return -(row_means(spread * np.log(found / expected), weights) / row_means(spread**2, weights))[
+        :, 0
+    ]
 
 
 def _fit_shapes(shapes: Array, misfit: Array) -> tuple[Array, Array]:

@@ -1,0 +1,186 @@
+import numpy as np
+import pytest
+
+from anelastic import DataWarning, Flag, InputError, LayeredModel, read_rsf, vsp_q
+from support import SHARED, needs_shared
+from vsp_support import (
+    DELAY,
+    DEPTHS,
+    DT,
+    LAYERS,
+    TRUTH,
+    ZINT,
+    force_vsp,
+    in_time,
+    layered_vsp,
+    offset_vsp,
+    plane_wave,
+    with_noise,
+)
+
+METHODS = ("ratio", "centroid", "peak", "match")
+
+
+def intervals(traces, depth=DEPTHS, zint=ZINT, **options):
+    return vsp_q(traces, dt=DT, depth=depth, zint=zint, **options).intervals
+
+
+def with_loss(traces, dt, tstar):
+    frequencies = np.fft.rfftfreq(2 * traces.shape[-1], dt)
+    spectra = np.fft.rfft(traces, 2 * traces.shape[-1]) * np.exp(
+        -np.pi * np.outer(tstar, frequencies)
+    )
+    return np.fft.irfft(spectra)[..., : traces.shape[-1]]
+
+
+@pytest.mark.parametrize("spectrum", ["fourier", "multitaper"])
+def test_every_method_finds_q_among_upgoing_waves(spectrum):
+    table = intervals(layered_vsp(), spectrum=spectrum)
+    for method in METHODS:
+        assert table[f"invq_{method}"] == pytest.approx(TRUTH, rel=0.05)
+    assert not table["flag"].any()
+
+
+def test_upgoing_waves_mislead_unless_separated():
+    depths = np.arange(440.0, 700, 8)
+    separated, plain = (
+        vsp_q(layered_vsp(depths), dt=DT, depth=depths, zint=(560, 640), separate=each)
+        for each in (True, False)
+    )
+    assert separated.intervals["invq"] == pytest.approx(TRUTH[1], rel=0.05)
+    tstar = (depths - 440) / 2500 * TRUTH[1]
+    misses = [
+        np.abs(each.levels["tstar"] - tstar)[depths < 640].max() for each in (separated, plain)
+    ]
+    assert misses[0] < misses[1] / 3
+
+
+def test_the_s_wave_and_near_field_of_a_force_do_not_pass_for_loss():
+    depths = np.arange(70.0, 260, 15)
+    table = intervals(force_vsp(depths, 20, 2000, 1050, 60, 35), depths, None)
+    assert table["invq"] == pytest.approx(1 / 60, rel=0.05)
+
+
+def test_times_profile_and_levels():
+    result = vsp_q(layered_vsp(), dt=DT, depth=DEPTHS, zint=ZINT, t0=DELAY)
+    # A pulse travels at the group velocity.
+    speeds = np.array([1900, 1900, 2500, 3200]) * (1 + TRUTH[[0, 0, 1, 2]] / np.pi)
+    times = np.cumsum(np.diff([0, *ZINT]) / speeds)
+    assert result.intervals["ttop"] == pytest.approx(times[:-1], abs=0.003)
+    assert result.intervals["tbottom"] == pytest.approx(times[1:], abs=0.003)
+    assert result.levels["time"] - DELAY == pytest.approx(np.interp(DEPTHS, ZINT, times), abs=0.003)
+    for depth, truth in zip((200, 470, 760), TRUTH, strict=True):
+        row = np.searchsorted(result.profile["bottom"], depth)
+        assert result.profile["invq"][row] == pytest.approx(truth, rel=0.15)
+
+
+def test_an_interval_of_several_layers_gives_their_mean_over_time():
+    times = np.diff(ZINT) / LAYERS["velocity"][:3]
+    table = intervals(layered_vsp(), zint=(110, 880))
+    assert table["invq"] == pytest.approx(TRUTH @ times / times.sum(), rel=0.04)
+
+
+def test_uneven_unsorted_repeated_reversed_and_dead_levels_in_kilometres():
+    generator = np.random.default_rng(2)
+    depths = DEPTHS + generator.uniform(0, 12, len(DEPTHS))
+    depths = generator.permutation(np.r_[depths, depths[3:9]])
+    traces = 1e-12 * layered_vsp(depths)
+    traces[4] *= -1
+    traces[7], traces[11, 5] = 0, np.nan
+    with pytest.warns(DataWarning, match="left out 2 of 33"):
+        table = intervals(traces, depths / 1000, np.divide(ZINT, 1000))
+    assert table["invq"] == pytest.approx(TRUTH, rel=0.05)
+
+
+def test_three_components_are_combined_whatever_the_tool_s_turn():
+    turns = np.random.default_rng(3).normal(size=(3, len(DEPTHS), 1))
+    assert intervals(turns * layered_vsp())["invq"] == pytest.approx(TRUTH, rel=0.05)
+
+
+def test_a_source_offset_needs_the_rays():
+    traces = offset_vsp(DEPTHS, 250, **LAYERS)
+    options = {"separate": False, "dispersion": False}
+    assert intervals(traces, soffset=250, **options)["invq"] == pytest.approx(TRUTH, rel=0.05)
+    assert np.abs(intervals(traces, **options)["invq"] / TRUTH - 1).max() > 0.1
+
+
+def test_a_monitor_undoes_a_source_that_changes():
+    peaks = np.linspace(33, 37, len(DEPTHS))
+    traces, monitor = layered_vsp(peak=peaks), in_time(np.ones((len(DEPTHS), 1)), peaks)
+    assert intervals(traces, monitor=monitor)["invq"] == pytest.approx(TRUTH, rel=0.05)
+    assert (intervals(traces)["invq"] < 0.7 * TRUTH).all()
+
+
+def test_a_log_takes_away_the_loss_of_thin_layers():
+    tops = np.r_[0, np.arange(120.0, 900, 4)]
+    velocity = 2500 * np.exp(0.14 * np.random.default_rng(4).standard_normal(len(tops)))
+    traces = in_time(plane_wave(DEPTHS, tops, velocity, np.full(len(tops), 100)))
+    model = LayeredModel(np.r_[np.diff(tops), 0], velocity, velocity / 2, 2000)
+    table = intervals(traces, zint=None, model=model)
+    assert table["invq"] > 0.0125
+    assert table["invq_intrinsic"] == pytest.approx(0.01, rel=0.15)
+
+
+def test_errors_hold_under_noise():
+    tables = [intervals(with_noise(layered_vsp(), 0.01, seed)) for seed in range(16)]
+    scores = np.array([(each["invq"] - TRUTH) / each["invq_err"] for each in tables])
+    assert 0.6 < np.sqrt(np.mean(scores**2)) < 1.35
+
+
+def test_added_loss_moves_neither_window_nor_band():
+    traces = with_noise(layered_vsp(), 0.01)
+    times = vsp_q(traces, dt=DT, depth=DEPTHS).levels["time"]
+    before, after = (intervals(with_loss(traces, DT, times * loss)) for loss in (0, 0.02))
+    assert after["length"] == pytest.approx(before["length"], rel=0.1)
+    assert after["invq"] - before["invq"] == pytest.approx([0.02] * 3, rel=0.15)
+
+
+def test_what_cannot_be_measured_is_flagged():
+    table = intervals(layered_vsp(), zint=(0, 300, 310, 880))
+    assert table["flag"].tolist() == [Flag.NARROW_RANGE, Flag.NO_DATA, Flag.GOOD]
+    assert np.isnan(table["invq"]).tolist() == [False, True, False]
+
+
+@pytest.mark.filterwarnings("ignore::anelastic.DataWarning")
+@pytest.mark.parametrize("level", [0, 1])
+def test_silence_and_noise_give_no_estimate(level):
+    table = intervals(level * np.random.default_rng(5).standard_normal((len(DEPTHS), 200)))
+    assert np.isnan(table["invq"]).all() and table["flag"].all()
+
+
+@pytest.mark.parametrize(
+    ("options", "complaint"),
+    [
+        ({"zint": (300, 110)}, "must increase"),
+        ({"zint": (0.11, 0.88)}, "own unit"),
+        ({"fmax": 200}, "Nyquist"),
+        ({"length": 100}, "in seconds"),
+        ({"t0": 60}, "t0="),
+        ({"pick": 1000 * (DELAY + DEPTHS / 2500)}, "not ms"),
+        ({"pick": [0.1, 0.2]}, "describes 2 traces"),
+        ({"depth": DEPTHS[::-1]}, "increase downward"),
+        ({"model": LayeredModel([900, 0], [500, 600], 200, 2000)}, "units and datum"),
+    ],
+)
+def test_refusals(options, complaint):
+    with pytest.raises(InputError, match=complaint):
+        intervals(layered_vsp(), **options)
+
+
+@needs_shared
+def test_reference_vsp():
+    table = vsp_q(SHARED / "reference/vsp.rsf", zint=(110, 300, 700, 1100)).intervals
+    assert table["q"] == pytest.approx([35, 70, 50], rel=0.05)
+
+
+@needs_shared
+def test_field_vsp_recovers_an_added_loss():
+    traces, depths, picks = (
+        read_rsf(SHARED / f"field/normetal-{name}.rsf")[0] for name in ("vsp", "depth", "pick")
+    )
+    with pytest.warns(DataWarning, match="left out 3 of 95"):
+        before, after = (
+            vsp_q(with_loss(traces, 0.0005, picks * loss), dt=0.0005, depth=depths, pick=picks)
+            for loss in (0, 0.025)
+        )
+    assert after.intervals["invq"] - before.intervals["invq"] == pytest.approx(0.025, rel=0.25)
