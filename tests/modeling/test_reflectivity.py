@@ -327,3 +327,12 @@ def test_no_transverse_motion_is_exactly_none():
 def test_a_kernel_runs_where_it_cannot_be_cached():
     """Numba finds no cache folder for a function without a file, as in a read-only install."""
     assert cached(eval("lambda x: x + 1"))(1) == 2
+
+
+def test_the_nearly_static_field_beside_a_hammer():
+    """Well within a wavelength the surface sinks as Boussinesq's solution says, then rests to 0.2%."""
+    offsets, rock = np.array([0.1, 0.4]), LayeredModel(0, 5000, 2500, 2600)
+    found = traces(rock, offsets, source="force", free=True)
+    sinking = (1 - 1 / 3) / (2 * np.pi * 2600 * 2500**2 * offsets)
+    assert found[:, 0] == pytest.approx(-sinking, rel=2e-3, abs=0)
+    assert (np.abs(found[:, 40:]).max(axis=1) < 2e-3 * sinking).all()

@@ -61,6 +61,20 @@ def test_a_point_force_in_an_anisotropic_whole_space(moduli, source):
         assert vector_misfit(found[:, index], expected) < 1e-3
 
 
+def test_explosions_and_pressure_in_an_orthorhombic_whole_space():
+    """Both follow from the strain that a force causes."""
+    c, place, times = tensor(SHALE, 35).real, np.array([100.0, 0, 60]), DT * np.arange(100)
+
+    def motion(shift):
+        return radon_green(c, 2000, place + shift, (0, 0, 1), times, 64)
+
+    gradient = np.array([(motion(step) - motion(-step)) / 0.02 for step in 0.01 * np.eye(3)])
+    model = layered(0, [SHALE], 35)
+    pressure = model_gather(model, 100, rz=60, source="force", comp="p", **SETUP).traces
+    assert misfit(pressure, -np.einsum("iikl,klt->t", c, gradient) / 3) < 1e-3
+    assert misfit(model_gather(model, 100, rz=60, **SETUP).traces, np.trace(gradient)) < 1e-3
+
+
 @pytest.mark.parametrize("source", ["force", "hforce"])
 def test_plane_waves_in_lossy_layers_agree_with_propagator_matrices(source):
     q = np.array([30, 45, 50, 25, 20, 35, 70, 90, 40])

@@ -41,7 +41,7 @@ class Parameters(Options):
 
 @program(writes="gather.rsf")
 def main(run: Run, par: Parameters, geometry: Geometry, options: ModelOptions) -> None:
-    # Loading Numba makes a great many objects that last, and sweeping them is a sixth of a short run.
+    # Loading Numba makes a great many objects that last, which the collector need not sweep.
     gc.set_threshold(100_000)
     from anelastic.modeling.reflectivity.modeller import Modeller
 

@@ -14,6 +14,7 @@ from anelastic.modeling.reflectivity.paths import (
     ALONG_Y,
     PRESSURE,
     WATER_PRESSURE,
+    Problem,
     barriers,
     trace_paths,
 )
@@ -93,7 +94,7 @@ class Kernel:
         beside = [model.layer_at(self.depths * share) for share in (1, 1 - 1e-6)]
         is_wet = (symmetry[beside] == FLUID).any(axis=0)
         kinds[(kinds == PRESSURE) & is_wet[:, None]] = WATER_PRESSURE
-        problem = stack.Problem(
+        problem = Problem(
             model.rho,
             symmetry,
             np.radians(model.azimuth - self.north),

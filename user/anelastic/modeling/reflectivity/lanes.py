@@ -17,6 +17,7 @@ from numba.extending import intrinsic
 from anelastic.gather import Array
 
 LANES = 64
+_CALLEES = ("lanes", "modes", "interface", "ends", "paths")
 # Numba would compile a function anew for each plain integer that is passed to it.
 COLUMN, TWO, THREE = np.arange(1, 4)
 # Without reference counts (_nrt) a view costs nothing; the caller allocates all memory.
@@ -34,7 +35,7 @@ merged: Decorator = numba.njit(inline="always", **_INNER)
 def cached(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile an entry point, and keep it on disk if any cache folder can be written."""
     # Numba watches only the entry point's own file, so name the cache after its callees' too.
-    files = (Path(__file__).with_name(f"{name}.py") for name in ("lanes", "modes", "paths"))
+    files = (Path(__file__).with_name(f"{name}.py") for name in _CALLEES)
     function.__qualname__ += f"_{zlib.crc32(b''.join(each.read_bytes() for each in files)):x}"
     try:
         return numba.njit(cache=True, **_FLAGS)(function)

@@ -198,5 +198,5 @@ def _places(receivers: Receivers, options: ModelOptions, north: float) -> Places
     weights = np.bincount(index.ravel(), np.outer(receiver.weights, source.weights).ravel())
     nominal = np.abs(receivers.offsets)[:, None] * heading(receivers.bearings)
     east, northing = np.moveaxis(nominal + shifts[first, None], -1, 0)
-    distances = np.hypot(east, northing).astype(float).round(9)
+    distances = np.hypot(east, northing).round(9)
     return Places(distances, np.arctan2(east, northing) - np.radians(north), weights)

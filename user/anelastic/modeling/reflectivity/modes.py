@@ -36,9 +36,10 @@ X, Y, X_INVERSE, Y_INVERSE, RATE = range(5)
 def _density(rho: float, shear: complex, p: complex) -> float:
     """Far past the S-wave's slowness the field is static, and P and SV too alike to tell apart.
 
-    More density keeps them apart, and changes the field by a part in 10⁵.
+    More density keeps them apart, and changes the static field by about a part in 10⁴.
     """
-    return max(rho, 1e-5 * shear.real * size(p))
+    added = 1e-4 * shear.real * size(p)
+    return math.sqrt(rho * rho + added * added)
 
 
 @inlined

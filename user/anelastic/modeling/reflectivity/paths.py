@@ -29,6 +29,25 @@ class Paths(NamedTuple):
     bounds: Array
 
 
+class Problem(NamedTuple):
+    """Layers and paths. `turn` is each layer's azimuth from the axis x, in radians."""
+
+    rho: Array
+    symmetry: Array
+    turn: Array
+    # Those of `Paths`, and the `barriers`, which are infinite where multiples are kept.
+    layer: Array
+    thick: Array
+    receiver: Array
+    bounds: Array
+    barrier: Array
+    # The component to record, by receiver and channel.
+    channels: Array
+    source: int
+    # 2 for P-SV motion alone, else 3.
+    n: int
+
+
 def trace_paths(model: LayeredModel, source: float, depths: Array, free: bool) -> Paths:
     """`depths` are those of the receivers, each given once."""
     tops, origin = model.tops, int(model.layer_at(source))

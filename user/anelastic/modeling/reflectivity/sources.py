@@ -112,7 +112,7 @@ def _highest_order(kernel: Kernel, channels: Sequence[int], band: Band, loudness
     slowness = np.outer(1 / kernel.omega[rows], band.wavenumbers)
     # Nearly static fields are differences of large numbers.
     staticness = np.abs(slowness[:, -1]) / kernel.slowest[rows].min(axis=1)
-    rounding = 1e-14 * np.minimum(staticness, 300) ** 4
+    rounding = 1e-14 * np.minimum(staticness, 100) ** 4
     floor = np.maximum(_HARMONIC_TOLERANCE / (loudness[rows] + 1e-30), rounding)
     evaluate, series = kernel.evaluator(channels), [kernel.series(each) for each in channels]
     count = 8
