@@ -47,7 +47,8 @@ def test_upgoing_waves_mislead_unless_separated():
         vsp_q(layered_vsp(depths), dt=DT, depth=depths, zint=(560, 640), separate=each)
         for each in (True, False)
     )
-    assert separated.intervals["invq"] == pytest.approx(TRUTH[1], rel=0.05)
+    # This interval has only 0.4 ms of loss, and its error must admit that.
+    assert abs(separated.intervals["invq"] - TRUTH[1]) < 2 * separated.intervals["invq_err"] < 0.003
     tstar = (depths - 440) / 2500 * TRUTH[1]
     misses = [
         np.abs(each.levels["tstar"] - tstar)[depths < 640].max() for each in (separated, plain)

@@ -13,6 +13,7 @@ from anelastic.cli.program import program
 from anelastic.cli.progress import progress
 from anelastic.cli.run import Run
 from anelastic.cli.vsp import Reports, Sources
+from anelastic.errors import InputError
 from anelastic.estimate.vsp.options import VspOptions
 from anelastic.estimate.vsp.result import estimate
 from anelastic.formats.model import read_model
@@ -20,6 +21,8 @@ from anelastic.formats.model import read_model
 
 @program(reads="vsp.rsf", writes="q.rsf")
 def main(run: Run, options: VspOptions, sources: Sources, reports: Reports) -> None:
+    if reports.intrinsic and not sources.model:
+        raise InputError("intrinsic= needs the layering, as model=")
     stream, recordings = sources.open(run)
     model = read_model(sources.model) if sources.model else None
     results = (estimate(each, options, model) for each in recordings)

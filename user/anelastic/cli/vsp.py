@@ -7,10 +7,12 @@ import numpy as np
 
 from anelastic.cli.gathers import FlagCount, check_index
 from anelastic.cli.run import Run
+from anelastic.errors import InputError
 from anelastic.estimate.vsp.levels import Recording
 from anelastic.estimate.vsp.result import Estimate
-from anelastic.estimate.vsp.tables import LEVEL_COLUMNS, PROFILE_COLUMNS
+from anelastic.estimate.vsp.tables import Table, as_intrinsic
 from anelastic.formats.rsf_header import Axis
+from anelastic.formats.table import TableWriter
 from anelastic.formats.vsp import VspStream, header_depths, read_monitor, read_picks
 from anelastic.options import InputPath, Options, OutputPath, option
 from anelastic.plot import check_figure_name
@@ -51,37 +53,43 @@ class Sources(Options):
 @dataclass(frozen=True, kw_only=True)
 class Reports(Options):
     profile: OutputPath | None = option(None, "table of regularised 1/Q from level to level")
+    intrinsic: OutputPath | None = option(
+        None, "with model=: a table whose invq is the intrinsic one, as sfqfilter needs it"
+    )
     levels: OutputPath | None = option(None, "table of each level's first break and loss t*")
     plot: OutputPath | None = option(None, "a page on which to judge the estimate, PNG or PDF")
     show: int = option(0, "the VSP to plot, counted from 0", at_least=0)
 
     def check(self) -> None:
         check_figure_name(self.plot)
+        named = [path for path in (self.profile, self.intrinsic, self.levels) if path]
+        if len(set(named)) < len(named):
+            raise InputError("profile=, intrinsic= and levels= need a file each")
 
     def write(self, run: Run, results: Iterable[Estimate], stream: VspStream) -> None:
         check_index("show", self.show, stream.count)
         flags = FlagCount(run, "intervals")
-        table = profile = levels = None
+        # One VSP has a row for each usable level; several must all have the same number.
+        rows = stream.fold if stream.count > 1 else 1
+        writers: dict[str | None, TableWriter] = {}
+
+        def write(path: str | None, columns: Table, label: str) -> None:
+            if path not in writers:
+                axes = [Axis(len(columns["flag"]), label=label), *stream.axes]
+                writers[path] = run.table(list(columns), axes, path)
+            writers[path].write(columns)
+
         for index, result in enumerate(results):
-            # One VSP has a row for each usable level; several must all have the same number.
-            rows = stream.fold if stream.count > 1 else 1
             if self.profile:
-                columns = result.profile(rows)
-                axes = [Axis(len(columns["flag"]), label="Interval"), *stream.axes]
-                profile = profile or run.table(PROFILE_COLUMNS, axes, self.profile)
-                profile.write(columns)
+                write(self.profile, result.profile(rows), "Interval")
+            if self.intrinsic:
+                write(self.intrinsic, as_intrinsic(result.intervals), "Interval")
             if self.levels:
-                columns = result.levels(rows)
-                axes = [Axis(len(columns["flag"]), label="Level"), *stream.axes]
-                levels = levels or run.table(LEVEL_COLUMNS, axes, self.levels)
-                levels.write(columns)
+                write(self.levels, result.levels(rows), "Level")
             if self.plot and index == self.show:
                 from anelastic.plot.vsp import draw_estimate
 
                 draw_estimate(result, run.file(self.plot))
-            axes = [Axis(len(result.intervals["flag"]), label="Interval"), *stream.axes]
-            table = table or run.table(list(result.intervals), axes)
-            table.write(result.intervals)
-            for flag in result.intervals["flag"]:
-                flags.add(flag)
+            write(None, result.intervals, "Interval")
+            flags.add(result.intervals["flag"])
         flags.report()

@@ -1,6 +1,6 @@
 """The losses of the levels, turned into 1/Q of given intervals or of a profile."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -17,6 +17,8 @@ _INTERFERENCE_SPAN, _VARIATION_SPAN = 0.5, 2.0
 _OVERBURDEN_SPREAD = 0.015
 # Thin beds at an interval's end may make t* step by about this many periods.
 _STEP = 0.005
+# Near fields and what is left of echoes bend t* smoothly, and so unseen, by about this many.
+_FINEST = 0.001
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,9 @@ class Well:
         zone = self._zones(bounds)
         zone[0] = zone[1]
         problem = self._problem(losses, np.clip(zone, 0, len(bounds) - 2), *bounds[[0, -1]])
-        return solve(problem, self._means(bounds), EVEN)
+        solution = solve(problem, self._means(bounds), EVEN)
+        least = _FINEST * self.period / (np.abs(np.diff(self.vertical_times(bounds))) + 1e-9)
+        return replace(solution, invq_err=np.hypot(solution.invq_err, least))
 
     def profile(self, losses: Losses) -> Solution:
         """The mean 1/Q from each level to the next, with no depth at which it may jump."""

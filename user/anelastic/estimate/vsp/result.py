@@ -14,8 +14,8 @@ from anelastic.estimate.vsp.methods import METHODS, Losses, level_losses
 from anelastic.estimate.vsp.options import VspOptions
 from anelastic.estimate.vsp.paths import trace_paths
 from anelastic.estimate.vsp.scattering import layering_alone
-from anelastic.estimate.vsp.spectra import LevelSpectra, measure_spectra
-from anelastic.estimate.vsp.wavefield import LONGEST_WINDOW, Wavefield, fit_wavefield
+from anelastic.estimate.vsp.spectra import LevelSpectra, measure_spectra, window_length
+from anelastic.estimate.vsp.wavefield import Wavefield, fit_wavefield
 from anelastic.gather import Array, Gather
 from anelastic.physics.layers import LayeredModel
 from anelastic.spectra.segments import is_recorded
@@ -81,7 +81,7 @@ def estimate(recording: Recording, options: VspOptions, model: LayeredModel | No
         scattered = _scattered_loss(model, field, well, options)
         apart = well.intervals(replace(chosen, tstar=chosen.tstar - scattered), bounds)
     table |= tables.of_intervals(well, bounds, solutions, options.method, apart)
-    table["length"][:] = 2 * options.half_length(field.period)
+    table["length"][:] = spectra.length
     return Estimate(table, Measured(levels.gather, field, well, chosen, solutions[options.method]))
 
 
@@ -96,17 +96,12 @@ def _bounds(depths: Array, options: VspOptions) -> Array:
 
 
 def _usable_levels(levels: Levels, options: VspOptions) -> tuple[Levels, Wavefield, LevelSpectra]:
-    half_length = options.half_length(levels.period)
-    if not levels.period <= 2 * half_length <= LONGEST_WINDOW * levels.period:
-        raise InputError(
-            f"length={2 * half_length:g} must be from 1 to {LONGEST_WINDOW:g} dominant periods "
-            f"of {levels.period:.3g} s"
-        )
-    is_whole = is_recorded(levels.gather, levels.times, half_length)
+    length = window_length(levels.gather, levels.times, levels.period, options)
+    is_whole = is_recorded(levels.gather, levels.times, length / 2)
     levels = _without(levels, ~is_whole, "whose window runs off the record", Flag.OFF_RECORD)
     while True:
         field = fit_wavefield(levels.gather, levels.times, levels.period, options.separate)
-        spectra = measure_spectra(field, levels.gather, options)
+        spectra = measure_spectra(field, levels.gather, length, options)
         if (is_unlike := field.likeness < _LEAST_LIKENESS).any():
             levels = _without(levels, is_unlike, "that show no direct wave", Flag.NO_EVENT)
         elif not spectra.is_usable.all():
@@ -130,5 +125,5 @@ def _scattered_loss(
     vertical = well.paths.edge_times[-1] - well.paths.edge_times[1]
     gather = layering_alone(model, options.datum, field, vertical)
     twin = fit_wavefield(gather, 0 * field.times, field.period, options.separate, field.times)
-    spectra = measure_spectra(twin, gather, options, like=well.spectra)
+    spectra = measure_spectra(twin, gather, well.spectra.length, options, like=well.spectra)
     return level_losses(spectra, options.method).tstar - field.tstar

@@ -8,15 +8,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from anelastic.errors import InputError
 from anelastic.estimate.flags import Flag, Unmeasurable
 from anelastic.estimate.ratio.lossy import LossySpectra
 from anelastic.estimate.ratio.surface import FEWEST_FREQUENCIES, row_means
 from anelastic.estimate.ratio.weights import gaussian_smoother
 from anelastic.estimate.vsp.noise import noise_before
 from anelastic.estimate.vsp.options import SpectrumOptions
-from anelastic.estimate.vsp.wavefield import Wavefield
+from anelastic.estimate.vsp.wavefield import LONGEST_WINDOW, Wavefield
 from anelastic.gather import Array, Gather
+from anelastic.spectra.fourier import envelope
 from anelastic.spectra.noise import windowed_noise
+from anelastic.spectra.segments import cut_segments
 from anelastic.spectra.tapers import pulse_tapers, taper_kernel
 from anelastic.spectra.windows import apply_kernel
 
@@ -27,11 +30,13 @@ _RANGE = (0.2, 4.5)  # of the frequencies tried, over the dominant one
 # from, in steps of 1/length.
 _NOISY, _WEAKEST, _LEAKED = (0.1, 0.25), (1e2, 5e3), (1.0, 2.0)
 _LEAST_VARIANCE = 1e-7
+# The window's length in periods, at these heights of the pulse's tail over its peak.
+_RINGING, _PERIODS = (0.12, 0.25), {"fourier": (3.0, 5.5), "multitaper": (4.0, 6.0)}
 
 
 @dataclass(frozen=True)
 class LevelSpectra:
-    """Planes of shape (level, frequency).
+    """The window's length, and planes of shape (level, frequency).
 
     observed, modelled: ln(amplitude) of the level, and of the pilot after the loss `trial`.
     removed: what the separated waves added to `observed`.
@@ -39,6 +44,7 @@ class LevelSpectra:
     variance: of `observed`, of which `noise` is random. correlation: between frequencies.
     """
 
+    length: float
     frequencies: Array
     trial: Array
     observed: Array
@@ -59,11 +65,31 @@ class LevelSpectra:
         return np.count_nonzero(self.band > 0.2, axis=1) >= FEWEST_FREQUENCIES
 
 
+def window_length(levels: Gather, times: Array, period: float, options: SpectrumOptions) -> float:
+    """Short for a lone pulse. One that rings gets more, or the result would hang on the cut."""
+    if options.length:
+        if not period <= options.length <= LONGEST_WINDOW * period:
+            raise InputError(
+                f"length={options.length:g} must be from 1 to {LONGEST_WINDOW:g} dominant periods "
+                f"of {period:.3g} s"
+            )
+        return options.length
+    half = int(3 * period / levels.dt)
+    segments = cut_segments(levels, times, half)
+    heights = envelope((segments / (np.linalg.norm(segments, axis=1)[:, None] + 1e-30)).sum(axis=0))
+    ringing = heights[half + half // 3 : 2 * half - half // 3].mean() / (heights.max() + 1e-30)
+    return period * float(np.interp(ringing, _RINGING, _PERIODS[options.spectrum]))
+
+
 def measure_spectra(
-    field: Wavefield, levels: Gather, options: SpectrumOptions, like: LevelSpectra | None = None
+    field: Wavefield,
+    levels: Gather,
+    length: float,
+    options: SpectrumOptions,
+    like: LevelSpectra | None = None,
 ) -> LevelSpectra:
     """With `like`, its frequencies and weights are used, so that the two can be compared."""
-    tapers = pulse_tapers(options.spectrum, int(options.half_length(field.period) / field.dt))
+    tapers = pulse_tapers(options.spectrum, int(length / 2 / field.dt))
     frequencies = like.frequencies if like else _frequencies(field, options)
     kernel = taper_kernel(tapers, frequencies, field.dt)
 
@@ -87,6 +113,7 @@ def measure_spectra(
         variance = _variance(observed - modelled, seen, band, noise, frequencies)
     modelled = modelled + shared_misfit(observed - modelled, seen, band / variance)
     return LevelSpectra(
+        length,
         frequencies,
         field.tstar,
         observed,

@@ -72,6 +72,12 @@ def of_intervals(
     return table | {"ttop": times[:-1], "tbottom": times[1:], "levels": inside.sum(axis=1) * 1.0}
 
 
+def as_intrinsic(intervals: Table) -> Table:
+    """With the intrinsic estimate under the plain names."""
+    plain = dict(zip(("invq", "invq_err", "q"), _INTRINSIC, strict=False))
+    return {name: intervals[plain.get(name, name)] for name in PROFILE_COLUMNS}
+
+
 def of_profile(well: Well, losses: Losses) -> Table:
     # Noisy picks may step back, which a table of intervals in time cannot.
     depths, times = well.depths, np.maximum.accumulate(well.vertical_times(well.depths))

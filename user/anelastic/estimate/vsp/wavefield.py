@@ -22,6 +22,8 @@ from anelastic.spectra.tapers import flat_top
 _REACH = 5.5  # periods on either side of the pulse
 LONGEST_WINDOW = 8.0  # periods
 _PLAIN_STEPS, _SEPARATING_STEPS = 5, 5
+# Where unexplained waves have this share of the direct wave's energy, echoes found are chance.
+_TOO_CLUTTERED = (0.05, 0.1)
 # The largest change in one step: of ln(amplitude), of delay and t* in periods, and of phase.
 _LARGEST_STEP = np.array([0.5, 0.1, 0.2, 0.2])
 
@@ -104,6 +106,8 @@ def fit_wavefield(
                 misfit - shear, upgoing, shapes, free[:, 0], times, tstar, whole
             )
             removed = upgoing + shear
+            clutter = _shared_energy((misfit - removed) * whole, shapes[:, 0])
+            removed = removed * np.interp(clutter, _TOO_CLUTTERED, (1, 0))
         data, model = (recorded - removed) * pulse, shapes[:, 0] * pulse
         more_loss = _missed_loss(data, model, levels.dt) / period
         rest = data - model - more_loss[:, None] * shapes[:, 2] * pulse
@@ -126,6 +130,12 @@ def fit_wavefield(
     likeness = (data * model).sum(axis=1) / (norms + 1e-300)
     lossless = in_time(turn * pilot)
     return Wavefield(depths, times, levels.dt, period, recorded, removed, lossless, tstar, likeness)
+
+
+def _shared_energy(left: Array, direct: Array) -> float:
+    """How much of `left` neighbouring levels have in common, as a share of the direct wave."""
+    scaled = left / (np.linalg.norm(direct, axis=1, keepdims=True) + 1e-300)
+    return float(np.median((scaled[1:] * scaled[:-1]).sum(axis=1)))
 
 
 def _missed_loss(data: Array, model: Array, dt: float) -> Array:
