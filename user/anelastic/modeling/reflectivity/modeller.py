@@ -137,7 +137,7 @@ class Modeller:
         if limits.poles.max() / step > _MOST_WAVENUMBERS:
             raise InputError(
                 f"{limits.poles.max() / step:.2g} wavenumbers are above the limit of "
-                f"{_MOST_WAVENUMBERS}; lower nt or fmax, or raise the lowest velocity"
+                f"{_MOST_WAVENUMBERS}; lower nt, fmax or the offsets, or raise the lowest velocity"
             )
         nearest = places.distances.min()
         if nearest == 0 and np.isinf(limits.reach).any():
