@@ -14,7 +14,7 @@ from anelastic.cli.azimuth_files import write_windows
 from anelastic.cli.program import program
 from anelastic.cli.run import Run
 from anelastic.cli.survey import SurveyOptions
-from anelastic.estimate.azimuth.windows import WindowOptions
+from anelastic.estimate.azimuth.event import WindowOptions
 from anelastic.formats.rsf_header import Axis
 from anelastic.options import Options, option
 from anelastic.survey.azimuth import Cutter

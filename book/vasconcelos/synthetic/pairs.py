@@ -17,7 +17,7 @@ findings = Findings(
     "Azimuthal Q: the paper's synthetic",
     "One layer of 2 km/s and Q 250 over a reflector at 1 km, 30 to 80 Hz. The paper does not give "
     "its wavelet, offsets or noise; here they are a 50 Hz Ricker, 20 offsets to 1 km, and white "
-    "noise of 0.5% (noisy) and 0.35% (quiet) of the peak. Pairs are of one gather, sectors of 100.",
+    "noise of 0.5% (noisy) and 0.35% (quiet) of the peak. Pairs are of one gather, sectors of 300.",
 )
 with page("Fig/pairs.png", size=(11, 4.5)) as figure:
     for axes, level in zip(figure.subplots(1, 2, sharey=True), ("noisy", "quiet"), strict=True):
@@ -34,7 +34,7 @@ with page("Fig/pairs.png", size=(11, 4.5)) as figure:
                 "closer",
             )
             axes.plot(pairs, label=f"Tikhonov, {roughness}")
-        for method in ("differences", "joint"):
+        for method in ("tikhonov", "joint"):
             sectors = read_table(f"{level}-{method}.rsf")
             held = np.mean(np.abs(sectors["invq"] - TRUTH) < sectors["invq_err"])
             findings.within(f"{level}, {method}: mean 1/Q", sectors["invq"].mean(), TRUTH, 0.05)

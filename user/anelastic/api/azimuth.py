@@ -7,6 +7,7 @@ import numpy as np
 
 from anelastic.api.inputs import as_array, as_gather
 from anelastic.errors import InputError
+from anelastic.estimate.azimuth.event import EllipseOptions
 from anelastic.estimate.azimuth.result import (
     FIT_COLUMNS,
     SECTOR_COLUMNS,
@@ -14,7 +15,6 @@ from anelastic.estimate.azimuth.result import (
     Superbin,
     tabulate,
 )
-from anelastic.estimate.azimuth.windows import EllipseOptions
 from anelastic.gather import Array
 
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from anelastic.errors import InputError
+from anelastic.estimate.azimuth.event import EllipseOptions, WindowOptions
 from anelastic.estimate.azimuth.result import AzimuthOptions, Superbin, tabulate
-from anelastic.estimate.azimuth.windows import EllipseOptions, WindowOptions
 from anelastic.estimate.flags import Flag
 from anelastic.formats import trace_headers
 from anelastic.gather import Array, Gather

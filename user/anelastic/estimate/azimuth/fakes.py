@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from anelastic.errors import InputError
-from anelastic.estimate.azimuth.windows import EllipseOptions, ReachOptions
+from anelastic.estimate.azimuth.event import EllipseOptions, ReachOptions
 from anelastic.estimate.flags import Flag
 from anelastic.estimate.ratio.surface import solve
 from anelastic.gather import Array

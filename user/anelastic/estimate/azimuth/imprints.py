@@ -4,7 +4,8 @@ import numpy as np
 
 from anelastic.errors import InputError
 from anelastic.estimate.azimuth.alignment import balanced
-from anelastic.estimate.azimuth.windows import EllipseOptions, WindowOptions, Windows, cut_windows
+from anelastic.estimate.azimuth.event import EllipseOptions, WindowOptions
+from anelastic.estimate.azimuth.windows import Windows, cut_windows
 from anelastic.estimate.flags import Unmeasurable
 from anelastic.gather import Array, Gather
 from anelastic.physics.arrays import ArrayOptions

@@ -28,7 +28,7 @@ MOST_TRACES = 1500
 _PAIRS_A_BLOCK = 2**14
 _SMOOTHINGS, _PLATEAU = np.geomspace(1e-2, 1e7, 28), 0.95
 _LAMBDA_STEPS, _BISECTIONS = 25, 6
-_REPLICAS = 40
+_REPLICAS = 96
 # Pairs closer in time than this share of the sector's range hold no information.
 _LEAST_DELAY = 1e-4
 
@@ -100,15 +100,18 @@ def fit_pairs(losses: Losses, inside: Array, azimuth: float, options: PairOption
     weight, lcurve = 0.0, np.zeros((0, 3))
     if options.method == "tikhonov":
         weight, lcurve = _choose_weight(penalty, plain, least_misfit, threshold)
-        weight = options.lambda_**2 if options.lambda_ else weight
+        # Past the L-curve's end all pairs are alike already, and the matrix only loses precision.
+        weight = min(options.lambda_, lcurve[-1, 0]) ** 2 if options.lambda_ else weight
     slopes = penalty.solve(plain, weight)
     slope_variances = variances * (rate @ covariance @ rate) / (rate @ rate)
     errors = np.sqrt(penalty.variances(slope_variances, weight))
 
     # Pairs share traces, so the median's error comes from drawing the traces' misses afresh.
-    misses = tstar - np.polyval(np.polyfit(times - times[0], tstar, 1), times - times[0])
-    draws = np.random.default_rng(options.seed).standard_normal((count, _REPLICAS))
-    draws *= misses[:, None] * np.sqrt(count / (count - 2))
+    line = np.linalg.qr(np.c_[np.ones(count), times - times.mean()])[0]
+    misses = (tstar - line @ (line.T @ tstar)) / np.sqrt(1.001 - (line**2).sum(axis=1))
+    draws = misses[:, None] * np.random.default_rng(options.seed).choice(
+        (-1, 1), (count, _REPLICAS)
+    )
     medians = [
         np.median(penalty.solve((each[far] - each[near]) / delays[:, None], weight), axis=0)
         for each in np.split(draws, _REPLICAS // 8, axis=1)

@@ -7,12 +7,12 @@ import numpy as np
 
 from anelastic.errors import InputError
 from anelastic.estimate.azimuth.direction import Curve, chi_squared, curve_through
+from anelastic.estimate.azimuth.event import FEWEST_TRACES
 from anelastic.estimate.azimuth.joint import JointFit
 from anelastic.estimate.azimuth.losses import Losses
 from anelastic.estimate.azimuth.pairs import PairFit, PairOptions, fit_pairs
 from anelastic.estimate.azimuth.regression import folded
 from anelastic.estimate.azimuth.trend import azimuth_spread
-from anelastic.estimate.azimuth.windows import FEWEST_TRACES
 from anelastic.estimate.flags import Flag, judge, quality_factor
 from anelastic.gather import Array
 from anelastic.options import Options, option

@@ -1,110 +1,36 @@
 """Step 1: the usable traces of a superbin, and the reflection cut out of each."""
 
 from dataclasses import dataclass, replace
-from typing import Literal
 
 import numpy as np
 
 from anelastic.errors import InputError, warn
 from anelastic.estimate.azimuth.alignment import Alignment, balanced, cut_in_phase, follow
 from anelastic.estimate.azimuth.ellipse import Ellipse
+from anelastic.estimate.azimuth.event import (
+    FEWEST_TRACES,
+    FIRST_ARRIVAL,
+    PERIODS,
+    EllipseOptions,
+    WindowOptions,
+)
 from anelastic.estimate.flags import Flag, Unmeasurable
 from anelastic.estimate.flatness import stacks_better_flat
 from anelastic.gather import Array, Gather
-from anelastic.options import Options, option, required
 from anelastic.physics.moveout import Moveout
 from anelastic.spectra.fourier import envelope
 from anelastic.spectra.noise import noise_spectrum
 from anelastic.spectra.segments import dominant_frequency, is_recorded, samples_around
 from anelastic.spectra.tukey import Tukey
 
-FEWEST_TRACES = 4
-_PERIODS, _LONGEST = 4.0, 0.6  # the default window, and its limit in seconds
 _MUTED_SHARE = 0.3
 # The event is followed again until its period changes by less than this share.
 _ATTEMPTS, _SAME_PERIOD = 3, 0.25
 _ENOUGH_TO_STACK = 300
-# No first arrival is taken to outrun this multiple of the stacking velocity.
-_FIRST_ARRIVAL = 1.5
 # An event is lost beyond these shifts in time (periods) and in velocity (a share).
 _FARTHEST_SHIFT, _FARTHEST_VELOCITY = 1.75, 0.2
 # Picks in mere noise scatter by more than this many periods, and are less like their pilot than this.
 _NOISE_SCATTER, _NOISE_LIKENESS = 0.2, 0.6
-
-
-@dataclass(frozen=True, kw_only=True)
-class EllipseOptions(Options):
-    t0: float = required("zero-offset time of the reflection", "s", above=0)
-    vnmo: float = required("its NMO velocity; the fast one, if vslow is given", "length/s", above=0)
-    vslow: float | None = option(None, "the slow NMO velocity; default: vnmo", "length/s", above=0)
-    vazimuth: float | None = option(None, "direction of the fast velocity", "degrees")
-
-    def check(self) -> None:
-        if self.vslow is None or self.vslow == self.vnmo:
-            return
-        if not 0.5 * self.vnmo <= self.vslow <= self.vnmo:
-            raise InputError(
-                f"vslow={self.vslow:g} must lie between half of vnmo={self.vnmo:g} and vnmo, "
-                "which is the fast velocity"
-            )
-        if self.vazimuth is None:
-            raise InputError("vslow= needs vazimuth=, the direction of the fast velocity")
-
-    @property
-    def ellipse(self) -> Ellipse:
-        return Ellipse.from_axes(self.t0, self.vnmo, self.vslow or self.vnmo, self.vazimuth or 0)
-
-    @property
-    def depth(self) -> float:
-        return self.vnmo * self.t0 / 2
-
-    def check_against(self, gather: Gather) -> None:
-        """Refuse a time and a velocity that cannot be meant for this gather."""
-        farthest = float(np.abs(gather.positions).max())
-        if not self.t0 < gather.start < np.hypot(self.t0, farthest / self.vnmo):
-            gather.check_time("t0", self.t0)
-        is_unlike = farthest > 100 * self.depth or 0 < farthest < 0.016 * self.depth
-        if is_unlike and len(gather.traces) >= FEWEST_TRACES:
-            raise InputError(
-                f"vnmo={self.vnmo:g} does not suit offsets up to {farthest:g}; "
-                "use one length unit for both, not km/s with metres"
-            )
-
-
-@dataclass(frozen=True, kw_only=True)
-class ReachOptions(Options):
-    maxratio: float = option(1.0, "largest offset, over the depth vnmo·t0/2", above=0, at_most=10)
-
-
-@dataclass(frozen=True, kw_only=True)
-class WindowOptions(ReachOptions):
-    track: bool = option(
-        True, "fit the ellipse and each trace's static to the data; n takes it as given"
-    )
-    length: float | None = option(
-        None, f"of the window; default: {_PERIODS:g} dominant periods", "s", above=0
-    )
-    noise: Literal["scatter", "before"] = option(
-        "scatter", "noise is what the windows do not share, or what precedes the first arrival"
-    )
-    tnoise: float | None = option(
-        None,
-        f"with noise=before: where the quiet ends; default: offset/({_FIRST_ARRIVAL:g}·vnmo)",
-        "s",
-    )
-
-    def longest_half(self, dt: float, samples: int) -> int:
-        """The most samples that a segment can have on each side of its middle."""
-        return min(int(max(self.length or 0, _LONGEST) / dt), samples) + 1
-
-    def check_against(self, gather: Gather) -> None:
-        if self.length and not 8 * gather.dt <= self.length <= gather.end - gather.start:
-            raise InputError(
-                f"length={self.length:g} must lie between 8 samples and the record's length: "
-                f"{8 * gather.dt:g} to {gather.end - gather.start:g} s"
-            )
-        if self.tnoise is not None:
-            gather.check_time("tnoise", self.tnoise)
 
 
 @dataclass(frozen=True)
@@ -176,12 +102,12 @@ def cut_windows(
     ellipse, times = found.ellipse, found.arrivals
 
     longest = (options.longest_half(near.dt, len(near.times)) - 1) * near.dt
-    half_length = min(options.length or _PERIODS * period, longest) / 2
+    half_length = min(options.length or PERIODS * period, longest) / 2
     is_whole = is_recorded(near, times, half_length)
     near, azimuths = _enough(near, azimuths, np.flatnonzero(is_whole), Flag.OFF_RECORD)
     if not is_whole.all():
         warn(f"left out {(~is_whole).sum()} traces on which the window runs off the record")
-    half = int(min(max(2 * half_length, _PERIODS * period), longest) / near.dt) + 1
+    half = int(min(max(2 * half_length, PERIODS * period), longest) / near.dt) + 1
     segments = cut_in_phase(near, times[is_whole], half, period)
     quiet = _quiet(live, picks, options, period) if options.noise == "before" else np.zeros(0)
     return Windows(segments, near.positions, azimuths, quiet, ellipse, near.dt, half_length, period)
@@ -243,7 +169,7 @@ def _check_found(
 def _quiet(gather: Gather, picks: EllipseOptions, options: WindowOptions, period: float) -> Array:
     """From the far third of the traces, whatever their offset over depth."""
     far = gather.select(gather.positions >= np.quantile(gather.positions, 2 / 3))
-    first_arrival = far.positions.min() / (_FIRST_ARRIVAL * picks.vnmo) - period
+    first_arrival = far.positions.min() / (FIRST_ARRIVAL * picks.vnmo) - period
     end = first_arrival if options.tnoise is None else options.tnoise
     if end - gather.start < 2 * period:
         warn("no quiet time precedes the first arrival, so noise is what the windows do not share")
