@@ -10,16 +10,18 @@ TARGET, THICK = 2, 1000.0
 
 def sv_wave(degrees, azimuth, wave):
     """Phase velocity and attenuation coefficient; `wave` is 1 for the faster S wave, else 2."""
-    waves = Stiffness.of(read_model("model.txt")).plane_waves(degrees, azimuth + 0 * degrees)
+    with np.errstate(all="ignore"):  # the water has no S wave
+        waves = Stiffness.of(read_model("model.txt")).plane_waves(degrees, azimuth + 0 * degrees)
     return [each[:, TARGET, wave] for each in waves]
 
 
-def interval_time(slowness, azimuth, wave):
-    """Two-way SV time, from τ = 2·h·q and x = −dτ/dp."""
+def interval_time(offsets, azimuth, wave):
+    """Two-way SV time at these offsets in the target, from τ = 2·h·q and x = −dτ/dp."""
     degrees = np.linspace(0.01, 30, 600)
     velocity = sv_wave(degrees, azimuth, wave)[0]
     p, q = np.sin(np.radians(degrees)) / velocity, np.cos(np.radians(degrees)) / velocity
-    return np.interp(slowness, p, 2 * THICK * (q - p * np.gradient(q, p)))
+    reach = -2 * THICK * np.gradient(q, p)
+    return np.interp(offsets, reach, 2 * THICK * q + p * reach)
 
 
 def sigmaq(largest_angle, azimuth, wave):

@@ -44,10 +44,10 @@ def main(
             raise InputError(f"axis 1 of {file.source} only counts the traces; give offset=")
         even = [axis.values * (2 if axis.label.lower().startswith("half") else 1)] * count
         offsets = per_trace(run.open(par.offset), axis.n, count) if par.offset else even
-        for shot, *each in zip(
+        for shot, offset, times, source in zip(
             shots, offsets, per_trace(file, axis.n, count), positions, strict=True
         ):
-            shot[name] = picked(*each)
+            shot[name] = picked(offset, times, float(source))
     groups = grouped(shots, sources is not None)
     fans = [fan for group in groups for fan in trace_fans(group, positions, options)]
     if missed := sum(not fan.is_recorded.any() for fan in fans):

@@ -30,7 +30,7 @@ class Earth:
         """At each offset, the time in each leg, and the amplitude; then each leg's 1/Q."""
         up = 1 if event.startswith("pp") else 2
         cover, target = self.overburden, self.target
-        p = np.linspace(-0.93, 0.93, 3001) / max(target[1] * ("bot" in event), cover[1])
+        p = np.linspace(-0.985, 0.985, 6001) / (1.06 * target[1] if "bot" in event else cover[1])
         legs = [_leg(p, self.water, self.vwater, np.inf), _leg(p, cover[0], cover[1], cover[3])]
         along = p
         if "bot" in event:
@@ -48,7 +48,7 @@ class Earth:
         reach, time, _ = np.sum(legs, axis=0)
         # A horizontal geophone records the PS events, which so turn over at the source.
         height = (1 - (along * cover[1]) ** 2 if up == 1 else along * cover[1]) / time
-        good = np.abs(p) < 0.93 / cover[up] if "top" in event else np.abs(p) < 0.93 / target[up]
+        good = np.abs(p) < 0.985 / cover[up] if "top" in event else np.abs(p) < 0.985 / target[up]
         good &= np.abs(reach) < 1.2 * np.abs(offsets).max() + 1
         *times, height = (
             np.interp(offsets, reach[good], each[good])

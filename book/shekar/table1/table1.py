@@ -9,6 +9,7 @@ from anelastic.findings import Findings
 from anelastic.plot.page import page
 
 DT, SNR, WINDOW, COPIES = 0.004, 2.5, 128, 100
+PULSE = 0.08  # s either way
 AS0, SIGMAQ = 0.025, -0.78
 exact = runpy.run_path("../exact.py")
 
@@ -16,10 +17,11 @@ findings = Findings(
     "Layer stripping: the VTI model of Table 1",
     "Reflectivity gathers of 640 traces on the sea bed, out to 4 km, with times from sfqpick. The "
     "paper gives neither its spread nor its measure of noise. Here the signal-to-noise ratio is an "
-    "event's rms in the paper's window of 128 samples over that of the white noise around it.",
+    "event's rms in the paper's window of 128 samples over that of the white noise around it "
+    "on each component.",
 )
 ss, fit = read_table("ss.rsf"), {name: each[0] for name, each in read_table("fit.rsf").items()}
-traced = exact["interval_time"](ss["p"], 0, 1)
+traced = exact["interval_time"](ss["offset"], 0, 1)
 miss = 1000 * np.abs(ss["time"] - traced).max()
 findings.check(
     "largest miss of the interval SS time, ms", miss, miss < 1000 * DT, "below a sample, 4"
@@ -35,29 +37,21 @@ findings.within("A_P0", fit["ap0"], 0.005, 0.02)
 findings.report("δQ, for a true 0.1", f"{fit['deltaq']:.2f} ± {fit['deltaq_err']:.2f}")
 with page("Fig/times.png", size=(6, 4.5)) as figure:
     axes = figure.subplots()
-    axes.plot(1000 * ss["p"], traced, color="grey", label="ray tracing")
-    axes.plot(1000 * ss["p"], ss["time"], "o", label="PP + PS = SS")
-    axes.set(xlabel="Slowness (s/km)", ylabel="Interval SS time (s)")
+    axes.plot(ss["offset"], traced, color="grey", label="ray tracing")
+    axes.plot(ss["offset"], ss["time"], "o", label="PP + PS = SS")
+    axes.set(xlabel="Offset in the target (m)", ylabel="Interval SS time (s)")
     axes.legend()
 
 times = {name: read_rsf(f"{name}.rsf")[0].ravel() for name in ("pptop", "ppbot", "pstop", "psbot")}
-gathers, levels = [read_rsf(f"{comp}.rsf")[0] for comp in "zr"], []
-clock = DT * np.arange(gathers[0].shape[1])
-for traces, mode in zip(gathers, ("pp", "ps"), strict=True):
-    top, base = (np.abs(clock - times[mode + end][:, None]) for end in ("top", "bot"))
-    rms = [
-        np.sqrt(np.mean(traces[apart < DT * WINDOW / 2].astype(float) ** 2))
-        for apart in (top, base)
-    ]
-    levels.append((np.where(top < base, *rms) / SNR).astype(np.float32))
-generator, fits = np.random.default_rng(1), []
+record = np.array([read_rsf(f"{comp}.rsf")[0] for comp in "zr"])
+apart = np.abs(DT * np.arange(record.shape[2]) - np.array(list(times.values()))[..., None])
+# The pulse alone counts as signal, and not its neighbours in so long a window.
+energies = np.array([(record[:, each < PULSE].astype(float) ** 2).sum() for each in apart])
+levels = (np.sqrt(energies / (record.shape[1] * WINDOW)) / SNR)[apart.argmin(axis=0)]
+generator, fits, offsets = np.random.default_rng(1), [], 6.25 * np.arange(1, record.shape[1] + 1)
 for _ in range(COPIES):
-    noisy = [
-        traces + level * generator.standard_normal(traces.shape, np.float32)
-        for traces, level in zip(gathers, levels, strict=True)
-    ]
-    offsets = 6.25 * np.arange(1, len(noisy[0]) + 1)
-    fits.append(strip_q(*noisy, dt=DT, offset=offsets, thick=1000, **times).fit)
+    noisy = record + levels.astype(np.float32) * generator.standard_normal(record.shape, np.float32)
+    fits.append(strip_q(*noisy, dt=DT, offset=offsets, vector=True, thick=1000, **times).fit)
 as0, sigmaq, errors = (
     np.array([each[name] for each in fits]) for name in ("as0", "sigmaq", "sigmaq_err")
 )

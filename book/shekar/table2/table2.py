@@ -23,7 +23,7 @@ findings = Findings(
 fits = read_table("fit.rsf")
 for row, (plane, azimuth, wave, as0, sigmaq, margin, *paper) in enumerate(PLANES):
     fit, rays = {name: each[row] for name, each in fits.items()}, read_table(f"{plane}.rsf")
-    miss = np.abs(rays["time"] - exact["interval_time"](rays["p"], azimuth, wave)).max()
+    miss = np.abs(rays["time"] - exact["interval_time"](rays["offset"], azimuth, wave)).max()
     findings.report(f"{plane}: largest miss of the interval SS time, ms", 1000 * miss)
     findings.within(f"{plane}: A_S0", fit["as0"], as0, 0.02, paper[0])
     ours, bend = (

@@ -57,7 +57,8 @@ def draw_rotation(
     """`others` are the transverse, fast and slow traces."""
     title = f"Fast direction {fit['fast']:.1f}°"
     if np.isfinite(fit["delay"]):
-        title += f" ± {fit['fast_err']:.1f}°, delay {1e3 * fit['delay']:.1f} ± {1e3 * fit['delay_err']:.1f} ms"
+        title += f" ± {fit['fast_err']:.1f}°, "
+        title += f"delay {1e3 * fit['delay']:.1f} ± {1e3 * fit['delay_err']:.1f} ms"
     with page(target, "\n".join([title, *flag_lines(int(fit["flag"]))]), size=(15, 6)) as figure:
         names = ("Radial", "Transverse", "Fast", "Slow")
         for axes, name, traces in zip(

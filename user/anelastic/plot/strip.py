@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 from matplotlib.axes import Axes
 
+from anelastic.estimate.flags import Flag
 from anelastic.estimate.ratio.surface import row_means
 from anelastic.estimate.strip.anisotropy import WAVES, AngleOptions, angles, fit_anisotropy, shapes
 from anelastic.estimate.strip.fused import StripOptions, Stripped
-from anelastic.estimate.flags import Flag
 from anelastic.estimate.strip.rays import EVENTS
 from anelastic.gather import Array
 from anelastic.plot.page import BLUE, GREY, ORANGE, RED, flag_lines, headline, page, show_wiggles
@@ -102,9 +102,13 @@ def _draw_fit(
     kinds = np.select([flags & Flag.OUTLIER > 0, flags & Flag.WEAK_EVENT > 0], [2, 1])
     for kind, (color, label) in enumerate(((BLUE, "sound"), (GREY, "weak"), (RED, "crossed"))):
         which = kinds == kind
-        values = (each[which] for each in (degrees, table[f"invq{end}"], table[f"invq{end}_err"]))
+        x, y, error = (
+            each[which] for each in (degrees, table[f"invq{end}"], table[f"invq{end}_err"])
+        )
         if which.any():
-            axes.errorbar(*values, fmt="o", markersize=3, linewidth=0.7, color=color, label=label)
+            axes.errorbar(
+                x, y, error, fmt="o", markersize=3, linewidth=0.7, color=color, label=label
+            )
     smooth = np.linspace(0, fit[f"angle{end}"])
     terms = np.array([1, *(fit[name] for name in names)])
     if np.isfinite(terms).all():

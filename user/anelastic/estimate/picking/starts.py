@@ -71,7 +71,8 @@ def start_times(gather: Gather, options: PickOptions, model: LayeredModel | None
         gather.check_time("t", t.min())
         if not 0.02 < np.abs(x).max() / (np.abs(offsets).max() or np.nan) < 3:
             raise InputError(
-                f"x= reaches {np.abs(x).max():g} but the offsets {np.abs(offsets).max():g}; use one length unit"
+                f"x= reaches {np.abs(x).max():g} but the offsets {np.abs(offsets).max():g}; "
+                "use one length unit"
             )
         is_one_sided = x.min() * x.max() >= 0
         times = fit_curve(x, t, gather.dt, symmetric=is_one_sided).time(offsets)

@@ -97,7 +97,7 @@ def _fit(
         """What one pulse cannot explain, scaled so that noise weighs the same for every guess."""
         direction, delay, gain, loss = guess
         lag = np.exp(gain - np.pi * loss * rate - 2j * np.pi * frequencies * unit * delay)
-        first, second = rotate(*spectra, azimuths, np.degrees(direction))
+        first, second = rotate(spectra[0], spectra[1], azimuths, np.degrees(direction))
         turn = direction - np.radians(azimuths)[:, None]
         cosine, sine = np.cos(turn), np.sin(turn) * lag
         return (
@@ -108,10 +108,8 @@ def _fit(
     found = least_squares(
         misses, [start[0], start[1] / unit, 0, 0], bounds=([-9, -99, -3, -1], [9, 99, 3, 1])
     )
-    left, unsplit, energy = (
-        2 * found.cost,
-        *np.linalg.norm([spectra[1], np.hypot(*np.abs(spectra))], axis=(1, 2)) ** 2,
-    )
+    left, unsplit = 2 * found.cost, np.linalg.norm(spectra[1]) ** 2
+    energy = np.linalg.norm(spectra) ** 2
     variance = left / max(len(found.fun) - 4, 1)
     if unsplit - left < max(_LEAST_GAIN * unsplit, _CHANCE * variance, 1e-6 * energy):
         raise Unmeasurable(Flag.UNRESOLVED)
@@ -139,7 +137,7 @@ def _scan(
     energies = []
     for direction in directions:
         turn = np.radians(direction - azimuths)[:, None]
-        first, second = rotate(*spectra, azimuths, direction)
+        first, second = rotate(spectra[0], spectra[1], azimuths, direction)
         first, second = first * np.sin(turn), second * np.cos(turn)
         crossed = 2 * ((first.conj() * second).sum(axis=0) @ advance).real
         energies.append(np.vdot(first, first).real + np.vdot(second, second).real + crossed)

@@ -87,7 +87,9 @@ def fit_anisotropy(table: Mapping[str, Array], options: AngleOptions) -> dict[st
         (invq,), covariance = rows.fit(np.ones((keep.sum(), 1)))
         error = float(np.sqrt(covariance[0, 0]))
         row |= {f"invq{end}": invq, f"invq{end}_err": error, f"q{end}": quality_factor(invq)}
-        row[f"flag{end}"] = judge(invq, error) | (Flag.INTERFERENCE if np.mean(flags & Flag.OUTLIER > 0) > _MOSTLY else 0)
+        row[f"flag{end}"] = judge(invq, error) | (
+            Flag.INTERFERENCE if np.mean(flags & Flag.OUTLIER > 0) > _MOSTLY else 0
+        )
         degrees = angles(table, end, row["thick"], options)[keep]
         if np.isnan(degrees).any() or (is_pure and not end):
             row |= {f"{name}_flag": Flag.NO_DATA for name in names}
@@ -101,7 +103,7 @@ def fit_anisotropy(table: Mapping[str, Array], options: AngleOptions) -> dict[st
 def splitting(own: Mapping[str, float], other: Mapping[str, float]) -> dict[str, float]:
     """Equation 23, with this plane's coefficient in the denominator."""
     ratio = other["as0"] / own["as0"]
-    error = abs(ratio) * np.hypot(*(each["as0_err"] / each["as0"] for each in (own, other)))
+    error = abs(ratio) * np.hypot(own["as0_err"] / own["as0"], other["as0_err"] / other["as0"])
     flag = judge(abs(ratio - 1), error) if np.isfinite(ratio) else Flag.NO_DATA
     return {"gammaq": abs(ratio - 1), "gammaq_err": error, "gammaq_flag": flag}
 

@@ -14,6 +14,8 @@ _STEPS = 8
 # Something crosses where the misfit's envelope passes this multiple of its usual size, which noise
 # seldom does, and this share of the event's height, which its own changes seldom do.
 _TIMES_USUAL, _LEAST = 3.5, 0.1
+# Below this share of its largest height, the event's own height is too uncertain to go by.
+_FAINT = 0.4
 
 
 def crossing_events(segments: Array, offsets: Array, heights: Array) -> Array:
@@ -24,7 +26,8 @@ def crossing_events(segments: Array, offsets: Array, heights: Array) -> Array:
     scaled = np.abs(offsets) / np.abs(offsets).max()
     basis = heights[:, None] * np.vander(2 * scaled**2 - 1, terms)
     products = (basis[:, :, None] * basis[:, None]).reshape(len(basis), -1)
-    least = _LEAST * np.abs(heights @ segments).max() / (heights @ heights) * np.abs(heights)
+    least = _LEAST * np.abs(heights @ segments).max() / (heights @ heights + 1e-300)
+    least *= np.maximum(np.abs(heights), _FAINT)
     trust = np.ones_like(segments)
     for _ in range(_STEPS):
         normal = (trust.T @ products).reshape(-1, terms, terms) + 1e-9 * np.eye(terms)

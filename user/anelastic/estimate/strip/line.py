@@ -41,7 +41,7 @@ class TimeSurface:
         best = np.inf
         for pieces in (2**power for power in range(7)):
             along = np.quantile(self.sources, np.arange(1, pieces) / pieces)
-            across = np.linspace(*self.offsets[[0, -1]], min(pieces, 4) + 1)[1:-1]
+            across = np.linspace(self.offsets[0], self.offsets[-1], min(pieces, 4) + 1)[1:-1]
             terms = (len(along) + 4) * (len(across) + 6)
             if pieces > 1 and (2 * pieces > len(self.sources) or 2 * terms > len(squared)):
                 break
@@ -112,7 +112,7 @@ class Line:
     def _fan(self, a: Array) -> tuple[Rays, Array]:
         """The rays, and how far the time of each PP ray is from that of its reverse."""
         base, top = self._bases["ppbot"], self._tops["pptop"]
-        ab = np.linspace(*base.offsets[[0, -1]], len(a))
+        ab = np.linspace(base.offsets[0], base.offsets[-1], len(a))
         time_ab, p_a, p_b = base.at(a, ab)
         (drift_a, water_a), (drift_b, water_b) = self._water(p_a), self._water(p_b)
         (x_a, t_a), (x_b, t_b) = self._leg("pp", p_a), self._leg("pp", p_b)

@@ -182,7 +182,8 @@ def _cut(parts: list[_Part], event: str, period: float, half_length: float) -> C
         shared = shared_waveform(segments_at(lags), offsets, width)
         if (keep := _is_precritical(np.abs(offsets), shared)).sum() < len(keep):
             warn(
-                f"left out {(~keep).sum()} far traces on which {event} nears a critical angle, or turns in phase"
+                f"left out {(~keep).sum()} far traces on which {event} turns in phase, "
+                "as near a critical angle"
             )
             return _cut([parts[0].select(keep)], event, period, half_length)
     else:
@@ -206,7 +207,9 @@ def _is_precritical(distances: Array, shared: Waveform) -> Array:
     if not is_turned.any():
         return distances >= 0
     is_steady = (distances < distances[is_turned].min()) & ((turn < _CRITICAL_TURN / 3) | is_near)
-    return distances <= max(_PRECRITICAL * distances[is_steady].max(), np.sort(distances)[FEWEST_PICKS - 1])
+    return distances <= max(
+        _PRECRITICAL * distances[is_steady].max(), np.sort(distances)[FEWEST_PICKS - 1]
+    )
 
 
 def _along_polarization(cut: Cut, other: Array, width: float) -> Cut:
