@@ -38,6 +38,11 @@ def test_units_order_polarity_and_a_late_wavelet_change_nothing():
     assert (fit["q"], fit["q_p"]) == pytest.approx((QS, QP), rel=0.02)
 
 
+def test_picks_rounded_to_a_sample_are_smoothed():
+    rounded = {name: DT * np.round(each / DT) for name, each in flat_shot()[2].items()}
+    assert stripped(**rounded).fit["q"] == pytest.approx(QS, rel=0.02)
+
+
 def test_one_mode_alone_fills_both_sets_of_columns():
     pp, _, times = flat_shot()
     result = strip_q(pp, dt=DT, offset=OFFSETS, pptop=times["pptop"], ppbot=times["ppbot"])
@@ -135,6 +140,7 @@ def test_picks_that_cannot_be_meant_are_refused():
         "not ms": {"pptop": 1000 * times["pptop"]},
         "79 times for 80 traces": {"pstop": times["pstop"][1:]},
         "psbot= is needed": {"psbot": None},
+        "one and a half periods": {"length": 0.02},
         "Nyquist": {"fmax": 200},
         "use the data's length unit": {"thick": 0.6},
     }

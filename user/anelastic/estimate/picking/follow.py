@@ -31,7 +31,22 @@ def follow(gather: Gather, times: Array, period: float) -> tuple[Curve, Waveform
 
 
 def correction(gather: Gather, times: Array, period: float) -> Array:
-    """What to add to times that may be right already: a constant, unless the data call for more."""
+    """What to add to times that may be right already: a constant, unless the data call for more.
+
+    Times that are rough are smoothed first, unless their roughness is the data's own, as statics are.
+    """
+    smooth = fit_curve(gather.positions, times, 1e-3 * gather.dt).time(gather.positions)
+    is_rough = np.abs(smooth - times).max() > 0.05 * gather.dt
+    is_better = is_rough and _agreement(gather, smooth, period) > _agreement(gather, times, period)
+    start = smooth if is_better else times
+    return start - times + _polynomial_lags(gather, start, period)
+
+
+def _agreement(gather: Gather, times: Array, period: float) -> float:
+    return float(np.linalg.norm(_lags(gather, times, period)[2].amplitudes))
+
+
+def _polynomial_lags(gather: Gather, times: Array, period: float) -> Array:
     squared = gather.positions**2 / (gather.positions**2).max()
     total = np.zeros(len(times))
     for _ in range(_STEPS // 2):

@@ -80,10 +80,10 @@ def cut_record(
     if reach < 0.5 * period:
         raise Unmeasurable(Flag.INTERFERENCE)
     half_length = length / 2 if length else min(HALF_WINDOW * period, max(reach, period))
-    if not 2 * gather.dt <= half_length <= (gather.end - gather.start) / 2:
+    if not 0.75 * period <= half_length <= (gather.end - gather.start) / 2:
         raise InputError(
-            f"a window of length={2 * half_length:g} s must hold 4 samples and fit in the record, "
-            f"which is {gather.end - gather.start:g} s long"
+            f"a window of length={2 * half_length:g} s must hold one and a half periods, "
+            f"{1.5 * period:.3g} s, and fit in the record of {gather.end - gather.start:g} s"
         )
     arrivals = [
         Arrivals(
@@ -139,7 +139,8 @@ def _parts(
         keep = np.all([_is_usable(shot, each, event) for each in components], axis=0)
         # No ray needs the traces far past `reach`, where the event is often past its critical angle.
         farthest = distances[keep & (distances >= reach)].min(initial=np.inf)
-        part = part.select(keep & (distances <= farthest))
+        fewest = np.sort(distances[keep])[: 2 * FEWEST_PICKS].max(initial=0)
+        part = part.select(keep & (distances <= max(farthest, fewest)))
         is_whole = is_recorded(part.gathers[0], part.times, half_length)
         beyond += (~is_whole).sum()
         if is_whole.sum() >= FEWEST_PICKS:
