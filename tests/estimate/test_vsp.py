@@ -185,3 +185,4 @@ def test_field_vsp_recovers_an_added_loss():
             for loss in (0, 0.025)
         )
     assert after.intervals["invq"] - before.intervals["invq"] == pytest.approx(0.025, rel=0.25)
+    assert int(after.intervals["flag"][0]) & Flag.INTERFERENCE

@@ -81,6 +81,10 @@ def estimate(recording: Recording, options: VspOptions, model: LayeredModel | No
         scattered = _scattered_loss(model, field, well, options)
         apart = well.intervals(replace(chosen, tstar=chosen.tstar - scattered), bounds)
     table |= tables.of_intervals(well, bounds, solutions, options.method, apart)
+    if field.is_cluttered:
+        table["flag"] = np.where(
+            np.isfinite(table["invq"]), table["flag"].astype(int) | Flag.INTERFERENCE, table["flag"]
+        )
     table["length"][:] = spectra.length
     return Estimate(table, Measured(levels.gather, field, well, chosen, solutions[options.method]))
 

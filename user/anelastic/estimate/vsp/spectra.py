@@ -179,7 +179,7 @@ def _noise_power(field: Wavefield, levels: Gather, frequencies: Array, tapers: A
 
 
 def _band(noise: Array, weakness: Array, leakage: Array, options: SpectrumOptions) -> Array:
-    """Limits that the user gave end the list of frequencies, and only noise narrows them."""
+    """A band that the user gave in full is narrowed by noise alone."""
     band = np.interp(noise, _NOISY, (1, 0))
     if options.fmin is None or options.fmax is None:
         band *= np.interp(weakness, np.log(_WEAKEST), (1, 0)) * np.interp(leakage, _LEAKED, (1, 0))

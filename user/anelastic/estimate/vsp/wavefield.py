@@ -35,6 +35,7 @@ class Wavefield:
     recorded: the data. removed: the waves that were separated from it. lossless: the pilot, with
     each level's amplitude and phase but not yet its loss. tstar: that loss, smooth over the
     levels and not negative. likeness: the correlation of each level with its modelled pulse.
+    is_cluttered: strong waves remain that the model does not explain.
     """
 
     depths: Array
@@ -46,6 +47,7 @@ class Wavefield:
     lossless: Array
     tstar: Array
     likeness: Array
+    is_cluttered: bool
 
     @property
     def downgoing(self) -> Array:
@@ -68,14 +70,7 @@ def fit_wavefield(
     cycles = levels.dt * np.arange(-half, half + 1) / period
     count, length = len(cycles), fast_length(3 * half)
     frequencies = np.fft.rfftfreq(length, levels.dt)
-    rate = loss_rate(frequencies, 1 / period)
-    # The phase of the near field falls as 1/f; this form of it stays finite at 0 Hz.
-    near_field = 1j * frequencies * period / ((frequencies * period) ** 2 + 0.01)
-    changes = np.array(
-        [rate**0, -2j * np.pi * frequencies * period, -np.pi * rate * period, near_field]
-    )
-    # Reflectors must not be made up to explain these either.
-    changes = np.vstack([changes, 1j * changes[[0, 3]]])
+    changes = _changes(frequencies * period)
     whole, pulse = flat_top(cycles / _REACH, 0.75), flat_top(cycles / 1.6, 0.5)
 
     def in_time(spectra: Array) -> Array:
@@ -88,8 +83,8 @@ def fit_wavefield(
     reflectors = Reflectors(depths, times, period, frequencies, length)
     steps = _PLAIN_STEPS + separate * _SEPARATING_STEPS
     for step in range(steps):
-        turn = gains[:, None] * np.exp(phase[:, None] * near_field)
-        transfer = turn * np.exp(-np.pi * tstar[:, None] * rate)
+        turn = gains[:, None] * np.exp(phase[:, None] * changes[3])
+        transfer = turn * np.exp(tstar[:, None] / period * changes[2])
         # Scaled data are stacked, since the gains would hand the pilot to the shallowest level.
         votes = (trust / (gains * np.exp(-np.pi * tstar / period)) ** 2)[:, None] * transfer.conj()
         spectra = np.fft.rfft((recorded - removed) * whole, length)
@@ -129,7 +124,21 @@ def fit_wavefield(
     norms = np.linalg.norm(data, axis=1) * np.linalg.norm(model, axis=1)
     likeness = (data * model).sum(axis=1) / (norms + 1e-300)
     lossless = in_time(turn * pilot)
-    return Wavefield(depths, times, levels.dt, period, recorded, removed, lossless, tstar, likeness)
+    is_cluttered = _shared_energy((misfit - removed) * whole, shapes[:, 0]) > _TOO_CLUTTERED[1]
+    return Wavefield(
+        depths, times, levels.dt, period, recorded, removed, lossless, tstar, likeness, is_cluttered
+    )
+
+
+def _changes(cycles: Array) -> Array:
+    """What a level may do to ln(spectrum): gain, a period's delay and t*, and near-field phase.
+
+    Two more, a constant phase and the near field's amplitude, are not fitted; they only keep
+    reflectors from being made up to explain them. `cycles` is frequency over the dominant one.
+    """
+    near_field = cycles / (cycles**2 + 0.01)  # as 1/f, but finite at 0 Hz
+    flat, loss = np.ones_like(cycles), -np.pi * loss_rate(cycles, 1.0)
+    return np.array([flat, -2j * np.pi * cycles, loss, 1j * near_field, 1j * flat, near_field])
 
 
 def _shared_energy(left: Array, direct: Array) -> float:
