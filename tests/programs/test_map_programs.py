@@ -80,6 +80,7 @@ def test_a_change_is_mapped_with_errors_that_hold():
         ("sfqmap < flagged.rsf", "keep=256"),
         ("sfqmap < q.rsf columns=qp", "no pair of columns"),
         ("sfqmap < q.rsf to=q", "neither the columns t1"),
+        ("sfqmap < q.rsf to=q dt=4", "dt=4 must be at most 0.25"),
         ("sfqdiff < q.rsf base=flagged.rsf", "has 2 rows"),
     ],
 )

@@ -30,7 +30,9 @@ class ConvertOptions(Options):
     )
     oneway: bool = option(False, "y: times are one-way, as in a VSP")
     nt: int | None = option(None, "samples in time; default: enough for the input", at_least=1)
-    dt: float | None = option(None, "their interval; default: as fine as the input", "s", above=0)
+    dt: float | None = option(
+        None, "their interval; default: as fine as the input", "s", above=0, at_most=0.25
+    )
     nz: int | None = option(None, "samples in depth; default: enough for the input", at_least=1)
     dz: float | None = option(
         None, "their interval; default: as fine as the input", "length", above=0

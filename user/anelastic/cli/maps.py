@@ -31,7 +31,7 @@ class VolumeOptions(TableOptions):
         "table", "what to write: the table, or a volume in time of Q, 1/Q or the error of 1/Q"
     )
     nt: int | None = option(None, "a volume's samples; default: to the last interval", at_least=1)
-    dt: float = option(0.004, "their interval", "s", above=0)
+    dt: float = option(0.004, "their interval", "s", above=0, at_most=0.25)
 
     def write(self, run: Run, table: Table, axes: Sequence[Axis]) -> None:
         if "invq" not in table:
