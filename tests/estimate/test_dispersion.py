@@ -47,6 +47,22 @@ def test_clean_records_give_the_law_exactly(law, q):
     assert miss(result.curves, law(q), "vgroup") < 1e-3
 
 
+@pytest.mark.parametrize("fref", [50, 100, 200])
+def test_the_papers_law_gives_q_5_wherever_near_the_sweeps_top_it_was_set(fref):
+    law = lambda f: (1 - np.log(f / fref) / (5 * np.pi) - 0.1j) / 2000  # noqa: E731
+    fit = measure(record(PAPER, law, 700), 700, PAPER).fit
+    assert fit["q"] == pytest.approx(5, rel=0.05)
+    assert fit["q"] == pytest.approx(5 - np.log(fit["fref"] / fref) / np.pi, rel=0.002)
+
+
+def test_harmonics_do_not_bend_a_sweep_whose_taper_is_shorter_than_a_period():
+    abrupt = PAPER | {"taper": 0.1}
+    clean = record(abrupt, power_law(5), 900, listen=2.5, overtones=(0.1, 0.05))
+    for seed in range(6):
+        fit = measure(noisy(clean, 0.02, seed), 900, abrupt).fit
+        assert fit["q"] == pytest.approx(5, rel=0.01)
+
+
 @pytest.mark.parametrize("q", [5, 30, 200])
 def test_one_field_trace_with_harmonics_noise_and_a_reflection(q):
     result = measure(noisy(record(FIELD, power_law(q), 400, **CLUTTER), 0.3), 400, FIELD)
@@ -103,7 +119,11 @@ def test_the_cycles_are_counted_and_doubted_only_in_a_narrow_noisy_band():
 
 
 def test_errors_hold_the_truth_about_two_times_in_three():
-    fits = [measure(noisy(CLEAN, 0.3, seed)).fit for seed in range(60)]
+    results = [measure(noisy(CLEAN, 0.3, seed)) for seed in range(60)]
+    fits = [each.fit for each in results]
+    truth = velocities(ROCK, results[0].curves["freq"])[0]
+    misses = np.array([(e.curves["vphase"] - truth) / e.curves["vphase_err"] for e in results])
+    assert 0.6 < np.mean(np.abs(misses[np.isfinite(misses)]) < 1) < 0.77
     for name in ("invq", "invq_amp"):
         scores = np.array([(each[name] - 1 / 30) / each[f"{name}_err"] for each in fits])
         assert 0.75 < np.sqrt(np.mean(scores**2)) < 1.3

@@ -86,7 +86,7 @@ def test_the_inverse_restores_a_section_that_is_busy_to_its_ends(dt, fref):
 
 
 @pytest.mark.parametrize("mode", ["both", "phase", "amplitude"])
-@pytest.mark.parametrize("law", ["kjartansson", "futterman", "none"])
+@pytest.mark.parametrize("law", ["kjartansson", "futterman", "aki", "none"])
 def test_the_inverse_is_exact_away_from_the_ends(mode, law):
     truth, settings = section(400, quiet=60), {"dt": DT, "start": 0.5, "mode": mode, "law": law}
     restored = q_filter(q_filter(truth, 70, **settings), 70, inv=True, gain=60, **settings)

@@ -6,7 +6,8 @@ from anelastic import LayeredModel
 from anelastic.modeling.sweeps import SweepOptions, self_correlating, sweep
 from anelastic.modeling.vibroseis import walkaway
 from anelastic.modeling.wavelets import Wavelet
-from anelastic.physics.dispersion import TabulatedLaw, slowness_factor
+from anelastic.physics.dispersion import TabulatedLaw
+from anelastic.physics.qlaw import velocity_factor
 from vibroseis import PAPER, power_law, record, relaxation, velocities
 
 TIMES = 0.001 * np.arange(3001)
@@ -51,7 +52,7 @@ def test_the_synthetic_has_the_closed_form_of_a_direct_wave_and_a_reflection():
         PILOT,
         np.array([500]),
         2251,
-        lambda f, invq: slowness_factor(f, invq, "kjartansson", 50),
+        lambda f, invq: 1 / velocity_factor(f, invq, "kjartansson", 50),
     )
     truth = 500 * record(PAPER, power_law(20), 500, echoes=[(400, (4 - 7.2) / (4 + 7.2))])
     assert np.abs(found - truth).max() < 1e-3

@@ -16,3 +16,9 @@ def test_futterman_and_none():
         1 + np.log(0.08) / (40 * np.pi) + 1j / 80
     )
     assert velocity_factor(10, 1 / 40, "none", 125) == pytest.approx(1 + 1j / 80)
+
+
+def test_aki_has_a_logarithmic_slowness():
+    assert 1 / velocity_factor(10, 1 / 40, "aki", 125) == pytest.approx(
+        1 - np.log(0.08) / (40 * np.pi) - 1j / 80
+    )

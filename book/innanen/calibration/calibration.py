@@ -21,8 +21,8 @@ trace = read_rsf("record.rsf")[0].ravel()
 findings = Findings(
     "Vibroseis dispersion: do the errors hold?",
     f"{COPIES} noisy copies of one trace: 8–120 Hz in 6 s, 500 m, Q 30, with harmonics and a "
-    "reflection. Noise is given over the trace's root mean square. The errors allow for a rotated "
-    "phase and for bends, which these data lack, so they should hold at least 68% of the time.",
+    "reflection. Noise is given over the trace's root mean square. The errors allow for bends, "
+    "which these data lack, so they should hold at least 68% of the time.",
 )
 generator = np.random.default_rng(1)
 with page("Fig/errors.png", size=(7, 4.5)) as figure:

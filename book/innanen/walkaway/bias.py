@@ -61,8 +61,7 @@ findings.within("sfqdisp: group velocity", at(phase, "vgroup"), group_velocity(A
 worst = 100 * np.nanmax(np.abs(curves["vphase"] / phase_velocity(curves["freq"]) - 1))
 findings.check("worst phase velocity of all receivers, %", worst, worst < 0.5, "below 0.5")
 findings.check("receivers measured", fit["count"][0], fit["count"][0] == 40, "40")
-findings.within("Q, by default at mid-sweep", fit["q"][0], Q, 0.05, 8)
-findings.within("Q at the model's 100 Hz", read_table("fit100.rsf")["q"][0], Q, 0.005)
+findings.within("sfqdisp: Q", fit["q"][0], Q, 0.05, 8)
 
 with page("Fig/bias.png", size=(12, 4.5)) as figure:
     spectrum, velocity = figure.subplots(1, 2)

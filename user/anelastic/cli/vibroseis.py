@@ -1,8 +1,9 @@
 """What the vibroseis programs share: dispersion laws, distances and pilots."""
 
+import math
 import os
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -17,19 +18,17 @@ from anelastic.formats.text_table import read_columns
 from anelastic.gather import Array, Gather
 from anelastic.modeling.sweeps import SweepOptions
 from anelastic.options import InputPath, Options, option
-from anelastic.physics.dispersion import AnyLaw, TabulatedLaw, slowness_factor
+from anelastic.physics.dispersion import TabulatedLaw
+from anelastic.physics.qlaw import LawOptions, velocity_factor
 
 
 @dataclass(frozen=True, kw_only=True)
-class Medium(Options):
-    law: AnyLaw = option(
-        "kjartansson", "how velocity depends on frequency; aki is the paper's, none keeps the loss"
-    )
+class Medium(LawOptions):
     curve: InputPath | None = option(
         None, "a text table with the columns freq, vphase and optionally q, in place of law="
     )
     fref: float | None = option(
-        None, "frequency at which velocities are given; default: mid-sweep", "Hz", above=0
+        None, "frequency at which velocities are given; default: the sweep's top", "Hz", above=0
     )
 
     def table(self, low: float, high: float) -> TabulatedLaw | None:
@@ -41,10 +40,10 @@ class Medium(Options):
 
     def slowness_factor(self, low: float, high: float) -> Callable[[Array, Array], Array]:
         """A function of frequency and 1/Q, for a sweep over this band."""
-        fref = self.fref or (low + high) / 2
+        fref = self.fref or high
         if table := self.table(low, high):
             return lambda frequency, invq: table.slowness_factor(frequency, invq, fref)
-        return lambda frequency, invq: slowness_factor(frequency, invq, self.law, fref)
+        return lambda frequency, invq: 1 / velocity_factor(frequency, invq, self.law, fref)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -129,10 +128,7 @@ class Pilot(SweepOptions):
     def shots(self, run: Run, distances: Distances) -> Iterator[tuple[Gather, Gather]]:
         """Each gather of stdin, with distances as its positions, and its pilot."""
         axis = run.stdin.header.axis(2)
-        gathers = GatherStream(run.stdin, np.broadcast_to(0.0, axis.n))
+        count = math.prod(each.n for each in run.stdin.axes[2:])
+        gathers = GatherStream(run.stdin, distances.read(run, axis, count, self.channel))
         given = read_pilot(run.open(self.sweep)) if self.sweep else None
-        positions = distances.read(run, axis, gathers.count, self.channel)
-        return (
-            choose_pilot(replace(gather, positions=each), given, self.channel, self)
-            for gather, each in zip(gathers, positions, strict=True)
-        )
+        return (choose_pilot(gather, given, self.channel, self) for gather in gathers)

@@ -1,25 +1,11 @@
-"""Dispersion laws beyond those of `qlaw`: the logarithmic slowness, and a table."""
+"""A dispersion law given as a table, where those of `qlaw` do not serve."""
 
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
 from anelastic.errors import InputError
 from anelastic.gather import Array
-from anelastic.physics.qlaw import velocity_factor
-
-AnyLaw = Literal["kjartansson", "futterman", "aki", "none"]
-
-
-def slowness_factor(frequency: Array, invq: float | Array, law: AnyLaw, fref: float) -> Array:
-    """Complex slowness over that given at `fref`.
-
-    aki is 1 − ln(f/fref)/(πQ) − i/(2Q): Innanen's equation 11, with its logarithm restored.
-    """
-    if law == "aki":
-        return 1 - invq / np.pi * np.log(1j * frequency / fref)
-    return 1 / velocity_factor(frequency, invq, law, fref)
 
 
 @dataclass(frozen=True)
@@ -55,7 +41,7 @@ class TabulatedLaw:
         return np.exp(spline(inside) + spline(inside, 1) * (np.log(frequency) - inside))
 
     def slowness_factor(self, frequency: Array, invq: float | Array, fref: float) -> Array:
-        """As the function of that name; `invq` counts only where the table has no Q."""
+        """Complex slowness over that at `fref`; `invq` counts only where the table has no Q."""
         if self.q is not None:
             invq = np.interp(np.log(frequency), np.log(self.freq), 1 / self.q) + 0 * invq
         loss = np.tan(np.arctan(invq) / 2)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from anelastic.gather import Array
 from anelastic.options import Options, option
 
-Law = Literal["kjartansson", "futterman", "none"]
+Law = Literal["kjartansson", "futterman", "aki", "none"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,6 +25,7 @@ def velocity_factor(frequency: ArrayLike, invq: ArrayLike, law: Law, fref: float
 
     kjartansson: cos(πγ/2)·(if/fref)^γ with γ = arctan(1/Q)/π.
     futterman: 1 + ln(f/fref)/(πQ) + i/(2Q).
+    aki: 1/(1 − ln(f/fref)/(πQ) − i/(2Q)), Innanen's equation 11 with its logarithm restored.
     none: 1 + i/(2Q).
     Frequencies are in Hz, not zero, and may be complex (f − iε) for a damped transform.
     """
@@ -35,4 +36,6 @@ def velocity_factor(frequency: ArrayLike, invq: ArrayLike, law: Law, fref: float
         return np.cos(np.pi * gamma / 2) * np.exp(gamma * log_frequency)
     if law == "futterman":
         return 1 + loss / np.pi * log_frequency
+    if law == "aki":
+        return 1 / (1 - loss / np.pi * log_frequency)
     return 1 + 0.5j * loss + 0 * log_frequency

@@ -9,7 +9,7 @@ from anelastic.estimate.dispersion.constant_q import LAWS, REJECTED
 from anelastic.estimate.dispersion.pilot import Correlator
 from anelastic.estimate.dispersion.result import Dispersion
 from anelastic.gather import Array, Gather
-from anelastic.physics.dispersion import slowness_factor
+from anelastic.physics.qlaw import velocity_factor
 from anelastic.plot.page import BLUE, GREY, ORANGE, RED, flag_lines, headline, page
 from anelastic.spectra.gabor import Gabor
 
@@ -65,7 +65,7 @@ def _draw_envelope(axes: Axes, record: Gather, pilot: Gather, trace: int) -> Non
 
 def _law(result: Dispersion, frequencies: Array, column: str) -> Array:
     fit = result.fit
-    return slowness_factor(frequencies, fit[column], LAWS[int(fit["law"])], fit["fref"])
+    return 1 / velocity_factor(frequencies, fit[column], LAWS[int(fit["law"])], fit["fref"])
 
 
 def _draw_velocities(axes: Axes, result: Dispersion) -> None:

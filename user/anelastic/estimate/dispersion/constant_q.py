@@ -9,13 +9,12 @@ from anelastic.estimate.dispersion.cycles import pool, settle, settle_without_la
 from anelastic.estimate.dispersion.response import Response
 from anelastic.estimate.dispersion.series import Fit
 from anelastic.gather import Array
-from anelastic.physics.dispersion import slowness_factor
+from anelastic.physics.qlaw import velocity_factor
 
 ConstantQ = Literal["kjartansson", "futterman", "aki"]
 LAWS: tuple[ConstantQ, ...] = ("kjartansson", "futterman", "aki")
 REJECTED = 0.01  # the p-value below which constant Q is rejected
-_BETTER_LAW = 10.0  # the fall in χ² for which Kjartansson's law is given up
-_OTHER_LAW = 0.1  # odds of each other law against his, before the data are seen
+_OTHER_LAW = 0.05  # odds of each other law against Kjartansson's, before the data are seen
 _BENDS = 2  # the smoothest departures from the law, which the test looks at
 
 
@@ -38,9 +37,9 @@ def fit_phase(response: Response, law: ConstantQ, fref: float) -> LawFit:
         shape, change = (each.real for each in _scores_of_law(response, invq, law, fref))
         design = np.column_stack([2 * np.pi * response.triangle[:, 0], shape, time * change])
         data = response.phase + time * change * invq
-        before, (_, time, invq) = invq, Fit.solve(design, data).values
+        before, (_, time, invq) = invq, np.linalg.lstsq(design, data)[0]
         invq = float(np.clip(invq, -1, 1))
-        if abs(invq - before) < 1e-7:
+        if abs(invq - before) < 1e-5:
             break
     return _with_misfit(response, design, data)
 
@@ -52,14 +51,14 @@ def fit_loss(response: Response, time: float, law: ConstantQ, fref: float) -> La
         shape, change = (-time * each.imag for each in _scores_of_law(response, invq, law, fref))
         design = np.column_stack([response.triangle[:, 0], change])
         data = response.loss - shape + change * invq
-        invq = float(np.clip(Fit.solve(design, data).values[1], -1, 1))
+        invq = float(np.clip(np.linalg.lstsq(design, data)[0][1], -1, 1))
     return _with_misfit(response, design, data)
 
 
 def _scores_of_law(response: Response, invq: float, law: ConstantQ, fref: float) -> Array:
     """Of the complex lag in radians for one second of travel, and of its change with 1/Q."""
     series, step = response.series, 1e-6
-    here, next_to = slowness_factor(series.nodes, np.array([[invq], [invq + step]]), law, fref)
+    here, next_to = 1 / velocity_factor(series.nodes, np.array([[invq], [invq + step]]), law, fref)
     coefficients = series.coefficients(np.column_stack([here, (next_to - here) / step]))
     return 2 * np.pi * (response.triangle[:, 1:] @ coefficients).T
 
@@ -139,12 +138,14 @@ def _best_law(
     """With the error of 1/Q that comes from the laws that the data cannot tell from it."""
     fits = [[fit_phase(each, law, fref) for each in responses] for law in laws]
     left = np.array([np.concatenate([each.left for each in law]) for law in fits])
+    weights = np.array([each.fit.errors[2] ** -2 for each in fits[0]])
     misfits = (left**2).sum(axis=1)
     misfits = (misfits - misfits.min()) / max(misfits.min() / left.shape[1], 1)
-    best = int(misfits.argmin()) if misfits[0] > _BETTER_LAW else 0
+    # The traces share the ripples of their other arrivals, so their evidence does not simply add.
+    misfits *= np.linalg.norm(weights) / weights.sum()
     chances = np.exp(-misfits / 2) * np.where(np.arange(len(laws)), _OTHER_LAW, 1)
+    best = int(chances.argmax())
     invq = np.array([[each.fit.values[2] for each in law] for law in fits])
-    weights = [each.fit.errors[2] ** -2 for each in fits[best]]
     apart = np.average(invq - invq[best], axis=1, weights=weights)
     return laws[best], fits[best], float(np.sqrt(np.average(apart**2, weights=chances)))
 

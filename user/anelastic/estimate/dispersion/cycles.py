@@ -14,6 +14,7 @@ from anelastic.gather import Array
 
 # How likely a rotation is before the data are seen: none, a quarter cycle, any other.
 _NONE, _QUARTER, _OTHER = 0.8, 0.08, 0.12
+_REMOTE = 0.1
 _ODD_ONE_OUT = 0.05  # odds that a trace's polarity is not that of the others
 _MOST_GAIN = 2.0  # how much surer of the rotation many traces are than one
 _BENT = 0.08  # cycles that a bend below the band may hide
@@ -79,10 +80,11 @@ def settle(found: Array, errors: Array, stated: float | None, is_bent: bool = Fa
     chances /= chances.sum(axis=1, keepdims=True)
     best = candidates[np.arange(len(found)), chances.argmax(axis=1)]
     trust = errors**2 / width
-    others = (chances * (candidates - best[:, None]) ** 2).sum(axis=1)
+    is_unsure = chances.max(axis=1) < 0.99
+    others = is_unsure * (chances * (candidates - best[:, None]) ** 2).sum(axis=1)
     variances = trust * spread + trust**2 * others
     shared = trust * np.sqrt(variance)
-    in_doubt = (chances.max(axis=1) < 0.99) | (variances + shared**2 > _SURE**2)
+    in_doubt = is_unsure | (variances + shared**2 > _SURE**2)
     # A trace far from every candidate shows that its curve cannot be carried to zero frequency.
     in_doubt |= np.abs(best - found) > np.maximum(4 * np.sqrt(width + variance), _SURE)
     in_doubt |= spread > (_SURE / 2) ** 2
@@ -116,6 +118,8 @@ def _shared_rotation(
     options = np.array([0, 0.25, pooled.mean])
     best = options[chances.argmax()]
     apart = (options - best + 0.25) % 0.5 - 0.25
+    # A remote alternative swells a variance, but not the range that holds the truth 68% of the time.
+    chances = np.maximum(chances - _REMOTE, 0) / (1 - _REMOTE)
     variance = chances @ apart**2 + chances[-1] * min(error**2, 0.5**2 / 12)
     return float(best), float(variance), pooled.spread, bool(chances.argmax() == 2)
 

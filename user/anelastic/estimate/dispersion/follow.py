@@ -46,7 +46,7 @@ def _follow(
     # Each pass spends its bins near the band, which may be a small part of the sweep.
     centres = spectrum.frequencies[strength > 0.05 * strength.max()]
     for _ in range(_PASSES):
-        sought = np.abs(spectrum.frequencies - centres.mean()) < 3 * np.ptp(centres)
+        sought = spectrum.span(*(centres.mean() + np.ptp(centres) * np.array([-3, 3])))
         part = spectrum.select(sought)
         bins = Bins(part.frequencies, _BINS)
         left, power = bins(part.cross * np.exp(-known[sought])), bins(part.power)

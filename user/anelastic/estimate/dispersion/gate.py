@@ -15,6 +15,7 @@ from anelastic.physics.qlaw import velocity_factor
 _NEW_ARRIVAL = 5.0  # power at a lag over what is expected there
 _CLOSEST = 0.8  # periods of the band's middle; anything earlier is part of the direct pulse
 _DISTINCT = 1e-4  # share of a ripple that no smooth curve can mimic, for it to count as an arrival
+_OVERTONE = 0.05**2  # power of a harmonic over the sweep's, before the data are seen
 _FLOOR = 1e-4**2  # variance of a bin's log spectrum, below which rounding takes over
 
 
@@ -22,20 +23,26 @@ class Gate:
     """The covariance of evenly spaced bins of a log spectrum; real and imaginary parts share it."""
 
     def __init__(
-        self, terms: Array, others: Array, noise_shape: Array, neighbour_correlation: float
+        self, terms: Array, lags: Array, overtones: Array, noise_shape: Array, overlap: float
     ) -> None:
-        """Each column of `others` is the complex ripple of an arrival that may be there."""
+        """Each column of `lags` and `overtones` is the complex ripple of what may be there.
+
+        `overlap` is the correlation between the noise of neighbouring bins.
+        """
+        others = np.hstack([lags, overtones])
         self._terms = terms
         count = len(terms)
         beside = np.eye(count, k=1) + np.eye(count, k=-1)
-        self._correlation = np.eye(count) + neighbour_correlation * beside
+        self._correlation = np.eye(count) + overlap * beside
         self._ripples = np.hstack([others.real, others.imag])
         self._arrivals = np.zeros(others.shape[1])
         self._noise = noise_shape / noise_shape.min()
         self._factor()
         whitened = self.whitener @ self._ripples
-        mimicked = _power(self.basis.T @ whitened) / _power(whitened)
+        mimicked = _power(self.basis.T @ whitened) / (_power(whitened) + 1e-300)
         self._is_distinct = mimicked < 1 - _DISTINCT
+        # Shut from the start, and opened if absent: a weak one would else pass for a bend.
+        self._arrivals[lags.shape[1] :] = _OVERTONE
 
     def learn(self, residuals: Array, terms: int, seek_arrivals: bool) -> None:
         """One step towards the covariance of `residuals`, (bin, 2), beyond the first `terms`."""
@@ -56,12 +63,14 @@ class Gate:
         self._factor()
 
     def _factor(self) -> None:
+        from scipy.linalg.lapack import dtrtri  # five times as fast as a general inverse
+
         deviation = np.sqrt(self._noise)
         power = np.tile(self._arrivals, 2)
         ripples = self._ripples[:, power > 0]
         covariance = np.outer(deviation, deviation) * self._correlation
         covariance += ripples * power[power > 0] @ ripples.T
-        self.whitener = np.linalg.inv(np.linalg.cholesky(covariance))
+        self.whitener = dtrtri(np.linalg.cholesky(covariance).T)[0].T
         self.basis, self.triangle = np.linalg.qr(self.whitener @ self._terms)
         signs = np.sign(np.diag(self.triangle))
         self.basis, self.triangle = self.basis * signs, self.triangle * signs[:, None]
@@ -80,4 +89,4 @@ def echoes(frequencies: Array, invq: float) -> Array:
 
 def _power(ripples: Array) -> Array:
     """The sum of squares of each arrival's two columns."""
-    return (ripples**2).sum(axis=0).reshape(2, -1).sum(axis=0)
+    return np.einsum("ij,ij->j", ripples, ripples).reshape(2, -1).sum(axis=0)

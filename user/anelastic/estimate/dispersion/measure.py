@@ -51,7 +51,7 @@ def measure(
     if responses:
         stated = None if options.phase is None else 0.0 if options.pair else -options.phase / 360
         laws = LAWS if options.law == "auto" else (options.law,)
-        fref = options.fref or sum(correlate.swept) / 2
+        fref = options.fref or correlate.swept[1]
         measured = list(responses.values())
         fit = fit_constant_q(measured, laws, fref, stated)
         add_q(result, responses, fit, fref)

@@ -40,7 +40,7 @@ class DispersionOptions(GaborOptions):
         "auto", "the law of the Q fit; auto is kjartansson unless another fits clearly better"
     )
     fref: float | None = option(
-        None, "frequency at which Q and vref are given; default: mid-sweep", "Hz", above=0
+        None, "frequency at which Q and vref are given; default: the sweep's top", "Hz", above=0
     )
 
     def check(self) -> None:

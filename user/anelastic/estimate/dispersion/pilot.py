@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from anelastic.errors import InputError
+from anelastic.estimate.dispersion.harmonics import harmonics
 from anelastic.estimate.dispersion.hum import without_hum
 from anelastic.estimate.dispersion.spectrum import FEWEST_FREQUENCIES, CrossSpectrum, smooth
 from anelastic.estimate.flags import Flag, Unmeasurable
@@ -16,7 +17,6 @@ _WEAKEST_POWER = 0.02  # share of the pilot's peak at which its band ends
 _WIDEST = 100  # ratio of the band's ends; lower still lie only the skirts of the first taper
 _FIRST_ARRIVAL = 0.4  # share of the strongest arrival that an earlier one needs
 _LATEST = 15  # s; no wave from a vibrator travels longer
-_HARMONICS = (2, 3, 4, 5)
 
 
 def choose_pilot(
@@ -73,8 +73,7 @@ class Correlator:
             )
         self._frequencies = frequencies[self._kept]
         self._spectrum = self._transform(self._samples)
-        harmonics = _harmonics(self._samples)
-        self._overtones = np.array([self._transform(each) for each in harmonics])
+        self._overtones = np.array([self._transform(each) for each in harmonics(self._samples)])
         energy = self._samples**2 / (self._samples @ self._samples)
         self._middle_lag = (record.start + record.end) / 2 - energy @ pilot.times
 
@@ -157,18 +156,6 @@ class Correlator:
             spectrum = czt(samples, self._kept[-1] + 1, np.exp(-2j * np.pi * ratio / self._length))
         delay = self._pilot.start - self._record.start
         return spectrum[self._kept] * np.exp(-2j * np.pi * self._frequencies * delay)
-
-
-def _harmonics(samples: Array) -> list[Array]:
-    """The sweep with its phase doubled, tripled and so on, as long as that does not alias."""
-    length = fast_length(2 * len(samples))
-    analytic = np.fft.ifft(2 * np.fft.rfft(samples, length), length)[: len(samples)]
-    phase = np.unwrap(np.angle(analytic))
-    rate = np.abs(np.gradient(phase)) / np.pi
-    return [
-        np.abs(analytic) * np.cos(order * phase) * np.clip(10 * (1 - order * rate), 0, 1)
-        for order in _HARMONICS
-    ]
 
 
 def _without_offset(samples: Array) -> Array:

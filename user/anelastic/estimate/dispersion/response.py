@@ -109,8 +109,8 @@ def _refine(spectrum: CrossSpectrum, rough: Array, reference: Array | None) -> R
     noise_shape = np.exp(-2 * trend) / power
     rise = start[len(start) // 2] - start[len(start) // 8]
     invq = float(np.clip(2 * rise.real / rise.imag, 0, 0.3))
-    others = np.hstack([echoes(bins.centres, invq), (bins(spectrum.overtones) / power).T])
-    gate = Gate(design, others, noise_shape, bins.neighbour_correlation)
+    lags, overtones = echoes(bins.centres, invq), (bins(spectrum.overtones) / power).T
+    gate = Gate(design, lags, overtones, noise_shape, bins.overlap)
     bend = start.imag - design[:, :4] @ np.linalg.lstsq(design[:, :4], start.imag)[0]
     stiff_passes = _STIFF_PASSES if np.std(bend) < _RIPPLE else 0
     known, sizes = rough, [3, 3]

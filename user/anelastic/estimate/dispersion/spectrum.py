@@ -1,6 +1,7 @@
 """A trace's cross-spectrum with the pilot, and averages along frequency."""
 
 from dataclasses import dataclass, fields
+from functools import lru_cache
 from typing import Self
 
 import numpy as np
@@ -13,10 +14,18 @@ FEWEST_FREQUENCIES = 12
 
 def smooth(values: Array, width: float) -> Array:
     """A running Gaussian mean whose standard deviation is `width` samples."""
+    if np.iscomplexobj(values):
+        return smooth(values.real, width) + 1j * smooth(values.imag, width)
+    kernel, inside, totals = _gaussian(len(values), width)
+    return np.convolve(values, kernel)[inside] / totals
+
+
+@lru_cache(maxsize=16)
+def _gaussian(count: int, width: float) -> tuple[Array, slice, Array]:
     half = int(3 * width) + 1
     kernel = np.exp(-0.5 * (np.arange(-half, half + 1) / width) ** 2)
-    inside = slice(half, half + len(values))
-    return np.convolve(values, kernel)[inside] / np.convolve(np.ones(len(values)), kernel)[inside]
+    inside = slice(half, half + count)
+    return kernel, inside, np.convolve(np.ones(count), kernel)[inside]
 
 
 @dataclass(frozen=True)
@@ -39,8 +48,13 @@ class CrossSpectrum:
         width = max(len(self.cross) / parts, 2)
         return smooth(np.abs(self.cross), width) / smooth(self.power, width) + 1e-300
 
+    def span(self, low: float, high: float) -> slice:
+        return slice(
+            self.frequencies.searchsorted(low), self.frequencies.searchsorted(high, "right")
+        )
+
     def within(self, low: float, high: float) -> Self:
-        chosen = self.select((self.frequencies >= low) & (self.frequencies <= high))
+        chosen = self.select(self.span(low, high))
         if len(chosen.frequencies) < FEWEST_FREQUENCIES:
             raise Unmeasurable(Flag.NO_BAND)
         return chosen
@@ -55,13 +69,15 @@ class Bins:
 
     def __init__(self, frequencies: Array, count: int) -> None:
         self._step = -(-len(frequencies) // count)
-        triangle = np.bartlett(2 * self._step + 1)[1:-1]
-        self._kernel = triangle / triangle.sum()
+        rise = np.arange(self._step) / self._step**2
+        fall = 1 / self._step - rise
+        self._flanks = np.column_stack([rise, fall])
         self.centres = self(frequencies)
-        shared = triangle[self._step :] @ triangle[: self._step - 1]
-        self.neighbour_correlation = float(shared / (triangle @ triangle))
+        self.overlap = float(rise @ fall / (rise @ rise + fall @ fall))
 
     def __call__(self, values: Array) -> Array:
         """The mean in each bin, along the last axis."""
-        windows = np.lib.stride_tricks.sliding_window_view(values, len(self._kernel), axis=-1)
-        return windows[..., :: self._step, :] @ self._kernel
+        whole = values.shape[-1] // self._step * self._step
+        sums = values[..., :whole].reshape(*values.shape[:-1], whole // self._step, self._step)
+        sums = sums @ self._flanks
+        return sums[..., :-1, 0] + sums[..., 1:, 1]
