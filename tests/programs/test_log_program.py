@@ -63,6 +63,8 @@ def test_backus_velocities_are_those_of_long_waves_in_a_periodic_stack():
         cosine = np.cos(a) * np.cos(b) - (contrast + 1 / contrast) / 2 * np.sin(a) * np.sin(b)
         assert getattr(model, name) == pytest.approx(0.5 * 10 / np.arccos(cosine), rel=1e-5)
     assert np.all(model.epsilon > np.maximum(model.delta, 0))
+    rigidity = np.array([2000 * 800**2, 2600 * 2600**2])
+    assert 1 + 2 * model.gamma == pytest.approx(rigidity.mean() * (1 / rigidity).mean())
     rays = model_from_log(DEPTH, **curves, average="time")
     assert rays.vp == pytest.approx(2 / (1 / 2000 + 1 / 4500))
 
@@ -70,7 +72,7 @@ def test_backus_velocities_are_those_of_long_waves_in_a_periodic_stack():
 def test_layers_of_one_rigidity_are_isotropic():
     vp = np.where(np.arange(DEPTH.size) % 2, 2500, 4000)
     model = model_from_log(DEPTH, vp=vp, vs=0 * vp + 1200, rho=0 * vp + 2200, average="vti")
-    assert np.abs([model.epsilon, model.delta]).max() < 1e-10
+    assert np.abs([model.epsilon, model.delta, model.gamma]).max() < 1e-10
 
 
 def test_the_program_writes_a_model_with_overburden_and_q_zones():

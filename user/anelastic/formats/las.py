@@ -18,6 +18,7 @@ from anelastic.physics.logs import FOOT, WellLog
 
 # Writers often declare one of these and use another.
 _NULLS = (999.25, 999, 999.99, 9999, 9999.25, 9999.99, 99999)
+_NUMBER = (int, float, np.integer)
 _LENGTHS = {"m": 1, "ft": FOOT, "cm": 0.01, "km": 1000, ".1in": 0.00254, "0.1in": 0.00254}
 _SLOWNESSES = {"us/m": 1e6, "us/ft": 1e6 * FOOT, "ms/m": 1e3, "s/m": 1, "s/km": 1e3}
 _SPEEDS = {"m/s": 1, "ft/s": FOOT, "km/s": 1000, "kft/s": 1000 * FOOT}
@@ -120,9 +121,9 @@ def _depths(las: Any, options: CurveOptions) -> Array:
     if _spelled(unit) not in _LENGTHS:
         raise _unknown_unit("depth", curve, unit, _LENGTHS)
     depth = _numbers(curve)
-    nulls = [value for value in (-999.25, null.value, options.null) if _is_number(value)]
-    depth[np.isin(depth, nulls)] = np.nan
-    if not options.depth and _is_number(stop.value) and stop.value != null.value:
+    nulls = [value for value in (-999.25, null.value, options.null) if isinstance(value, _NUMBER)]
+    depth[np.isin(depth, np.array(nulls))] = np.nan
+    if not options.depth and isinstance(stop.value, _NUMBER) and stop.value != null.value:
         ends = depth[[0, -1]]
         if np.abs(ends - stop.value).min() > 2 * abs(depth[1] - depth[0]):
             warn(f"the data end at {ends[1]:g}, but STOP is {stop.value:g}: is the file cut short?")
@@ -186,10 +187,6 @@ def _plausible(values: Array, quantity: _Quantity) -> Array:
     if quantity is _SONIC and given.size and (median := np.median(values[is_rock])) > 7500:
         warn(f"the sonic gives about {median:.0f} m/s, faster than crustal rock; check its unit")
     return np.where(is_rock, values, np.nan)
-
-
-def _is_number(value: object) -> bool:
-    return isinstance(value, int | float | np.number)
 
 
 def _spelled(unit: str) -> str:

@@ -58,4 +58,5 @@ def backus_average(cells: Array, log: WellLog, edges: Array) -> dict[str, Array]
         "rho": rho,
         "epsilon": (c11 - c33) / (2 * c33),
         "delta": ((c13 + c55) ** 2 - (c33 - c55) ** 2) / (2 * c33 * (c33 - c55)),
+        "gamma": (mean(shear) - c55) / (2 * c55),
     }

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from anelastic.errors import InputError
 from anelastic.estimate.near.cells import Cells
 from anelastic.estimate.near.matching import Matching
 from anelastic.estimate.near.misfit import Linearised, Misfit
@@ -20,6 +21,7 @@ _COARSE_QS = (6.0, 15.0, 40.0, 100.0)
 _STAGES = ((0.3, 100.0, 3), (1.0, 1.0, 12))
 _STEPS_A_ROUND = 3
 _BLOCKS = 8
+_MOST_SHOTS_BY_TRACES = 250_000  # memory grows with this product
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,12 @@ class Fit:
 def fit_layers(
     matching: Matching, options: NearOptions, progress: Progress = lambda items, *_: items
 ) -> Fit:
+    shots, traces = len(matching.shot_times), len(matching.shots)
+    if shots * traces > _MOST_SHOTS_BY_TRACES:
+        raise InputError(
+            f"{shots} shots with {traces} traces in all are too many for one fit; "
+            f"take up to {int((_MOST_SHOTS_BY_TRACES * shots / traces) ** 0.5)} at a time"
+        )
     search = _Search(matching, options)
     for share, hold, rounds in _STAGES:
         search.begin(share, hold)
