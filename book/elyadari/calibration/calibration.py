@@ -45,7 +45,7 @@ with page("Fig/errors.png", size=(7, 4.5)) as figure:
             f"{name}: mean and rms miss, in σ",
             f"{each.mean():.2f}, {np.sqrt(np.mean(each**2)):.2f}",
         )
-    axes.hist(np.transpose(scores), np.linspace(-4, 4, 17), density=True, stacked=True, label=names)
+    axes.hist(np.array(scores), np.linspace(-4, 4, 17), density=True, stacked=True, label=names)
     z = np.linspace(-4, 4)
     axes.plot(z, np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi), "k--", label="unit normal")
     axes.set(xlabel="(estimate − truth) / stated error", ylabel="Density")

@@ -9,7 +9,7 @@ truth = read_model("../model.txt")
 findings = Findings(
     "Near-surface Q: error surfaces",
     "El Yadari and Mulder's Figure 2, with their grid, band, window and weights, on a four-layer "
-    "model of the same kind. A rise is the least error among the minimum's neighbours on the grid.",
+    "model of the same kind. A rise is from the least error on the grid to the next least.",
 )
 rises = {}
 for layer in (1, 2):
@@ -35,7 +35,8 @@ for layer, share in enumerate((0.1, 0.2)):
     for name in ("qp", "qs"):
         label, true = f"layer {layer + 1}, {name.title()}", getattr(truth, name)[layer]
         error = strip[f"{name}_err"][layer]
-        findings.report(f"{label} by stripping", f"{strip[name][layer]:.3g} ± {error:.2g}")
+        text = f"{strip[name][layer]:.3g} ± {error:.2g}" if np.isfinite(error) else "unresolved"
+        findings.report(f"{label} by stripping", text)
         findings.within(f"{label} by the joint fit", fit[name][layer], true, share)
 findings.figure("Fig/fit.png", "The joint fit of all layers.")
 findings.save()
