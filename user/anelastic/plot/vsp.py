@@ -59,7 +59,7 @@ def _draw_segments(axes: Axes, measured: Measured, segments: Array, title: str) 
     axes.pcolormesh(
         field.depths, field.lags, scaled.T, cmap="gray_r", vmin=-0.3, vmax=0.3, rasterized=True
     )
-    axes.set_ylim(field.lags[-1], -2.5 * field.period)
+    axes.set_ylim(field.lags[-1], -3.2 * field.period)
     axes.set(title=title, xlabel="Depth", ylabel="Time after the direct wave (s)")
 
 

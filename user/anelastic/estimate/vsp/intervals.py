@@ -16,7 +16,7 @@ _INTERFERENCE_SPAN, _VARIATION_SPAN = 0.5, 2.0
 # How far 1/Q above the first level may be from that below it.
 _OVERBURDEN_SPREAD = 0.015
 # Thin beds at an interval's end may make t* step by about this many periods.
-_STEP = 0.005
+_STEP = 0.003
 # Near fields and what is left of echoes bend t* smoothly, and so unseen, by about this many.
 _FINEST = 0.001
 
@@ -80,7 +80,7 @@ class Well:
             design = design - per_exponent * (weights - weights.mean(axis=0)) / np.pi
         # An explosion's near field adds 1/(2k²r²) to ln(amplitude), and a force's nothing.
         phases = 2 * np.pi * np.maximum(seen * travel[:, None], 0.3)
-        near_field = 0.7 * (influence * 0.5 / phases**2).sum(axis=1)
+        near_field = 0.5 * (influence * 0.5 / phases**2).sum(axis=1)
         overburden = _OVERBURDEN_SPREAD * paths.durations[used, 0]
         overburden -= overburden.mean()
         known = losses.shared[np.ix_(used, used)]

@@ -16,10 +16,10 @@ from anelastic.gather import Array
 # Each size that is tried, and its prior probability.
 _OWN = 2 ** np.arange(-2.5, 4.1, 0.25)
 _OWN_PRIOR = (1 + (np.log(_OWN) / 0.5) ** 2) ** -2
-_NEIGHBOURLY = {0.0: 0.6, 0.5: 0.15, 1.0: 0.1, 2.0: 0.1, 4.0: 0.05}
+_NEIGHBOURLY = {0.0: 0.85, 0.5: 0.05, 1.0: 0.04, 2.0: 0.04, 4.0: 0.02}
 # Constant Q itself, and the time that goes with it, are no surer than this share of 1/Q.
 _LEAST_SHARE = 0.01
-EVEN = {0.0: 0.85, 0.002: 0.05, 0.005: 0.05, 0.012: 0.05}
+EVEN = {0.0: 0.91, 0.002: 0.03, 0.005: 0.03, 0.012: 0.03}
 UNEVEN = {0.002: 0.1, 0.005: 0.3, 0.01: 0.4, 0.02: 0.2}
 
 

@@ -17,7 +17,7 @@ from anelastic.gather import Array
 _NUDGE = 1e-5
 # About this share of what a separated wave did to a level remains, and this share of the
 # most that it could have done at another delay.
-_LEFT_BEHIND, _MISPLACED = 0.2, 0.05
+_LEFT_BEHIND, _MISPLACED = 0.15, 0.03
 
 
 @dataclass(frozen=True)
