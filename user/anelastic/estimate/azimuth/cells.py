@@ -4,9 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from anelastic.estimate.azimuth.noise import steadied
 from anelastic.estimate.azimuth.spectra import tilt_gains
-from anelastic.estimate.azimuth.windows import Windows
 from anelastic.estimate.flags import Flag, Unmeasurable
 from anelastic.estimate.ratio.measure import BandOptions
 from anelastic.estimate.ratio.surface import FEWEST_FREQUENCIES, row_means
@@ -46,7 +44,7 @@ class Cells:
         noise: Array,
         frequencies: Array,
         durations: Array,
-        windows: Windows,
+        period: float,
         options: BandOptions,
     ) -> None:
         noise = noise + 1e-12 * power.max(axis=1, keepdims=True)
@@ -54,11 +52,7 @@ class Cells:
         self._clean = (power - noise) / loudness
         self._log_power = np.log(power / loudness)
         self._correlation = noise_correlation(frequencies, durations)
-        periods = 2 * windows.half_length / windows.period
-        colour = (noise / noise.sum(axis=1, keepdims=True)).mean(axis=0)
-        strength = (power / colour).sum(axis=1)
-        self._hiss = steadied(noise.sum(axis=1), strength, periods)[:, None] * colour / loudness
-        self._loudness = loudness
+        self._hiss, self._loudness = noise / loudness, loudness
 
         hiss = self._hiss.sum(axis=1)
         self.clearness = 1 / np.maximum(hiss, np.median(hiss))
@@ -66,7 +60,7 @@ class Cells:
         self.noise = np.average(self._hiss, 0, self.clearness)
         self.band = self._band(len(power), options)
         weak = self.signal[self.band > 0].max() / self.signal
-        self._floor = _LEAST_VARIANCE * interference_shape(weak, frequencies, 1 / windows.period)
+        self._floor = _LEAST_VARIANCE * interference_shape(weak, frequencies, 1 / period)
 
     def tilts(self, model: Array, rates: Array, trust: Array) -> Tilts:
         """`model` is each trace's power, but for its level and a spectrum that all share."""

@@ -121,8 +121,8 @@ def _measure(windows: Windows, options: LossOptions, imprint: Imprint) -> Losses
         if imprint.is_known:
             segments = _without_imprint(segments, pilot.wavelets(np.zeros(count), np.ones(count)))
         highest = max(frequencies[-1], _HIGHEST / windows.period) * windows.dt
-        noise = scatter_noise(segments, kernel, tapers[:, 0], design, highest) * scales**2
-    cells = Cells(power, noise, frequencies, durations, windows, options)
+        noise = scatter_noise(segments, scales, kernel, tapers[:, 0], design, highest)
+    cells = Cells(power, noise, frequencies, durations, windows.period, options)
 
     trial, weights = np.zeros(count), cells.clearness
     for _ in range(_MOST_STEPS):

@@ -9,17 +9,16 @@ from anelastic.spectra.windows import apply_kernel
 
 _TRACES_A_TERM = 3
 _UNBLURRING_STEPS = 40
-# Of the logarithm of a window's noise level, by chance alone, times the window's length in periods.
-_CHANCE_VARIANCE = 0.55
 
 
 def scatter_noise(
-    segments: Array, kernel: Array, taper: Array, design: Array, highest: float
+    segments: Array, scales: Array, kernel: Array, taper: Array, design: Array, highest: float
 ) -> Array:
     """Noise power through `kernel`, shape (trace, frequency), from what the traces do not share.
 
     Each trace may have its own amplitude, phase, delay and loss, and its waveform may drift along
     the columns of `design`. The rest is noise. `highest` is the band's top, in cycles a sample.
+    The segments have been divided by the column `scales`, and the result has not.
     """
     first, length = (segments.shape[1] - len(taper)) // 2, fast_length(len(taper))
     tapered = segments[:, first:-first] * taper.astype(np.float32)
@@ -37,11 +36,17 @@ def scatter_noise(
 
     # One colour for all, to which a few loud traces add no more than three typical ones each.
     loudness = power.sum(axis=1)
-    colour = np.minimum(3 * np.median(loudness) / loudness, 1) @ power
+    say = np.minimum(3 * np.median(loudness) / loudness, 1)
+    colour = say @ power
     shares = np.minimum(colour / np.median(colour), 1)
-    gains = power / colour @ shares / shares.sum()
+    whitening = shares / colour / shares.sum()
+    freedom = _freedom((rest * np.sqrt(np.outer(say, whitening))).view(float))
+    # The event's level must hold none of the rest, or each trace's chance would pass for a trend.
+    event = np.maximum((((tapered / sizes) @ basis[:, :2]) ** 2).sum(axis=1), 1e-3)
+    energy = (sizes * scales)[:, 0] ** 2
+    gains = _steadied(energy * (power @ whitening), energy * event, freedom)
     source = _unblurred(colour, _responses(sieve * taper[:, None], 2 * length))
-    return np.outer(gains * sizes[:, 0] ** 2, source @ _responses(kernel, 2 * length))
+    return np.outer(gains, source @ _responses(kernel, 2 * length))
 
 
 def _small_changes(pilot: Array) -> Array:
@@ -72,10 +77,20 @@ def _unblurred(seen: Array, responses: Array) -> Array:
     return source
 
 
-def steadied(noise_levels: Array, signal_levels: Array, periods: float) -> Array:
-    """Noise levels fit to weight by: as far from their trend with the signal as is not chance."""
+def _freedom(rows: Array) -> float:
+    """The degrees of freedom of a row's sum of squares; few, for noise of a narrow band."""
+    covariance = rows.T @ rows + 1e-100
+    return float(np.trace(covariance) ** 2 / (covariance**2).sum())
+
+
+def _steadied(noise_levels: Array, signal_levels: Array, freedom: float) -> Array:
+    """Noise levels as far from their trend with the signal as is not chance.
+
+    A level that followed the trace's own noise would bias its tilt, the more so the weaker it is.
+    """
     logs, design = np.log(noise_levels), np.c_[np.ones(len(noise_levels)), np.log(signal_levels)]
     misses = logs - design @ np.linalg.lstsq(design, logs, rcond=1e-9)[0]
-    chance = _CHANCE_VARIANCE / periods
+    # The variance of ln χ², and how far its mean lies below the logarithm of the mean.
+    chance, shortfall = 2 / freedom * (1 + 1 / freedom), (1 + 1 / (3 * freedom)) / freedom
     trust = np.maximum(1 - chance / (np.mean(misses**2) + 1e-30), misses > 4 * np.sqrt(chance))
-    return np.exp(logs - (1 - trust) * (misses - chance / 2))
+    return np.exp(logs - (1 - trust) * (misses - shortfall))
