@@ -18,8 +18,8 @@ from anelastic import LayeredModel, model_gather, write_rsf
 from anelastic.formats.model_text import model_text
 from anelastic.modeling.reflectivity.modeller import Modeller
 from anelastic.modeling.reflectivity.survey import ModelOptions, Receivers
-from anelastic.modeling.reflectivity.threads import thread_count
 from anelastic.modeling.wavelets import Wavelet
+from anelastic.threads import core_count
 
 ROWS = np.array(
     [
@@ -77,7 +77,7 @@ def run_pygrt():
         freqband=(-1, 62.5),
         keepAllFreq=True,
         gf_source=["VF"],
-        nthreads=thread_count(),
+        nthreads=core_count(),
         print_log=False,
     )
 
@@ -99,7 +99,7 @@ def against_pygrt():
     ours = run_library()
     prepared = Modeller(MODEL, Receivers(OFFSETS), ModelOptions(**SHOT), Wavelet(WAVELET, DT))
     peer = timed(run_pygrt)
-    print(f"PyGRT on {thread_count()} threads: {peer[0]:.1f} s, {peer[1]:.1f} s of CPU")
+    print(f"PyGRT on {core_count()} threads: {peer[0]:.1f} s, {peer[1]:.1f} s of CPU")
     for name, call in (
         ("model_gather, warm (target 100)", run_library),
         ("another Q for the same survey", lambda: prepared.traces(replace(MODEL, qs=20))),

@@ -1,3 +1,5 @@
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -67,3 +69,8 @@ def test_the_plane_wave_response_gives_back_q():
 def test_refusals(words, message):
     Path("bad.txt").write_text("thick vp vs rho delta\n100 2000 900 2000 0\n0 2500 1300 2200 2\n")
     assert message in refusal(f"{SMALL} {words}")
+
+
+def test_importing_the_modeller_loads_neither_numba_nor_scipy():
+    code = "import sys, anelastic.Mqmodel; sys.exit(bool({'numba', 'scipy'} & set(sys.modules)))"
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -22,8 +22,9 @@ from anelastic.cli.run import Run
 from anelastic.formats.model import read_model
 from anelastic.formats.rsf_header import Axis
 from anelastic.formats.wavelet import read_wavelet
+from anelastic.modeling.noise import NoiseOptions
+from anelastic.modeling.reflectivity.modeller import Modeller
 from anelastic.modeling.reflectivity.survey import ModelOptions
-from anelastic.modeling.wavelets import add_noise
 from anelastic.options import InputPath, Options, option, required
 
 
@@ -33,25 +34,21 @@ class Parameters(Options):
     wavelet: InputPath | None = option(
         None, "one trace, which starts at its own o1; default: a Ricker that peaks at time 0"
     )
-    noise: float = option(
-        0.0, "standard deviation of white noise, as a share of the largest sample", at_least=0
-    )
-    seed: int = option(1, "seed of the noise", at_least=0)
 
 
 @program(writes="gather.rsf")
-def main(run: Run, par: Parameters, geometry: Geometry, options: ModelOptions) -> None:
+def main(
+    run: Run, par: Parameters, geometry: Geometry, options: ModelOptions, noise: NoiseOptions
+) -> None:
     # Loading Numba makes a great many objects that last, which the collector need not sweep.
     gc.set_threshold(100_000)
-    from anelastic.modeling.reflectivity.modeller import Modeller
-
     model = read_model(par.model)
     wavelet = read_wavelet(run.open(par.wavelet)) if par.wavelet else None
     receivers, axes = geometry.receivers(run, model, options.wave == "plane")
     modeller = Modeller(model, receivers, options, wavelet, progress=progress)
     traces = modeller.traces(model)[0].swapaxes(0, 1).astype(np.float32)
     out = run.output([Axis(modeller.record.nt, 0, modeller.record.dt, "Time", "s"), *axes])
-    out.write(add_noise(traces, par.noise, np.random.default_rng(par.seed)))
+    out.write(next(noise.copies(traces)))
     gc.freeze()
 
 

@@ -8,7 +8,7 @@ from anelastic.filtering import kernels
 from anelastic.filtering.ends import end_predictors
 from anelastic.filtering.response import Response, knee_of
 from anelastic.gather import Array
-from anelastic.survey.parallel import core_count
+from anelastic.threads import core_count
 
 _LEVEL = 2.5e-4  # the spacing of the values of 1/Q for which the response is tabulated
 

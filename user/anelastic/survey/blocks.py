@@ -2,8 +2,6 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
-from typing import Any
 
 import numpy as np
 
@@ -13,6 +11,7 @@ from anelastic.formats.gathers import as_forward_gather
 from anelastic.formats.rsf_header import Axis
 from anelastic.gather import Array, Gather
 from anelastic.survey.rows import Rows
+from anelastic.threads import single_threaded_blas
 
 
 @dataclass(frozen=True)
@@ -85,14 +84,7 @@ class Finished:
 
 def measure_block(measure: Measure, block: Block) -> Finished:
     # Small products gain nothing from threads, and their rounding must not depend on the machine.
-    with collected_warnings() as warnings, _thread_pools().limit(limits=1, user_api="blas"):
+    with collected_warnings() as warnings, single_threaded_blas():
         results = [measure(bins) for bins in block]
     arrays = {name: np.stack([each[name] for each in results]) for name in results[0]}
     return Finished(arrays, list(dict.fromkeys(warnings)))
-
-
-@cache
-def _thread_pools() -> Any:
-    from threadpoolctl import ThreadpoolController
-
-    return ThreadpoolController()

@@ -14,6 +14,7 @@ from typing import Any, TypeVar
 
 from anelastic.errors import InputError
 from anelastic.options import Options, option
+from anelastic.threads import core_count
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -32,14 +33,6 @@ class ParallelOptions(Options):
     scheduler: str | None = option(
         None, "address or scheduler file of a Dask cluster to work on instead"
     )
-
-
-def core_count() -> int:
-    cores = (
-        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    )
-    wanted = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0]
-    return min(cores, int(wanted)) if wanted.isdecimal() and int(wanted) else cores
 
 
 def ordered_map(

@@ -13,22 +13,16 @@ from anelastic.modeling.reflectivity.checks import (
     highest_frequency,
     last_arrival,
 )
-from anelastic.modeling.reflectivity.harmonics import Places
-from anelastic.modeling.reflectivity.kernel import Kernel
 from anelastic.modeling.reflectivity.paths import ALONG_X, ALONG_Y, PRESSURE, UP
 from anelastic.modeling.reflectivity.record import Record
-from anelastic.modeling.reflectivity.sampling import Band, Limits, bands, finest_step
-from anelastic.modeling.reflectivity.sources import Progress, Shelf, plane_waves, sum_bands
-from anelastic.modeling.reflectivity.survey import Component, ModelOptions, Receivers
+from anelastic.modeling.reflectivity.survey import Component, ModelOptions, Progress, Receivers
 from anelastic.modeling.wavelets import Wavelet
-from anelastic.physics.arrays import heading
 from anelastic.physics.layers import LayeredModel
 from anelastic.physics.qlaw import velocity_factor
 from anelastic.physics.stiffness import Stiffness
 
 # The complex velocity factor for a column of real frequencies in Hz and a row of 1/Q.
 Dispersion = Callable[[Array, Array], Array]
-_MOST_WAVENUMBERS = 2**20
 
 
 class Modeller:
@@ -50,8 +44,9 @@ class Modeller:
         dispersion: Dispersion | None = None,
         progress: Progress = lambda items, *_: items,
     ) -> None:
-        self.receivers, self.options = receivers, options
-        self._margin, self._dispersion, self._progress = margin, dispersion, progress
+        from anelastic.modeling.reflectivity.summation import Summation  # loads Numba
+
+        self.receivers, self.options, self._dispersion = receivers, options, dispersion
         dt = options.dt or (wavelet.dt if wavelet else 0.002)
         self.wavelet = wavelet or Wavelet.ricker(options.freq)
         self._period = 1 / self.wavelet.peak_frequency
@@ -67,9 +62,7 @@ class Modeller:
         )
         check_record(self.record, self.wavelet, len(receivers.offsets) * len(receivers.depths))
         self.spectrum = self.record.source_spectrum(self.wavelet)
-        self._limits: Limits | None = None
-        self._bands: list[Band] = []
-        self._shelf, self._north = Shelf(), 0.0
+        self._sum = Summation(receivers, options, self.record, self.spectrum, margin, progress)
 
     def traces(self, model: LayeredModel, components: Sequence[Component] = ()) -> Array:
         """Shape (component, depth, place, time); the one component is `comp` unless given."""
@@ -77,6 +70,8 @@ class Modeller:
 
     def response(self, model: LayeredModel, components: Sequence[Component] = ()) -> Array:
         """The same for an impulse, with the last axis over the complex `record.frequencies`."""
+        from anelastic.modeling.reflectivity.kernel import Kernel
+
         kernel = Kernel(
             self._audible(model),
             self.receivers,
@@ -89,10 +84,7 @@ class Modeller:
         components = components or [self.options.comp]
         mix = _mix(components, angles)
         channels = [int(each) for each in np.flatnonzero(np.abs(mix).max(axis=(0, 2)) > 1e-12)]
-        if self.options.wave == "plane":
-            spectra = self._plane_waves(kernel, channels, angles)
-        else:
-            spectra = self._point_or_line(kernel, channels, angles)
+        spectra = self._sum(kernel, channels, angles)
         is_transverse = [each == "t" for each in components]
         if any(is_transverse) and kernel.is_axisymmetric and not self.options.has_arrays:
             warn(
@@ -102,51 +94,6 @@ class Modeller:
         if not np.isfinite(spectra).all():
             raise InputError("the response is not finite; check the model for extreme values")
         return np.einsum("kcx,cfzx->kzxf", mix[:, channels], spectra)[:, kernel.depth_index]
-
-    def _plane_waves(self, kernel: Kernel, channels: list[int], angles: Array) -> Array:
-        slownesses = np.abs(self.receivers.offsets)
-        spectra = plane_waves(kernel, channels, slownesses, angles, self._progress)
-        if self.options.has_arrays:
-            toward = slownesses[:, None] * heading(self.receivers.bearings)
-            spectra *= self.options.transfer(toward, self.record.frequencies[:, None, None])
-        return spectra
-
-    def _point_or_line(self, kernel: Kernel, channels: list[int], angles: Array) -> Array:
-        line = None
-        if self.options.wave == "line":
-            line = float(angles[0])
-            if np.abs(np.sin(angles - line)).max() > 1e-6:
-                raise InputError("wave=line needs all receivers along one azimuth")
-        places = _places(self.receivers, self.options, kernel.north + np.degrees(line or 0))
-        self._sample(kernel, places)
-        return sum_bands(
-            kernel, channels, self._bands, places, line, self.spectrum, self._shelf, self._progress
-        )
-
-    def _sample(self, kernel: Kernel, places: Places) -> None:
-        """Choose the wavenumbers, unless those in hand will do."""
-        needed = Limits.of(kernel)
-        if self._limits and self._limits.cover(needed) and self._north == kernel.north:
-            return
-        limits = needed.widened(
-            1 + (self._margin if self._limits is None else max(self._margin, 0.1))
-        )
-        # A wavelet's mean feels the source's images before their waves arrive.
-        caution = 1 + 0.6 * abs(self.spectrum[0]) / np.abs(self.spectrum).max()
-        step = finest_step(limits, caution * self.record.duration, places.distances.max())
-        if limits.poles.max() / step > _MOST_WAVENUMBERS:
-            raise InputError(
-                f"{limits.poles.max() / step:.2g} wavenumbers are above the limit of "
-                f"{_MOST_WAVENUMBERS}; lower nt, fmax or the offsets, or raise the lowest velocity"
-            )
-        nearest = places.distances.min()
-        if nearest == 0 and np.isinf(limits.reach).any():
-            warn(
-                "a receiver lies on the source, where the field is infinite; its trace is smoothed"
-            )
-            nearest = places.distances[places.distances > 0].min(initial=np.pi / limits.poles.max())
-        self._bands = list(bands(limits, step, min(nearest, 1 / step)))
-        self._limits, self._shelf, self._north = limits, Shelf(), kernel.north
 
     def _factor(self, invq: Array) -> Array:
         frequencies = self.record.frequencies[:, None]
@@ -188,15 +135,3 @@ def _mix(components: Sequence[Component], angles: Array) -> Array:
         for channel, weight in rows[component].items():
             weights[channel] = weight
     return mix
-
-
-def _places(receivers: Receivers, options: ModelOptions, north: float) -> Places:
-    source, receiver = options.layouts()
-    shifts = (receiver.positions[:, None] - source.positions).reshape(-1, 2)
-    # Regular arrays give the same shift many times.
-    _, first, index = np.unique(shifts.round(9), axis=0, return_index=True, return_inverse=True)
-    weights = np.bincount(index.ravel(), np.outer(receiver.weights, source.weights).ravel())
-    nominal = np.abs(receivers.offsets)[:, None] * heading(receivers.bearings)
-    east, northing = np.moveaxis(nominal + shifts[first, None], -1, 0)
-    distances = np.hypot(east, northing).round(9)
-    return Places(distances, np.arctan2(east, northing) - np.radians(north), weights)

@@ -10,7 +10,6 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-from scipy.special import erf
 
 from anelastic.gather import Array
 from anelastic.modeling.wavelets import Wavelet
@@ -63,6 +62,8 @@ class Record:
         return np.maximum(np.arange(count), 1e-9) / period - 1j * self.damping / (2 * np.pi)
 
     def source_spectrum(self, wavelet: Wavelet) -> Array:
+        from scipy.special import erf
+
         width = np.pi * self.ringing
         passed = erf(width * (self.frequencies + self.fmax)) - erf(
             width * (self.frequencies - self.fmax)

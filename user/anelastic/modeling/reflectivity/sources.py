@@ -3,7 +3,7 @@
 Each function returns spectra of the shape (channel, frequency, depth, place).
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -15,9 +15,9 @@ from anelastic.modeling.reflectivity.kernel import Kernel
 from anelastic.modeling.reflectivity.lanes import LANES
 from anelastic.modeling.reflectivity.sampling import Band
 from anelastic.modeling.reflectivity.series import projection
-from anelastic.modeling.reflectivity.threads import in_order
+from anelastic.modeling.reflectivity.survey import Progress
+from anelastic.threads import in_order
 
-Progress = Callable[[Iterable[Any], int, str], Iterable[Any]]
 _BLOCK = 2**21  # numbers that one call of the kernel may return
 _KEPT = 2**25  # numbers that may be kept for the next model
 # Tiny, because the last arrivals are damped a hundred thousand times.

@@ -1,7 +1,8 @@
 """What is to be modelled: the source, the receivers and the record."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from anelastic.physics.arrays import ArrayOptions
 from anelastic.physics.qlaw import LawOptions
 
 Component = Literal["z", "r", "t", "p"]
+Progress = Callable[[Iterable[Any], int, str], Iterable[Any]]
 
 
 @dataclass(frozen=True, kw_only=True)
