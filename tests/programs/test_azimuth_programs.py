@@ -106,3 +106,7 @@ def test_bad_input_is_refused(more, complaint):
 def test_steps_refuse_each_others_files():
     shell(f"sfqazwindow {replace(SCENE, count=20).shoot().write()} > windows.rsf")
     assert "from sfqazratio" in refusal("sfqazinvert < windows.rsf")
+
+
+def test_sfqarray_refuses_a_time_in_ms():
+    assert "not ms" in refusal(f"sfqarray {DECATUR} t0=1300 vnmo=3700 fmin=25 fmax=50")

@@ -7,29 +7,18 @@ Example:
     sfqazwindow < bin.rsf offset=x.rsf azimuth=az.rsf t0=1 vnmo=2100 > windows.rsf
 """
 
-from dataclasses import dataclass
-
 from anelastic.cli.azimuth import SuperbinInput
 from anelastic.cli.azimuth_files import write_windows
 from anelastic.cli.program import program
 from anelastic.cli.run import Run
-from anelastic.cli.survey import SurveyOptions
+from anelastic.cli.survey import SupergatherOptions
 from anelastic.estimate.azimuth.event import WindowOptions
 from anelastic.formats.rsf_header import Axis
-from anelastic.options import Options, option
 from anelastic.survey.azimuth import Cutter
 
 
-@dataclass(frozen=True, kw_only=True)
-class Parameters(Options):
-    supergather: tuple[int, ...] = option((1,), "gathers to merge around each, as for sfqazimuth")
-
-    def check(self) -> None:
-        SurveyOptions(supergather=self.supergather)
-
-
 @program(reads="bin.rsf", writes="windows.rsf")
-def main(run: Run, data: SuperbinInput, options: WindowOptions, par: Parameters) -> None:
+def main(run: Run, data: SuperbinInput, options: WindowOptions, par: SupergatherOptions) -> None:
     with data.superbins(run, par.supergather) as (survey, picks):
         cutter, layout = Cutter.of(picks, options), survey.layout
         superbins = (cutter(bins) for block in survey.blocks({"ellipse": picks}) for bins in block)

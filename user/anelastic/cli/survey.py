@@ -18,7 +18,7 @@ from anelastic.cli.progress import progress
 from anelastic.cli.run import Run
 from anelastic.errors import InputError
 from anelastic.gather import Array
-from anelastic.options import option
+from anelastic.options import Options, option
 from anelastic.survey.blocks import Bin, Block, Measure, measure_block
 from anelastic.survey.journal import Journal
 from anelastic.survey.layout import LOCATION_COLUMNS
@@ -45,15 +45,12 @@ class SurveyInput(Offsets):
 
 
 @dataclass(frozen=True, kw_only=True)
-class SurveyOptions(ParallelOptions):
+class SupergatherOptions(Options):
     supergather: tuple[int, ...] = option(
         (1,),
         "odd numbers of gathers to merge around each, along and across the line",
         at_least=1,
         at_most=99,
-    )
-    resume: bool = option(
-        True, "keep finished blocks on the data path, so that the same command can go on from them"
     )
 
     def check(self) -> None:
@@ -64,6 +61,13 @@ class SurveyOptions(ParallelOptions):
     def keys(self) -> dict[str, object]:
         """For the result's header, since overlapping supergathers have correlated errors."""
         return {"supergather": ",".join(map(str, self.supergather))}
+
+
+@dataclass(frozen=True, kw_only=True)
+class SurveyOptions(SupergatherOptions, ParallelOptions):
+    resume: bool = option(
+        True, "keep finished blocks on the data path, so that the same command can go on from them"
+    )
 
 
 class SurveyRun:

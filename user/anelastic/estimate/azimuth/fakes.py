@@ -15,6 +15,8 @@ from anelastic.physics.arrays import ArrayOptions
 _OFFSETS, _FREQUENCIES = 41, 65
 # Below this response the logarithm is in a notch, and far from a line.
 _NOTCH = 0.1
+# With no record to compare it with, a later t0 is taken to be in ms.
+_LATEST = 20.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,6 +30,8 @@ class FakeOptions(ReachOptions, EllipseOptions, ArrayOptions):
         EllipseOptions.check(self)
         if not self.has_arrays:
             raise InputError("sarray= or rarray= is needed, such as sarray=line:3,20,45")
+        if self.t0 > _LATEST:
+            raise InputError(f"t0={self.t0:g} is above {_LATEST:g} s; times are in seconds, not ms")
         if self.fmin >= self.fmax:
             raise InputError(f"fmin={self.fmin:g} must be below fmax={self.fmax:g}")
         self.check_within(self.depth)
