@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from anelastic import InputError, LayeredModel, ray_gather
+from anelastic import DataWarning, InputError, LayeredModel, ray_gather
 from support import layered_gather, ricker
 
 
@@ -36,3 +36,16 @@ def test_a_late_arrival_does_not_wrap_around():
 def test_an_unphysical_layer_is_named(change, cause):
     with pytest.raises(InputError, match=cause):
         LayeredModel(**{"thick": [500, 0], "vp": [2000, 2500], "vs": 900, "rho": 2000} | change)
+
+
+def test_orthorhombic_columns_are_used_or_warned_of():
+    def gather(**columns):
+        model = LayeredModel([500, 0], [2000, 2500], 900, 2000, qp=50, **columns)
+        return ray_gather(model, [900], nt=400).traces
+
+    vti = gather(epsilon=0.2, delta=0.1)
+    assert np.array_equal(gather(epsilon1=0.2, epsilon2=0.2, delta1=0.1, delta2=0.1), vti)
+    with pytest.warns(DataWarning, match="layer 1: moveout varies with azimuth"):
+        assert np.array_equal(gather(epsilon2=0.4, delta2=0.2), vti)
+    with pytest.warns(DataWarning, match="epsilonq and deltaq"):
+        gather(deltaq2=0.5)

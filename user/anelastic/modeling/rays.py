@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from anelastic.errors import InputError
+from anelastic.errors import InputError, warn
 from anelastic.gather import Array, Gather
 from anelastic.modeling.wavelets import ricker_spectrum
 from anelastic.options import option
@@ -15,6 +15,7 @@ from anelastic.physics.zoeppritz import pp_coefficients
 from anelastic.spectra.fourier import fast_length, phasor
 
 MAX_GATHER_SAMPLES = 2**27
+_Q_ANISOTROPY = ("epsilonq", "deltaq")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,6 +42,8 @@ def synthesize(model: LayeredModel, offsets: Array, options: RayOptions) -> Gath
             f"offsets reach {np.abs(offsets).max():g} but the model is {model.tops[-1]:g} deep; "
             "use one length unit"
         )
+    if any(model.in_plane(name, plane)[:-1].any() for name in _Q_ANISOTROPY for plane in (1, 2)):
+        warn("rays take qp in every direction; sfqmodel honours epsilonq and deltaq")
     moveouts = [Moveout.from_model(model, interface) for interface in range(1, len(model))]
     arrivals = [moveout.time_at(offsets) for moveout in moveouts]
     tail = 8 / options.freq

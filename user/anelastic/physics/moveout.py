@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from anelastic.errors import InputError
+from anelastic.errors import InputError, warn
 from anelastic.gather import Array
 from anelastic.physics.layers import LayeredModel
 
@@ -27,11 +27,21 @@ class Moveout:
     @classmethod
     def from_model(cls, model: LayeredModel, interface: int) -> Self:
         """Down to the base of layer `interface`, counted from 1."""
-        stretch = 1 + 2 * model.delta[:interface]
+        first, second = (
+            np.array([model.in_plane(name, plane)[:interface] for name in ("epsilon", "delta")])
+            for plane in (1, 2)
+        )
+        for layer in np.flatnonzero((first != second).any(axis=0))[:1]:
+            warn(
+                f"layer {layer + 1}: moveout varies with azimuth, "
+                "but the mean of the two vertical planes is used"
+            )
+        epsilon, delta = (first + second) / 2
+        stretch = 1 + 2 * delta
         return cls(
             2 * model.thick[:interface] / model.vp[:interface],
             model.vp[:interface] * np.sqrt(stretch),
-            (model.epsilon - model.delta)[:interface] / stretch,
+            (epsilon - delta) / stretch,
         )
 
     @cached_property
