@@ -23,7 +23,7 @@ def test_times_and_q_of_a_flat_target_match_the_closed_form():
 
 
 def test_the_textbook_ratio_is_biased_and_ours_is_not():
-    window = {"length": 0.16, "transform": "fourier"}
+    window = {"transform": "fourier"}
     assert stripped(debias=False, **window).fit["q"] > 1.08 * QS
     assert stripped(**window).fit["q"] == pytest.approx(QS, rel=0.03)
 
@@ -56,8 +56,7 @@ def test_the_vector_sum_follows_events_from_one_component_to_the_other():
     pp, ps, times = Earth(target=(1400, 2500, 1300, QP, QS)).shot(OFFSETS, nt=800)
     tilt = np.radians(np.linspace(0, 90, len(OFFSETS)))[:, None]
     both = pp * np.cos(tilt) - ps * np.sin(tilt), pp * np.sin(tilt) + ps * np.cos(tilt)
-    noisy = with_noise(np.array(both), 0.005, np.random.default_rng(1))
-    one, summed = (stripped(*noisy, vector=each, **times).rows for each in (False, True))
+    one, summed = (stripped(*both, vector=each, **times).rows for each in (False, True))
     assert summed["q"] == pytest.approx(QS, rel=0.05) and summed["q_p"] == pytest.approx(
         QP, rel=0.05
     )

@@ -47,13 +47,16 @@ def fit_curve(
         for odd in range(1 if symmetric else min(even, _MOST_ODD) + 1)
         if even + odd <= max(count // 2, min(count - 1, 2), 1)
     ]
+    # On one side of the source an odd term can mimic an even one, and it spoils the near slopes.
+    odd_price = 1 if offsets.min() * offsets.max() < 0 else 3
     given = trusted = np.ones(len(times)) if weights is None else weights / weights.mean()
     for _ in range(_REWEIGHTINGS):
         curves = [_least_squares(offsets, times, trusted, *order) for order in orders]
         misses = np.array([times - curve.time(offsets) for curve in curves])
         variances = np.maximum(misses**2 @ trusted / trusted.sum(), tolerance**2)
         scores = [
-            information(each, sum(n), len(times)) for each, n in zip(variances, orders, strict=True)
+            information(each, even + odd_price * odd, len(times))
+            for each, (even, odd) in zip(variances, orders, strict=True)
         ]
         best = int(np.argmin(scores))
         trusted = given * outlier_weights(misses[best] * np.sqrt(given), 5 * tolerance)

@@ -6,7 +6,7 @@ import numpy as np
 
 from anelastic.estimate.picking.curves import information, robust_fit
 from anelastic.gather import Array, Gather
-from anelastic.spectra.fourier import envelope, peak_position
+from anelastic.spectra.fourier import envelope
 from anelastic.spectra.segments import dominant_frequency, samples_around
 
 _AMPLITUDE_TERMS = (1, 2, 3, 4, 6, 8, 11)
@@ -14,6 +14,7 @@ _AMPLITUDE_TERMS = (1, 2, 3, 4, 6, 8, 11)
 _CLOSE_ENOUGH = 0.03
 # The energy of the smooth amplitudes over the variance about them. Noise alone seldom gives this.
 _LEAST_COHERENCE = 60.0
+_CREST = 0.75
 
 
 @dataclass(frozen=True)
@@ -94,8 +95,11 @@ def pulse_centre(segments: Array, amplitudes: Array, reach: float) -> float:
     height = envelope(amplitudes.real @ segments + quadrature(amplitudes.imag @ segments))
     lags = np.arange(len(height)) - len(height) // 2
     nearest = int((height * np.exp(-((lags / reach) ** 8))).argmax())
-    first = max(nearest - 2, 0)
-    return float(lags[first] + peak_position(height[first : nearest + 3]))
+    # The envelope's top is flat, so noise moves its highest sample far more than its centroid.
+    crest = height - _CREST * height[nearest]
+    runs = np.cumsum(crest <= 0)
+    mass = np.maximum(crest, 0) * (runs == runs[nearest])
+    return float(mass @ lags / (mass.sum() + 1e-300))
 
 
 def _smoothed(values: Array, basis: Array) -> Array:

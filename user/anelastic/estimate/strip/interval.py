@@ -13,7 +13,7 @@ from anelastic.estimate.strip.loss import Loss
 from anelastic.gather import Array
 
 # An event is weak below this share of its largest amplitude, and its errors grow as it fades.
-_WEAK = 0.25
+_WEAK = 0.3
 # A row is spoilt where a crossing event had this share of its own event's amplitude.
 _CROSSED = 0.3
 # It is also spoilt past this many errors from its neighbours, or this multiple of their error,
