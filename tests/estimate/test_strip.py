@@ -23,7 +23,7 @@ def test_times_and_q_of_a_flat_target_match_the_closed_form():
 
 
 def test_the_textbook_ratio_is_biased_and_ours_is_not():
-    window = {"transform": "fourier"}
+    window = {"transform": "gabor", "contrast": False}
     assert stripped(debias=False, **window).fit["q"] > 1.08 * QS
     assert stripped(**window).fit["q"] == pytest.approx(QS, rel=0.03)
 
