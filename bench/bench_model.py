@@ -125,9 +125,10 @@ def against_layers():
         print(f"{count:4} layers: {1e3 * seconds[1] / count:.2f} ms of CPU a layer")
 
 
-with tempfile.TemporaryDirectory() as folder:
-    os.chdir(folder)
-    warnings.filterwarnings("ignore", "Sample spacing")
-    os.environ["DATAPATH"] = "./"
-    against_pygrt()
-    against_layers()
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        warnings.filterwarnings("ignore", "Sample spacing")
+        os.environ["DATAPATH"] = "./"
+        against_pygrt()
+        against_layers()

@@ -94,6 +94,7 @@ def test_noise_alone_and_too_few_traces_give_no_estimate():
         ({"fmax": 200}, "Nyquist"),
         ({"fmin": 110, "fmax": 120}, "no signal"),
         ({"tshot": 60}, "not ms"),
+        ({"sz": 1e9}, "sz=1e.09 is too deep"),
         ({"xmin": 500}, "no trace"),
         ({"elevation": [1, 2]}, "2 elevations"),
         ({"method": "strip", "alpha": [1, 1]}, "alpha"),

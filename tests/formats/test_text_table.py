@@ -59,7 +59,7 @@ def test_encodings(encoding):
         (GERMAN.replace("1500", "1.500"), "line 2: vp '1.500' may mean 1500 or 1.5"),
         (CLEAN.replace("1500", "1,500"), "line 2: vp '1,500' may mean 1500 or 1.5"),
         (COMMAS.replace("12.5", "12,5"), "line 2: 6 values for 5 columns; decimal commas need"),
-        (COMMAS.replace("2400", ""), "line 3: vp has no value"),
+        (COMMAS.replace("1300", ""), "line 3: vs has no value"),
         (COMMAS.replace("12.5", "#DIV/0!"), "line 2: thick '#DIV/0!' is not a number"),
         (CLEAN.replace(" 1300", ""), "line 3: 4 values for 5 columns"),
         (CLEAN.replace("qp", "qpp"), "line 1: unknown column 'qpp'; did you mean qp"),

@@ -4,7 +4,10 @@ import numpy as np
 import pytest
 
 from anelastic import read_rsf, read_table, write_rsf
+from anelastic.cli.near import scan_mapper
 from anelastic.formats.model_text import model_text
+from anelastic.survey.parallel import ParallelOptions
+from anelastic.threads import core_count
 from near_support import DT, ELASTIC, OFFSETS, TRUTH, WAVELET, shot
 from support import refusal, shell, table
 
@@ -52,6 +55,17 @@ def test_a_cluster_scans_as_this_machine_does():
         assert (here["qp"][here[name].argmin()], here["qs"][here[name].argmin()]) == (30, 15)
 
 
+def threads_of_the_modeller(row):
+    return core_count()
+
+
+def test_workers_share_the_cores():
+    before = core_count()
+    spread = scan_mapper(ParallelOptions(workers=2))
+    assert list(spread(threads_of_the_modeller, [[], []])) == [max(before // 2, 1)] * 2
+    assert core_count() == before
+
+
 def test_windows_follow_receivers_on_hills():
     """A receiver 5 m up gets the S head wave later by 5·√(1/280² − 1/650²) s: four samples."""
     heights = 5.0 * (np.arange(len(OFFSETS)) >= 12)
@@ -69,3 +83,5 @@ def test_windows_follow_receivers_on_hills():
 def test_refusals():
     assert "has 2 layers" in refusal(f"sfqnearscan {INPUTS} model=model.txt layer=3")
     assert "length=300" in refusal("sfqwavelet < shot.rsf length=300")
+    write_shot(0 * shot().traces)
+    assert "all 20 traces are dead" in refusal("sfqwavelet < shot.rsf")

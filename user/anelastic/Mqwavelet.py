@@ -19,8 +19,11 @@ from anelastic.formats.rsf_header import Axis
 
 @program(reads="shot.rsf", writes="wavelet.rsf")
 def main(run: Run, options: WaveletOptions, offsets: Offsets) -> None:
+    shot = merged(list(offsets.open(run)))
+    if not shot.is_live().any():
+        raise InputError(f"all {len(shot.traces)} traces are dead, constant or not finite")
     try:
-        wavelet = estimate_wavelet(merged(list(offsets.open(run))).without_dead(), options)
+        wavelet = estimate_wavelet(shot.without_dead(), options)
     except Unmeasurable as failure:
         raise InputError(str(failure)) from None
     time = Axis(len(wavelet.samples), wavelet.start, wavelet.dt, "Time", "s")

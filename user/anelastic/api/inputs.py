@@ -9,7 +9,9 @@ from anelastic.errors import InputError
 from anelastic.formats.gathers import GatherStream
 from anelastic.formats.model import read_model
 from anelastic.formats.rsf import RsfReader, read_rsf
+from anelastic.formats.wavelet import read_wavelet
 from anelastic.gather import Array, Gather
+from anelastic.modeling.wavelets import Wavelet
 from anelastic.physics.layers import LayeredModel
 
 
@@ -51,3 +53,16 @@ def as_gather(
         if gathers.count > 1:
             raise InputError(f"{reader.source} holds {gathers.count} gathers, but one is needed")
         return next(iter(gathers))
+
+
+def as_wavelet(value: Any, dt: float | None, start: float) -> Wavelet | None:
+    if value is None or isinstance(value, Wavelet):
+        return value
+    if is_file(value):
+        with RsfReader.open(value) as reader:
+            # A file that m8r made from an array has no axes.
+            if dt is None or reader.header.text("d1"):
+                return read_wavelet(reader)
+    if dt is None:
+        raise InputError("a wavelet given as an array needs dt=")
+    return Wavelet(as_array(value), dt, start)

@@ -4,14 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from anelastic.api.inputs import as_array, as_model, is_file
-from anelastic.errors import InputError
-from anelastic.formats.rsf import RsfReader
-from anelastic.formats.wavelet import read_wavelet
+from anelastic.api.inputs import as_array, as_model, as_wavelet
 from anelastic.gather import Gather
 from anelastic.modeling.reflectivity.modeller import Modeller
 from anelastic.modeling.reflectivity.survey import ModelOptions, Receivers
-from anelastic.modeling.wavelets import Wavelet
 
 
 def model_gather(
@@ -38,22 +34,9 @@ def model_gather(
     layers = as_model(model)
     receivers = Receivers(as_array(offset), as_array(rz), as_array(azimuth))
     modeller = Modeller(
-        layers, receivers, settings, _as_wavelet(wavelet, settings.dt, wavelet_start)
+        layers, receivers, settings, as_wavelet(wavelet, settings.dt, wavelet_start)
     )
     traces = modeller.traces(layers)[0].swapaxes(0, 1).reshape(-1, modeller.record.nt)
     is_well = len(receivers.offsets) == 1 < len(receivers.depths)
     positions = receivers.depths if is_well else np.repeat(receivers.offsets, len(receivers.depths))
     return Gather(traces.astype(np.float32), modeller.record.dt, positions)
-
-
-def _as_wavelet(value: Any, dt: float | None, start: float) -> Wavelet | None:
-    if value is None or isinstance(value, Wavelet):
-        return value
-    if is_file(value):
-        with RsfReader.open(value) as reader:
-            # A file that m8r made from an array has no axes.
-            if dt is None or reader.header.text("d1"):
-                return read_wavelet(reader)
-    if dt is None:
-        raise InputError("a wavelet given as an array needs dt=")
-    return Wavelet(as_array(value), dt, start)

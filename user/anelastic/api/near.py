@@ -4,8 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from anelastic.api.inputs import as_array, as_gather, as_model, is_file
-from anelastic.api.model import _as_wavelet
+from anelastic.api.inputs import as_array, as_gather, as_model, as_wavelet, is_file
 from anelastic.estimate.near.options import NearOptions
 from anelastic.estimate.near.result import estimate
 from anelastic.formats.gathers import GatherStream
@@ -38,7 +37,7 @@ def near_surface_q(
             options[name] = tuple(np.ravel(options[name]))
     settings = NearOptions.from_keywords(options)
     shots = _as_shots(data, dt, None if offset is None else as_array(offset), start)
-    source = _as_wavelet(wavelet, shots[0].dt, wavelet_start)
+    source = as_wavelet(wavelet, shots[0].dt, wavelet_start)
     heights = None if elevation is None else as_array(elevation).ravel()
     return estimate(shots, as_model(model), source, settings, heights).columns
 

@@ -1,7 +1,9 @@
 """What the programs that match energies share: their files, and the spreading of a scan."""
 
+import os
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from anelastic.cli.gathers import Offsets
 from anelastic.cli.progress import progress
@@ -20,6 +22,7 @@ from anelastic.options import InputPath, OutputPath, option, required
 from anelastic.physics.layers import LayeredModel
 from anelastic.plot import check_figure_name
 from anelastic.survey.parallel import ParallelOptions, ordered_map
+from anelastic.threads import core_count
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,6 +61,15 @@ class ShotFiles(Offsets):
 
 def scan_mapper(parallel: ParallelOptions) -> Mapper:
     def spread(function: Callable[[Row], Array], rows: Sequence[Row]) -> Iterable[Array]:
+        workers = min(parallel.workers or core_count(), len(rows))
+        if workers > 1 and not parallel.scheduler:
+            function = partial(_on_threads, max(core_count() // workers, 1), function)
         return progress(ordered_map(function, rows, len(rows), parallel), len(rows), "rows")
 
     return spread
+
+
+def _on_threads(threads: int, function: Callable[[Row], Array], row: Row) -> Array:
+    """Keeps the modeller in a worker process to its share of the cores."""
+    os.environ["OMP_NUM_THREADS"] = str(threads)
+    return function(row)

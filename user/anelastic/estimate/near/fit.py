@@ -1,6 +1,5 @@
 """All layers together, by Gauss-Newton steps from a coarse scan."""
 
-from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,9 +11,9 @@ from anelastic.estimate.near.misfit import Linearised, Misfit
 from anelastic.estimate.near.options import NearOptions
 from anelastic.estimate.near.unknowns import Unknowns
 from anelastic.gather import Array
+from anelastic.modeling.reflectivity.survey import Progress
 from anelastic.physics.layers import LayeredModel
 
-Progress = Callable[[Iterable[int], int, str], Iterable[int]]
 _COARSE_QS = (6.0, 15.0, 40.0, 100.0)
 # Share of the offsets, hold on Q and most rounds. Wrong velocities put far arrivals into the wrong
 # windows, where Q would be bent to explain them, so the near offsets come first.

@@ -36,7 +36,7 @@ def prepare(
         wavelet = estimate_wavelet(data, WaveletOptions())
     band = choose_band(data, options, wavelet)
     wt = options.wt or 2 / band.centre
-    _check_scales(data, model, band, wt)
+    _check_scales(data, model, band, wt, options.sz)
 
     dt = 0.42 / band.high
     pulse, middle = _centred_pulse(wavelet, band, dt, wt)
@@ -93,7 +93,7 @@ def _check_model(model: LayeredModel) -> None:
         raise InputError(f"layer {layer + 1} is a fluid, but the method is for land records")
 
 
-def _check_scales(data: Gather, model: LayeredModel, band: Band, wt: float) -> None:
+def _check_scales(data: Gather, model: LayeredModel, band: Band, wt: float, sz: float) -> None:
     duration, period = data.end - data.start, 1 / band.centre
     if not period / 2 <= wt <= duration / 2:
         raise InputError(
@@ -101,11 +101,14 @@ def _check_scales(data: Gather, model: LayeredModel, band: Band, wt: float) -> N
             f"and half the record, {duration / 2:.3g} s"
         )
     near, far = data.positions.min(), data.positions.max()
-    if near / model.vp.max() > data.end - min(data.start, 0) or far / model.vs.min() < period / 2:
+    reach = model.vp.max() * (data.end - min(data.start, 0))
+    if near > reach or far / model.vs.min() < period / 2:
         raise InputError(
             f"offsets of {near:g} to {far:g} do not suit velocities of {model.vs.min():g} to "
             f"{model.vp.max():g} and a record of {duration:g} s; use one length unit for both"
         )
+    if np.hypot(near, sz) > reach:
+        raise InputError(f"sz={sz:g} is too deep for any wave to arrive within the record")
 
 
 def _centred_pulse(wavelet: Wavelet, band: Band, dt: float, wt: float) -> tuple[Gather, float]:
