@@ -51,7 +51,7 @@ def write_pairs(
 
 def read_pairs(reader: RsfReader) -> Iterator[tuple[Pairs | None, Notes]]:
     for arrays, notes in _PAIRS.unpack(reader):
-        scalars = {name: notes[name] for name in _PAIR_SCALARS}
+        scalars: dict[str, Any] = {name: notes[name] for name in _PAIR_SCALARS}
         arrays |= {name: arrays[name] ** 2 for name in ("noise_spectra", "noise_gains") if arrays}
         yield (Pairs(**_with_vectors(arrays), **scalars) if arrays else None), _reported(notes)
 
