@@ -45,7 +45,7 @@ def _follow(
     known = np.log(strength) - 2j * np.pi * spectrum.frequencies * lag
     # Each pass spends its bins near the band, which may be a small part of the sweep.
     centres = spectrum.frequencies[strength > 0.05 * strength.max()]
-    for _ in range(_PASSES):
+    for step in range(_PASSES):
         sought = spectrum.span(*(centres.mean() + np.ptp(centres) * np.array([-3, 3])))
         part = spectrum.select(sought)
         bins = Bins(part.frequencies, _BINS)
@@ -61,6 +61,8 @@ def _follow(
         logs = np.log(np.abs(mean)) + 1j * np.unwrap(np.angle(mean))
         logs += bins(known[sought])[band]
         known = _extend(centres, logs, np.sqrt(np.minimum(clarity, 100)), spectrum.frequencies)
+        if step and len(band) == len(left) and len(part.cross) == len(spectrum.cross):
+            break
     unit = np.exp(1j * np.angle(bins(part.cross * np.exp(-known[sought]))[band]))
     if abs(unit.sum()) ** 2 < _DETECTED * np.var(unit) * len(band):
         raise Unmeasurable(Flag.NO_EVENT)
