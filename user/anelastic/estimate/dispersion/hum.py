@@ -13,8 +13,10 @@ def without_hum(trace: Array, length: int, kept: Array) -> tuple[Array, Array]:
 
     Lines are subtracted in time, since a notch alone would leave their wide skirts.
     """
+    from scipy.fft import rfft  # keeps its plan, which is most of the work at an awkward length
+
     is_clean = np.ones(len(kept), bool)
-    spectrum = np.fft.rfft(trace, length)[kept]
+    spectrum = rfft(trace, length)[kept]
     for _ in range(_MOST_LINES):
         power = np.abs(spectrum) ** 2
         heights = is_clean * power / _typical(power)
@@ -25,7 +27,7 @@ def without_hum(trace: Array, length: int, kept: Array) -> tuple[Array, Array]:
         tones = tone * np.vander(np.linspace(-1, 1, len(trace)), 5)
         tones = np.hstack([tones.real, tones.imag])
         trace = trace - tones @ np.linalg.lstsq(tones, trace)[0]
-        spectrum = np.fft.rfft(trace, length)[kept]
+        spectrum = rfft(trace, length)[kept]
         is_clean[max(line - _NOTCH, 0) : line + _NOTCH + 1] = False
     return spectrum, is_clean
 
