@@ -18,7 +18,8 @@ from anelastic.spectra.fourier import fast_length
 
 # Cycles of the kernel from one trace to the next, between which the output fades to nothing.
 ALIAS_FADE = (0.5, 0.75)
-_MAX_KERNEL_VALUES = 2**24
+_MAX_KERNEL_VALUES = 2**22
+_STEPS_A_RADIAN = 512
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -109,16 +110,24 @@ def _kernel(slownesses: bytes, frequencies: bytes, offsets: bytes, options: Taup
     """Shape (frequency, slowness, offset). Arrays come as bytes so that surveys can reuse it."""
     p, f, x = np.abs(np.frombuffer(slownesses)), np.frombuffer(frequencies), np.frombuffer(offsets)
     cycles = np.outer(f, p)
-    angle = (2 * np.pi * cycles).astype(np.float32)[..., None] * x.astype(np.float32)
     if options.source == "point":
-        from scipy.special import j0
-
-        kernel = j0(angle)
+        steps = (2 * np.pi * _STEPS_A_RADIAN * cycles).astype(np.float32)[..., None] * x.astype(
+            np.float32
+        )
+        kernel = _bessel_table(int(steps[-1].max() + 1).bit_length()).take(steps.astype(np.int32))
     else:
-        kernel = np.cos(angle)
+        kernel = np.cos((2 * np.pi * cycles).astype(np.float32)[..., None] * x.astype(np.float32))
     kernel *= _quadrature(x, options).astype(np.float32)
     kernel *= (1 - _fade(cycles * trace_spacing(x), *ALIAS_FADE)).astype(np.float32)[..., None]
     return kernel
+
+
+@lru_cache(maxsize=2)
+def _bessel_table(bits: int) -> Array:
+    """J0 in the middle of 2^bits steps. Where geometry varies, every gather needs a new kernel."""
+    from scipy.special import j0
+
+    return j0((np.arange(2**bits) + 0.5) / _STEPS_A_RADIAN).astype(np.float32)
 
 
 def _quadrature(offsets: Array, options: TaupOptions) -> Array:
