@@ -114,6 +114,6 @@ def test_the_gather_of_an_independent_code():
     truth = read_model(folder / "near-model.txt")
     model = replace(truth, qp=np.inf, qs=np.inf)
     source = {"wavelet": folder / "near-wavelet.rsf", "sz": 2, "law": "futterman", "fref": 62.5}
-    result = near_surface_q(folder / "near.rsf", model, **source, xmax=300)
+    result = near_surface_q(folder / "near.rsf", model, **source, xmax=200)
     for name in ("qp", "qs"):
         assert result[name][:2] == pytest.approx(getattr(truth, name)[:2], rel=0.1)

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -5,7 +6,10 @@ import pytest
 
 from anelastic import read_rsf, read_table, write_rsf
 from anelastic.cli.near import scan_mapper
+from anelastic.estimate.near.options import MatchOptions
+from anelastic.estimate.near.prepare import prepare
 from anelastic.formats.model_text import model_text
+from anelastic.modeling.wavelets import Wavelet
 from anelastic.survey.parallel import ParallelOptions
 from anelastic.threads import core_count
 from near_support import DT, ELASTIC, OFFSETS, TRUTH, WAVELET, shot
@@ -46,6 +50,7 @@ def test_a_cluster_scans_as_this_machine_does():
     distributed = pytest.importorskip("distributed")
     shell(f"sfqnearscan {INPUTS} model=true.txt {GRID} workers=1 plot=scan.png > here.rsf")
     settings = {"n_workers": 1, "host": "127.0.0.1", "dashboard_address": None}
+    settings |= {"processes": False, "protocol": "tcp", "threads_per_worker": 1}
     with distributed.LocalCluster(**settings, scheduler_kwargs={"dashboard": False}) as cluster:
         scheduler = f"scheduler={cluster.scheduler_address}"
         shell(f"sfqnearscan {INPUTS} model=true.txt {GRID} {scheduler} > there.rsf")
@@ -73,11 +78,15 @@ def test_windows_follow_receivers_on_hills():
     traces[12:] = np.roll(traces[12:], 4, axis=1)
     write_shot(traces)
     write_rsf("heights.rsf", heights)
-    command = f"sfqenergy {INPUTS} model=true.txt tshot=0"
-    flat, hilly = table(command), table(f"{command} elevation=heights.rsf plot=energy.png")
-    assert (hilly["s_refr_time"] - flat["s_refr_time"])[12:] == pytest.approx(4 * DT, abs=2e-4)
-    misses = [np.abs(np.log(each["s_refr"] / each["s_refr_model"])[12:]) for each in (flat, hilly)]
-    assert misses[1].max() < 0.05 < misses[0].max()
+    hilly = table(f"sfqenergy {INPUTS} model=true.txt tshot=0 elevation=heights.rsf plot=e.png")
+    options = MatchOptions(sz=1, fref=25, tshot=0)
+    flat = prepare([replace(shot(), traces=traces)], TRUTH, Wavelet(WAVELET, DT), options)
+    s_refr = np.s_[12:, 1, 0, 1]
+    later = hilly["s_refr_time"][12:] - flat.origins[12:] - flat.field_times[s_refr]
+    assert later == pytest.approx(4 * DT, abs=2e-4)
+    energies = (hilly["s_refr"][12:], flat.recorded_curves[s_refr])
+    misses = np.abs(np.log(energies / hilly["s_refr_model"][12:])).max(axis=1)
+    assert misses[0] < 0.05 < misses[1]
 
 
 def test_refusals():

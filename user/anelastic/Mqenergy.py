@@ -15,7 +15,7 @@ import numpy as np
 from anelastic.cli.near import ShotFiles
 from anelastic.cli.program import program
 from anelastic.cli.run import Run
-from anelastic.estimate.near.curves import PATHS, WAVES
+from anelastic.estimate.near.curves import PATHS, WAVES, count_interfaces
 from anelastic.estimate.near.options import MatchOptions
 from anelastic.estimate.near.scan import with_weak_loss
 from anelastic.formats.rsf_header import Axis
@@ -24,12 +24,12 @@ from anelastic.formats.rsf_header import Axis
 @program(reads="shot.rsf", writes="energy.rsf")
 def main(run: Run, files: ShotFiles, options: MatchOptions) -> None:
     matching = files.matching(run, options)
+    layers, offsets = 1 + np.arange(count_interfaces(matching.model)), matching.recorded.positions
     modelled = matching.modelled_curves(with_weak_loss(matching.model))
     if files.plot:
         from anelastic.plot.near import draw_energy
 
         draw_energy(run.file(files.plot), matching, modelled)
-    layers, offsets = np.arange(1, len(matching.model)), matching.recorded.positions
     times = matching.field_times + matching.origins[:, None, None, None]
     columns = {"offset": offsets, "layer": layers[:, None], "trace": matching.channels}
     for wave, path in np.ndindex(len(WAVES), len(PATHS)):

@@ -24,6 +24,12 @@ def as_array(value: Any) -> Array:
     return read_rsf(value)[0] if is_file(value) else np.asarray(value)
 
 
+def with_tuples(keywords: dict[str, Any], *names: str) -> dict[str, Any]:
+    """The parameters `names` are lists, for which a caller may give a number or an array."""
+    given = (name for name in names if keywords.get(name) is not None)
+    return keywords | {name: tuple(np.ravel(keywords[name])) for name in given}
+
+
 def as_model(value: Any) -> LayeredModel:
     return value if isinstance(value, LayeredModel) else read_model(value)
 

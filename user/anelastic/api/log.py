@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from anelastic.api.inputs import as_array
+from anelastic.api.inputs import as_array, with_tuples
 from anelastic.errors import InputError
 from anelastic.formats.las import CurveOptions, log_from_samples, read_log
 from anelastic.modeling.blocking import BlockOptions, block_log
@@ -22,9 +22,7 @@ def model_from_log(
     `vs` and `rho` in m/s and kg/m³: each an array or an RSF file, with NaN in its gaps. Keywords
     are the parameters of `sfqlog`, such as block, top, bottom, overburden, qp and qs.
     """
-    for name in ("qp", "qs", "zq"):
-        if options.get(name) is not None:
-            options[name] = tuple(np.ravel(options[name]))
+    options = with_tuples(options, "qp", "qs", "zq")
     if vp is not None:
         depth = as_array(log).astype(float).ravel()
         curves = (

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from anelastic.api.inputs import as_array, as_gather, as_model, as_wavelet, is_file
+from anelastic.api.inputs import as_array, as_gather, as_model, as_wavelet, is_file, with_tuples
 from anelastic.estimate.near.options import NearOptions
 from anelastic.estimate.near.result import estimate
 from anelastic.formats.gathers import GatherStream
@@ -32,10 +32,7 @@ def near_surface_q(
     the data from the time `wavelet_start`; without it, it is estimated from the nearest trace.
     Other keywords are the parameters of `sfqnear`, and the result has its columns, a value a layer.
     """
-    for name in ("selev", "alpha"):
-        if options.get(name) is not None:
-            options[name] = tuple(np.ravel(options[name]))
-    settings = NearOptions.from_keywords(options)
+    settings = NearOptions.from_keywords(with_tuples(options, "selev", "alpha"))
     shots = _as_shots(data, dt, None if offset is None else as_array(offset), start)
     source = as_wavelet(wavelet, shots[0].dt, wavelet_start)
     heights = None if elevation is None else as_array(elevation).ravel()
@@ -46,11 +43,13 @@ def _as_shots(data: Any, dt: float | None, offset: Array | None, start: float) -
     if is_file(data):
         with RsfReader.open(data) as reader:
             return list(GatherStream(reader, offset))
-    if isinstance(data, Gather) or not len(data):
-        return [as_gather(data, dt, offset, start)]
-    if not (is_file(data[0]) or isinstance(data[0], Gather) or np.ndim(data[0]) == 2):
+    if isinstance(data, Gather) or not len(data) or not _is_shot(data[0]):
         return [as_gather(data, dt, offset, start)]
     is_own = offset is not None and offset.ndim == 2 and len(offset) == len(data)
     offsets = list(offset) if is_own and offset is not None else [offset] * len(data)
     pairs = zip(data, offsets, strict=True)
     return [shot for each, positions in pairs for shot in _as_shots(each, dt, positions, start)]
+
+
+def _is_shot(value: Any) -> bool:
+    return is_file(value) or isinstance(value, Gather) or np.ndim(value) == 2

@@ -51,8 +51,6 @@ class ShotFiles(Offsets):
 
     def matching(self, run: Run, options: MatchOptions) -> Matching:
         shots, model, wavelet, elevation = self.load(run)
-        if len(model) == 1:
-            raise InputError("the model is a half-space, which has no reflections or refractions")
         try:
             return prepare(shots, model, wavelet, options, elevation)
         except Unmeasurable as failure:

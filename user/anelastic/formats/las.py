@@ -1,6 +1,5 @@
 """Sonic, shear and density curves from LAS files, through lasio."""
 
-import codecs
 import io
 import logging
 import re
@@ -12,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from anelastic.errors import InputError, warn
+from anelastic.formats.text import read_lines
 from anelastic.gather import Array
 from anelastic.options import Options, option
 from anelastic.physics.logs import FOOT, WellLog
@@ -62,13 +62,12 @@ class CurveOptions(Options):
 
 
 def read_log(path: str | Path, options: CurveOptions) -> WellLog:
+    text = "\n".join(read_lines(path))
     try:
-        las = _parse(Path(path).read_bytes())
+        las = _parse(text)
         depth = _depths(las, options)
         vp, vs, rho = (_curve(las, each, options) for each in (_SONIC, _SHEAR, _DENSITY))
         return log_from_samples(depth, vp, vs, rho)
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from None
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
@@ -86,20 +85,17 @@ def log_from_samples(depth: Array, vp: Array, vs: Array, rho: Array) -> WellLog:
     return WellLog(depth[rows], log.vp[rows], log.vs[rows], log.rho[rows])
 
 
-def _parse(content: bytes) -> Any:
+def _parse(text: str) -> Any:
     import lasio
 
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        text = content.decode("utf-16", errors="replace")
-    else:
-        text = content.decode("utf-8-sig", errors="replace")
-    text = text.replace("\x1a", "").replace("\xa0", " ").replace("\u2212", "-")
-    if not re.search(r"(^|[\r\n])\s*~(A|Log_Data)", text, re.IGNORECASE):
+    # Bytes of an unknown code page become U+FFFD, which can be printed.
+    text = re.sub("[\udc80-\udcff]", "\ufffd", text).replace("\xa0", " ").replace("\u2212", "-")
+    if not re.search(r"(^|\n)\s*~(A|Log_Data)", text, re.IGNORECASE):
         raise InputError("not a LAS file with data: it has no ~A section")
     logger, remarks = logging.getLogger("lasio"), BufferingHandler(10_000)
     logger.addHandler(remarks)
     try:
-        las = lasio.read(io.StringIO(text, newline=None), ignore_header_errors=True)
+        las = lasio.read(io.StringIO(text), ignore_header_errors=True)
     except Exception as error:  # lasio raises many kinds for a damaged file
         reason = (str(error).strip().splitlines() or [type(error).__name__])[-1]
         raise InputError(f"the file is damaged or cut short ({reason})") from None

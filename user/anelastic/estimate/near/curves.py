@@ -2,12 +2,20 @@
 
 import numpy as np
 
+from anelastic.errors import InputError
 from anelastic.gather import Array
 from anelastic.physics.layers import LayeredModel
 from anelastic.physics.moveout import Moveout
 
 WAVES = ("p", "s")
 PATHS = ("reflection", "refraction")
+
+
+def count_interfaces(model: LayeredModel) -> int:
+    """For the steps that need at least one."""
+    if len(model) == 1:
+        raise InputError("the model is a half-space, which has no reflections or refractions")
+    return len(model) - 1
 
 
 def traveltimes(

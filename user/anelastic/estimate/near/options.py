@@ -6,8 +6,10 @@ from typing import Literal
 import numpy as np
 
 from anelastic.errors import InputError
+from anelastic.estimate.near.curves import count_interfaces
 from anelastic.gather import Array
 from anelastic.options import Options, option
+from anelastic.physics.layers import LayeredModel
 from anelastic.physics.qlaw import LawOptions
 
 
@@ -59,10 +61,9 @@ class ScanOptions(MatchOptions):
     def grid(self) -> Array:
         return np.linspace(self.qmin, self.qmax, self.nq)
 
-    def layer_weights(self, interfaces: int) -> Array:
+    def layer_weights(self, model: LayeredModel) -> Array:
         """α of each interface, adding up to 1; those that `alpha` does not reach get 0."""
-        if not interfaces:
-            raise InputError("the model is a half-space, which has no reflections or refractions")
+        interfaces = count_interfaces(model)
         given = np.ones(interfaces) if self.alpha is None else np.array(self.alpha, float)
         if len(given) > interfaces or not given.any():
             raise InputError(f"alpha= needs up to {interfaces} weights, not all of them 0")

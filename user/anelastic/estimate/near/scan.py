@@ -66,7 +66,7 @@ def scan_layer(
     matching: Matching, model: LayeredModel, layer: int, options: ScanOptions, mapper: Mapper = map
 ) -> dict[str, ErrorSurface]:
     """The surfaces "p", "s" and "both" of a layer counted from 0; the others keep their Q."""
-    alpha = options.layer_weights(len(model) - 1)
+    alpha = options.layer_weights(model)
     if not np.isfinite(matching.recorded_curves[:, :, alpha > 0]).any():
         raise InputError("no window along the model's curves lies within the record")
     grid = options.grid
@@ -89,7 +89,7 @@ def strip_layers(
     """Q of the layers from the top, and flags of shape (wave, layer)."""
     model = with_weak_loss(matching.model)
     flags = np.full((len(WAVES), len(model)), Flag.UNRESOLVED.value)
-    for layer in range(np.flatnonzero(options.layer_weights(len(model) - 1))[-1] + 1):
+    for layer in range(np.flatnonzero(options.layer_weights(model))[-1] + 1):
         surface = scan_layer(matching, model, layer, options, mapper)[options.waves]
         resolved = surface.is_resolved
         best = surface.intersection(options.ratio) if resolved.sum() == 1 else surface.minimum

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from anelastic.errors import InputError
-from anelastic.estimate.near.band import choose_band, ramp
+from anelastic.estimate.near.band import choose_band
 from anelastic.estimate.near.options import BandOptions
 from anelastic.gather import Gather
 from anelastic.modeling.wavelets import Wavelet
 from anelastic.options import option
 from anelastic.spectra.fourier import fast_length
+from anelastic.spectra.tapers import flat_top
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,7 +37,7 @@ def estimate_wavelet(shot: Gather, options: WaveletOptions) -> Wavelet:
     traces -= np.median(traces, axis=1, keepdims=True)
     # Noise long before and after the arrival would whiten the spectrum.
     lags = (shot.times - shot.times[np.abs(traces).argmax(axis=1), None]) / length
-    traces *= ramp(np.abs(lags), 1, 0.5) ** 2
+    traces *= flat_top(lags, 0.5)
     half = round(length / 2 / shot.dt)
     count = fast_length(2 * max(traces.shape[1], half + 1))
     power = np.abs(np.fft.rfft(traces, count)) ** 2
