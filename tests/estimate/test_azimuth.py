@@ -98,6 +98,12 @@ def test_errors_and_pvalues_hold_and_noise_brings_no_bias():
     assert np.mean(pvalues < 0.05) <= 0.1 and 0.35 < np.mean(pvalues < 0.5) < 0.65
 
 
+def test_pvalues_hold_on_nearly_clean_data():
+    clean = replace(SCENE, count=200, mean=0.03, swing=0, dt=0.004).shoot()
+    pvalues = [clean.noisy(0.0007, seed).measure(sector=90).fit["pvalue"] for seed in range(30)]
+    assert 0.3 < np.median(pvalues) < 0.75
+
+
 def test_bad_traces_ground_roll_and_a_change_of_polarity_are_survived(shot):
     random = np.random.default_rng(2)
     traces = shot.traces * (1 - 2 * (shot.offsets / 1050) ** 2)[:, None]

@@ -63,7 +63,7 @@ def _title(result: Sectors) -> list[str]:
     if not result.curve:
         return [headline(fit.get("invq", np.nan), fit.get("invq_err", np.nan)) + ", no direction"]
     return [
-        f"Strongest loss toward {fit['azimuth_max']:.1f}° ± {fit['azimuth_err']:.1f}°     "
+        f"Strongest loss toward {fit['azimuth_max']:.1f}° ± {fit['azimuth_err']:.2g}°     "
         f"1/Q from {fit['invq_min']:.4f} ± {fit['invq_min_err']:.4f} to {fit['invq_max']:.4f} ± "
         f"{fit['invq_max_err']:.4f}     p = {fit['pvalue']:.2g} against no variation",
         f"{fit['t0']:.3f} s, {fit['fmin']:.0f} to {fit['fmax']:.0f} Hz, {fit['traces']:.0f} traces "

@@ -13,8 +13,9 @@ from anelastic.gather import Array
 _CHANCE_BEND, _SURE_BEND = 3.0, 7.0
 # No 1/Q is trusted to better than this share of the mean, plus this much.
 _LEAST_SHARE, _LEAST_ERROR = 0.005, 1e-5
-# Interference earns a flag once its own error is this share of the estimate.
-_SERIOUS_INTERFERENCE = 0.25
+# Interference earns a flag once its own error is this share of the estimate, or the second
+# share where the bends are beyond chance or other events are in sight.
+_SERIOUS_INTERFERENCE, _EVIDENT_INTERFERENCE = 0.25, 0.1
 # Above this clutter the event is one of a train, whose tuning changes with offset. Random trains fake
 # a 1/Q of about _TUNING·clutter·period/t0, and under an NMO ellipse this share of it turns with azimuth.
 _TRAIN, _TUNING, _TURNING_SHARE = 0.12, 3.0, 0.15
@@ -43,16 +44,15 @@ class JointFit:
         squares = misses**2 / (1 - leverage)[:, None]
         covariance = (gains * squares[:, 0]) @ gains.T
         least = (_LEAST_SHARE * abs(terms[0, 0]) + _LEAST_ERROR * trend.span) ** 2
-        tuning = _TUNING * losses.clutter * losses.period / losses.ellipse.t0 * trend.span
-        bent, is_train = _from_bends(
-            terms[:, 1:], gains**2 @ squares[:, 1:], tuning if losses.clutter > _TRAIN else 0
-        )
-        covariance += np.diag(bent + least)
+        bent, is_interfered = _from_bends(terms, gains**2 @ squares[:, 1:], losses, trend.span)
+        # What limits the method is much the same at every azimuth, and must not blunt the p-value.
+        floors = least * np.r_[1, np.full(len(bent) - 1, _TURNING_SHARE**2)]
+        covariance += np.diag(bent + floors)
         self.systematic = float(bent[0] + bent[1] + least) / trend.span**2
 
         shares = (gains[SLOPE_TURN] ** 2).sum(axis=0) / self.weights + 1e-100
-        is_bent = bent[0] > max((_SERIOUS_INTERFERENCE * terms[0, 0]) ** 2, 100 * least)
-        self.flag = losses.flag | (Flag.INTERFERENCE if is_bent or is_train else Flag.GOOD)
+        is_interfered &= bent[0] > 100 * least
+        self.flag = losses.flag | (Flag.INTERFERENCE if is_interfered else Flag.GOOD)
         self.curve = Curve(
             terms[SLOPE, 0] / trend.span,
             covariance[SLOPE, SLOPE] / trend.span**2,
@@ -75,17 +75,20 @@ class JointFit:
         return float(self.curve.at(np.array(azimuth)) + own), float(np.sqrt(self._unit / leverage))
 
 
-def _from_bends(trends: Array, variances: Array, tuning: float) -> tuple[Array, bool]:
+def _from_bends(terms: Array, variances: Array, losses: Losses, span: float) -> tuple[Array, bool]:
     """A variance a term: what bends a spectrum with offset or azimuth is likely to tilt it as much.
 
-    Also whether the event is one of a train. A wavelet that rings looks like one, but does not bend.
+    Also whether that earns a flag. A wavelet that rings looks like a train of events, but does not bend.
     """
-    found, chance = (trends**2).mean(axis=1), variances.mean(axis=1)
+    found, chance = (terms[:, 1:] ** 2).mean(axis=1), variances.mean(axis=1)
     bent = np.zeros(len(found))
     for group in (MEAN_SLOPE, SLOPE_TURN, LEVEL_TURN):
         bent[group] = max((found - _CHANCE_BEND * chance)[group].mean(), 0)
-    is_train = tuning > 0 and found[0] > _SURE_BEND * chance[0] + (0.1 * tuning) ** 2
-    if is_train:
+    is_cluttered, excess = losses.clutter > _TRAIN, found[0] - _SURE_BEND * chance[0]
+    tuning = _TUNING * losses.clutter * losses.period / losses.ellipse.t0 * span
+    if is_cluttered and excess > (0.1 * tuning) ** 2:
         bent[0] = max(bent[0], tuning**2)
         bent[1:] = np.maximum(bent[1:], _TURNING_SHARE**2 * bent[0])
-    return bent, is_train
+        return bent, True
+    share = _EVIDENT_INTERFERENCE if is_cluttered or excess > 0 else _SERIOUS_INTERFERENCE
+    return bent, bent[0] > (share * terms[0, 0]) ** 2
