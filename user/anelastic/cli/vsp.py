@@ -25,7 +25,7 @@ class Sources(Options):
     components: bool | None = option(
         None, "axis 3 holds components, to be combined; default: y if label3 says so"
     )
-    pick_: InputPath | None = option(None, "first breaks, a value a trace; default: picked", "s")
+    pick: InputPath | None = option(None, "first breaks, a value a trace; default: picked", "s")
     monitor: InputPath | None = option(None, "a trace a level, recorded near a source that changes")
     model: InputPath | None = option(None, "a finely layered model from the log, for intrinsic Q")
 
@@ -37,7 +37,7 @@ class Sources(Options):
         elif self.tfile:
             depths = header_depths(run.open(self.tfile))
         stream = VspStream(data, depths, self.components)
-        picks = stream.spread(self.pick_, read_picks(run.open(self.pick_))) if self.pick_ else None
+        picks = stream.spread(self.pick, read_picks(run.open(self.pick))) if self.pick else None
         monitor = read_monitor(run.open(self.monitor)) if self.monitor else None
         shots = stream.spread("monitor=", monitor.traces) if monitor else np.empty(0)
         return stream, (

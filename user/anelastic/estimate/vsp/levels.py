@@ -18,6 +18,7 @@ FEWEST_LEVELS = 3
 _MOST_LEVELS = 240
 _SHORTEST_RECORD = 32
 _WHITENINGS = 2
+_LEAD_IN = 3.0  # periods before the earliest rough pick, from which first breaks are sought
 _HIGHEST = 4.5  # the highest frequency that is kept, over the dominant one
 _DEAD = 1e-5  # of the median trace's swing
 # Monitor power, as a share of its peak, below which the source is left as it is.
@@ -87,15 +88,18 @@ def prepare_levels(recording: Recording, fmax: float | None) -> Levels:
     picks = _filled(recording.picks, first.positions, order)
     gather = Gather(_along_strongest(traces, traces), first.dt, first.positions[order], first.start)
     onsets, period = _arrivals(gather, picks)
+    # Earlier noise may have suffered less loss, and once whitened would pass for an arrival.
+    skip = max(int((onsets.min() - _LEAD_IN * period - first.start) / first.dt), 0)
     for _ in range(_WHITENINGS):
         traces = whitened(traces, gather, onsets, period)
-        gather = replace(gather, traces=_along_strongest(traces, traces))
+        gather = replace(gather, traces=_along_strongest(traces, traces[..., skip:]))
+        period = pulse_period(gather, onsets)
     if len(traces) > 1:
         for _ in range(2):
-            gather = _toward_first_arrival(gather, traces, *_arrivals(gather, picks))
+            gather = _toward_first_arrival(gather, traces, *_arrivals(gather, picks, skip))
     if recording.monitor:
         gather = _with_steady_source(gather, recording.monitor.select(order))
-    onsets, period = _arrivals(gather, picks)
+    onsets, period = _arrivals(gather, picks, skip)
     gather = _thinned(gather, max(_HIGHEST / period, fmax or 0))
     gather = sharpened(gather, onsets, period)
     period = pulse_period(gather, onsets)
@@ -105,8 +109,8 @@ def prepare_levels(recording: Recording, fmax: float | None) -> Levels:
     return Levels(gather, times, lead, period)
 
 
-def _arrivals(gather: Gather, picks: Array | None) -> tuple[Array, float]:
-    onsets = find_onsets(gather) if picks is None else picks
+def _arrivals(gather: Gather, picks: Array | None, skip: int = 0) -> tuple[Array, float]:
+    onsets = find_onsets(gather, skip) if picks is None else picks
     return onsets, pulse_period(gather, onsets)
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from anelastic.estimate.ratio.surface import row_means
 from anelastic.estimate.vsp.options import Method
-from anelastic.estimate.vsp.spectra import LevelSpectra, shared_influence
+from anelastic.estimate.vsp.spectra import LevelSpectra, relative_amplitude, shared_influence
 from anelastic.gather import Array
 
 _NUDGE = 1e-5
@@ -39,17 +39,17 @@ def _slope(logarithm: Array, spectra: LevelSpectra) -> Array:
 
 
 def _centroid(logarithm: Array, spectra: LevelSpectra) -> Array:
-    return row_means(spectra.frequencies, spectra.band * _relative(logarithm))[:, 0]
+    return row_means(spectra.frequencies, spectra.band * relative_amplitude(logarithm))[:, 0]
 
 
 def _peak(logarithm: Array, spectra: LevelSpectra) -> Array:
     """The centre of the spectrum's tip, which moves smoothly where two peaks compete."""
-    return row_means(spectra.frequencies, spectra.band * _relative(logarithm) ** 16)[:, 0]
+    return row_means(spectra.frequencies, spectra.band * relative_amplitude(logarithm) ** 16)[:, 0]
 
 
 def _best_match(logarithm: Array, spectra: LevelSpectra) -> Array:
     """The loss that brings the pilot's amplitudes closest to these, in least squares."""
-    amplitude, pilot, band = _relative(logarithm), _relative(spectra.modelled), spectra.band
+    amplitude, pilot, band = relative_amplitude(logarithm), relative_amplitude(spectra.modelled), spectra.band
     exposure, tstar = np.pi * spectra.seen, np.zeros((len(logarithm), 1))
     for _ in range(4):
         trial = pilot * np.exp(np.clip(-exposure * tstar, -20, 20))
@@ -59,10 +59,6 @@ def _best_match(logarithm: Array, spectra: LevelSpectra) -> Array:
             row_means(change**2, band) + 1e-300
         )
     return tstar[:, 0]
-
-
-def _relative(logarithm: Array) -> Array:
-    return np.exp(logarithm - logarithm.max(axis=1, keepdims=True))
 
 
 METHODS: dict[Method, Callable[[Array, LevelSpectra], Array]] = {

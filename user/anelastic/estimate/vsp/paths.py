@@ -9,6 +9,8 @@ from anelastic.estimate.vsp.options import VspOptions
 from anelastic.estimate.vsp.trend import local_slowness, without_jitter
 from anelastic.gather import Array
 
+_WIDEST = 20  # source offset over the depth of the last level below the source
+
 
 @dataclass(frozen=True)
 class Paths:
@@ -53,6 +55,11 @@ def trace_paths(
     if options.soffset and options.sz >= depths[0]:
         raise InputError(f"sz={options.sz:g} must be above the first level, at {depths[0]:g}")
     source = min(options.sz, depths[0] - 1e-3 * np.ptp(depths))
+    if abs(options.soffset) > _WIDEST * (depths[-1] - source):
+        raise InputError(
+            f"soffset={options.soffset:g} is too far for levels down to {depths[-1]:g}; "
+            "use the depths' own unit"
+        )
     distances = np.hypot(depths - source, options.soffset)
     if origin is None:
         origin = times[0] - distances[0] * local_slowness(distances, times, period)[0]

@@ -16,19 +16,23 @@ _FLIP_PENALTY = 0.8
 _PILOT_MEMORY = 0.7
 
 
-def find_onsets(levels: Gather) -> Array:
-    """Where each trace's envelope rises most above all before it. Levels are sorted by depth."""
+def find_onsets(levels: Gather, skip: int) -> Array:
+    """Where each trace's envelope rises most above all before it, but for `skip` first samples.
+
+    Levels are sorted by depth.
+    """
     traces = levels.traces - np.median(levels.traces, axis=1, keepdims=True)
-    strongest = levels.times[np.abs(traces).argmax(axis=1)]
+    strongest = levels.times[skip + np.abs(traces[:, skip:]).argmax(axis=1)]
     period = pulse_period(levels, strongest)
     length = fast_length(2 * traces.shape[1])
     cycles = np.fft.rfftfreq(length, levels.dt) * period
     passed = np.exp(-((cycles / 2.2) ** 2)) * (1 - np.exp(-((cycles / 0.3) ** 2)))
     filtered = np.fft.irfft(np.fft.rfft(traces, length) * passed.astype(np.float32), length)
     heights = envelope(filtered[:, : traces.shape[1]])
+    noise = _TIMES_QUIET * np.percentile(heights, 15, axis=1, keepdims=True)
+    heights[:, :skip] = 0
     lead = min(int(1.2 * period / levels.dt) + 1, heights.shape[1] - 1)
     before = np.pad(np.maximum.accumulate(heights, axis=1)[:, :-lead], ((0, 0), (lead, 0)))
-    noise = _TIMES_QUIET * np.percentile(heights, 15, axis=1, keepdims=True)
     floor = _FAINTEST * heights.max(axis=1, keepdims=True)
     jumps = (heights / (np.maximum(before, noise) + floor + 1e-30)).argmax(axis=1)[:, None]
     is_risen = heights >= 0.5 * np.take_along_axis(heights, jumps, axis=1)

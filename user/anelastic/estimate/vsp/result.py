@@ -14,14 +14,11 @@ from anelastic.estimate.vsp.methods import METHODS, Losses, level_losses
 from anelastic.estimate.vsp.options import VspOptions
 from anelastic.estimate.vsp.paths import trace_paths
 from anelastic.estimate.vsp.scattering import layering_alone
-from anelastic.estimate.vsp.spectra import LevelSpectra, measure_spectra, window_length
+from anelastic.estimate.vsp.spectra import LIKENESS, LevelSpectra, measure_spectra, window_length
 from anelastic.estimate.vsp.wavefield import Wavefield, fit_wavefield
 from anelastic.gather import Array, Gather
 from anelastic.physics.layers import LayeredModel
 from anelastic.spectra.segments import is_recorded
-
-# A level that correlates less with its modelled pulse holds no direct wave.
-_LEAST_LIKENESS = 0.5
 
 
 @dataclass(frozen=True)
@@ -106,7 +103,7 @@ def _usable_levels(levels: Levels, options: VspOptions) -> tuple[Levels, Wavefie
     while True:
         field = fit_wavefield(levels.gather, levels.times, levels.period, options.separate)
         spectra = measure_spectra(field, levels.gather, length, options)
-        if (is_unlike := field.likeness < _LEAST_LIKENESS).any():
+        if (is_unlike := field.likeness < LIKENESS[0]).any():
             levels = _without(levels, is_unlike, "that show no direct wave", Flag.NO_EVENT)
         elif not spectra.is_usable.all():
             levels = _without(levels, ~spectra.is_usable, "that are too noisy", Flag.NO_BAND)

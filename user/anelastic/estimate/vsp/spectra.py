@@ -30,6 +30,10 @@ _RANGE = (0.2, 4.5)  # of the frequencies tried, over the dominant one
 # from, in steps of 1/length.
 _NOISY, _WEAKEST, _LEAKED = (0.1, 0.25), (1e2, 5e3), (1.0, 2.0)
 _LEAST_VARIANCE = 1e-7
+# Between these shares of unexplained energy, the weights turn into those for a strong coda.
+_CODA = (0.02, 0.06)
+# A level's correlation with its modelled pulse: below the first it holds no direct wave.
+LIKENESS = (0.5, 0.8)
 # The window's length in periods, at these heights of the pulse's tail over its peak.
 _RINGING, _PERIODS = (0.12, 0.25), {"fourier": (3.0, 5.5), "multitaper": (4.0, 6.0)}
 
@@ -110,7 +114,12 @@ def measure_spectra(
         leakage = np.abs(seen - frequencies) * tapers.shape[1] * field.dt
         weakness = 2 * (modelled.max(axis=1, keepdims=True) - modelled)
         band = _band(noise, weakness, leakage, options)
-        variance = _variance(observed - modelled, seen, band, noise, frequencies)
+        share = np.interp(field.clutter, _CODA, (0, 1))
+        variance = _variance(observed - modelled, seen, band, noise, frequencies) ** (1 - share)
+        variance *= (noise + _coda_variance(observed, modelled, seen, band)) ** share
+        # A level fades before it is left out, or the result would jump as it goes.
+        trust = np.interp(field.likeness, LIKENESS, (0.01, 1))
+        variance = variance * np.maximum(np.median(trust) / trust, 1)[:, None]
     modelled = modelled + shared_misfit(observed - modelled, seen, band / variance)
     return LevelSpectra(
         length,
@@ -125,6 +134,10 @@ def measure_spectra(
         noise,
         correlation,
     )
+
+
+def relative_amplitude(logarithm: Array) -> Array:
+    return np.exp(logarithm - logarithm.max(axis=1, keepdims=True))
 
 
 def line_residual_makers(seen: Array, weights: Array) -> Array:
@@ -210,3 +223,14 @@ def _variance(ratio: Array, seen: Array, band: Array, noise: Array, frequencies:
         by_level = by_level + np.median(by_level) + 1e-2
         variance = noise + by_level * by_frequency + _LEAST_VARIANCE
     return variance
+
+
+def _coda_variance(observed: Array, modelled: Array, seen: Array, band: Array) -> Array:
+    """Other waves add to the pulse, so they move its logarithm most where it is weak.
+
+    Notches and band edges, which shift with the least change of the coda, then count little.
+    """
+    power = relative_amplitude(observed) * relative_amplitude(modelled) + _LEAST_VARIANCE
+    left = np.einsum("lfg,lg->lf", line_residual_makers(seen, band * power), observed - modelled)
+    coda = row_means(power * left**2, band)
+    return (coda + np.median(coda) + _LEAST_VARIANCE) / (2 * power)

@@ -35,7 +35,7 @@ class Wavefield:
     recorded: the data. removed: the waves that were separated from it. lossless: the pilot, with
     each level's amplitude and phase but not yet its loss. tstar: that loss, smooth over the
     levels and not negative. likeness: the correlation of each level with its modelled pulse.
-    is_cluttered: strong waves remain that the model does not explain.
+    clutter: the energy of waves that the model does not explain, as a share of the direct wave's.
     """
 
     depths: Array
@@ -47,7 +47,11 @@ class Wavefield:
     lossless: Array
     tstar: Array
     likeness: Array
-    is_cluttered: bool
+    clutter: float
+
+    @property
+    def is_cluttered(self) -> bool:
+        return self.clutter > _TOO_CLUTTERED[1]
 
     @property
     def downgoing(self) -> Array:
@@ -124,9 +128,9 @@ def fit_wavefield(
     norms = np.linalg.norm(data, axis=1) * np.linalg.norm(model, axis=1)
     likeness = (data * model).sum(axis=1) / (norms + 1e-300)
     lossless = in_time(turn * pilot)
-    is_cluttered = _shared_energy((misfit - removed) * whole, shapes[:, 0]) > _TOO_CLUTTERED[1]
+    clutter = _shared_energy((misfit - removed) * whole, shapes[:, 0])
     return Wavefield(
-        depths, times, levels.dt, period, recorded, removed, lossless, tstar, likeness, is_cluttered
+        depths, times, levels.dt, period, recorded, removed, lossless, tstar, likeness, clutter
     )
 
 
