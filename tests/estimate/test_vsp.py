@@ -8,6 +8,7 @@ from vsp_support import (
     DEPTHS,
     DT,
     LAYERS,
+    OMEGA,
     TRUTH,
     ZINT,
     force_vsp,
@@ -60,6 +61,12 @@ def test_the_s_wave_and_near_field_of_a_force_do_not_pass_for_loss():
     depths = np.arange(70.0, 260, 15)
     table = intervals(force_vsp(depths, 20, 2000, 1050, 60, 35), depths, None)
     assert table["invq"] == pytest.approx(1 / 60, rel=0.05)
+
+
+def test_levels_within_a_wavelength_of_a_force_count_little():
+    depths = np.arange(30.0, 260, 15)
+    table = intervals(force_vsp(depths, 20, 3000, 1600, 60, 35), depths, None)
+    assert abs(table["invq"] - 1 / 60) < min(table["invq_err"], 0.1 / 60)
 
 
 def test_times_profile_and_levels():
@@ -136,6 +143,36 @@ def test_added_loss_moves_neither_window_nor_band():
     assert after["invq"] - before["invq"] == pytest.approx([0.02] * 3, rel=0.15)
 
 
+def test_a_strong_coda_hides_no_added_loss():
+    """Each level has echoes of its own, and the loss goes on growing through them."""
+    times = DEPTHS / 2500
+    lags = np.random.default_rng(6).uniform(0.02, 0.12, 8)
+    sizes = 0.4 * np.cos(np.outer(DEPTHS, np.linspace(0.004, 0.012, 8)) + np.arange(8))
+    arrivals = [(np.ones_like(times), 0), *zip(sizes.T, lags, strict=True)]
+
+    def estimate(invq):
+        rate = OMEGA * (1j + invq / 2)
+        waves = (size[:, None] * np.exp(-np.outer(times + lag, rate)) for size, lag in arrivals)
+        return intervals(with_noise(in_time(sum(waves)), 0.002), zint=None)
+
+    before, after = estimate(0.005), estimate(0.025)
+    assert int(before["flag"][0]) & Flag.INTERFERENCE
+    assert after["invq"] - before["invq"] == pytest.approx(0.02, rel=0.15)
+
+
+def test_levels_that_the_record_is_too_short_for_are_left_out():
+    crosstalk = 1e-3 * in_time(np.ones((len(DEPTHS), 1)))
+    with pytest.warns(DataWarning, match="runs off the record"):
+        table = intervals((layered_vsp() + crosstalk)[:, :70])
+    assert table["invq"][0] == pytest.approx(TRUTH[0], rel=0.05)
+    assert np.isnan(table["invq"][2])
+
+
+def test_a_pulse_that_does_not_travel_gives_no_estimate():
+    table = intervals(with_noise(in_time(np.ones((len(DEPTHS), 1))), 0.001))
+    assert np.isnan(table["invq"]).all() and table["flag"].all()
+
+
 def test_what_cannot_be_measured_is_flagged():
     table = intervals(layered_vsp(), zint=(0, 300, 310, 880))
     assert table["flag"].tolist() == [Flag.NARROW_RANGE, Flag.NO_DATA, Flag.GOOD]
@@ -156,6 +193,7 @@ def test_silence_and_noise_give_no_estimate(level):
         ({"zint": (0.11, 0.88)}, "own unit"),
         ({"fmax": 200}, "Nyquist"),
         ({"length": 100}, "in seconds"),
+        ({"soffset": 1e9}, "too far"),
         ({"t0": 60}, "t0="),
         ({"pick": 1000 * (DELAY + DEPTHS / 2500)}, "not ms"),
         ({"pick": [0.1, 0.2]}, "describes 2 traces"),
@@ -175,14 +213,18 @@ def test_reference_vsp():
 
 
 @needs_shared
-def test_field_vsp_recovers_an_added_loss():
+@pytest.mark.parametrize("components", [slice(1), slice(3)])
+def test_field_vsp_recovers_an_added_loss(components):
     traces, depths, picks = (
         read_rsf(SHARED / f"field/normetal-{name}.rsf")[0] for name in ("vsp", "depth", "pick")
     )
-    with pytest.warns(DataWarning, match="left out 3 of 95"):
-        before, after = (
-            vsp_q(with_loss(traces, 0.0005, picks * loss), dt=0.0005, depth=depths, pick=picks)
-            for loss in (0, 0.025)
-        )
-    assert after.intervals["invq"] - before.intervals["invq"] == pytest.approx(0.025, rel=0.25)
-    assert int(after.intervals["flag"][0]) & Flag.INTERFERENCE
+    traces, dt = traces[components], 0.0005
+    frequencies, times = np.fft.rfftfreq(2048, dt), dt * np.arange(traces.shape[-1])
+    pulses = np.fft.irfft(np.exp(-np.pi * np.outer(times, frequencies) * (0.025 + 2j)))
+    versions = (traces, with_loss(traces, dt, picks * 0.025), traces @ pulses[:, : len(times)])
+    with pytest.warns(DataWarning) as warned:
+        before, *lossy = (vsp_q(each, dt=dt, depth=depths).intervals for each in versions)
+    assert "left out 3 of 95" in str(warned[0].message)
+    assert int(before["flag"][0]) & Flag.INTERFERENCE
+    for after in lossy:
+        assert after["invq"] - before["invq"] == pytest.approx(0.025, rel=0.25)

@@ -7,7 +7,7 @@ findings = Findings(
     "VSP Q on field data",
     "The three-component offset VSP from Normetal (Geological Survey of Canada), 102 to 577 m. "
     "Its Q is not known, so a loss is added along the first breaks, which "
-    " the estimate must rise by.",
+    "the estimate must rise by.",
 )
 recorded = {name: values[0] for name, values in read_table("q.rsf").items()}
 findings.check(
@@ -18,6 +18,6 @@ for q in (20, 30, 50):
     rise = read_table(f"q{q}.rsf")["invq"][0] - recorded["invq"]
     findings.within(f"rise in 1/Q with Q {q} added", rise, 1 / q, 0.25)
 rise = read_table("filtered.rsf")["invq"][0] - recorded["invq"]
-findings.report("the same after sfqfilter q=30, whose loss also grows within the window", rise)
+findings.within("rise after sfqfilter q=30, whose loss grows within the window", rise, 1 / 30, 0.25)
 findings.figure("Fig/q.png", "As recorded. Interference, not loss, rules the spectra.")
 findings.save()

@@ -19,6 +19,8 @@ _OVERBURDEN_SPREAD = 0.015
 _STEP = 0.003
 # Near fields and what is left of echoes bend t* smoothly, and so unseen, by about this many.
 _FINEST = 0.001
+# What is left of a force's S wave bends t* by about this many, a period's travel from the source.
+_SOURCE_SHEAR = 0.01
 
 
 @dataclass(frozen=True)
@@ -83,8 +85,9 @@ class Well:
         near_field = 0.5 * (influence * 0.5 / phases**2).sum(axis=1)
         overburden = _OVERBURDEN_SPREAD * paths.durations[used, 0]
         overburden -= overburden.mean()
+        shear = _SOURCE_SHEAR * self.period / np.maximum(travel / self.period, 0.5) ** 3
         known = losses.shared[np.ix_(used, used)]
-        known = known + np.outer(near_field, near_field) + np.outer(overburden, overburden)
+        known = known + sum(np.outer(each, each) for each in (near_field, shear, overburden))
         level_zones = zone[np.searchsorted(paths.edges, self.depths[used]) - 1]
         steps = np.minimum.outer(level_zones, level_zones) - level_zones.min()
         known += (_STEP * self.period) ** 2 * steps

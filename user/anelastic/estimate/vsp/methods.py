@@ -49,7 +49,11 @@ def _peak(logarithm: Array, spectra: LevelSpectra) -> Array:
 
 def _best_match(logarithm: Array, spectra: LevelSpectra) -> Array:
     """The loss that brings the pilot's amplitudes closest to these, in least squares."""
-    amplitude, pilot, band = relative_amplitude(logarithm), relative_amplitude(spectra.modelled), spectra.band
+    amplitude, pilot, band = (
+        relative_amplitude(logarithm),
+        relative_amplitude(spectra.modelled),
+        spectra.band,
+    )
     exposure, tstar = np.pi * spectra.seen, np.zeros((len(logarithm), 1))
     for _ in range(4):
         trial = pilot * np.exp(np.clip(-exposure * tstar, -20, 20))

@@ -20,6 +20,9 @@ from anelastic.gather import Array, Gather
 from anelastic.physics.layers import LayeredModel
 from anelastic.spectra.segments import is_recorded
 
+# Periods of travel from the first level to the last, below which no wave is seen to go down.
+_LEAST_MOVEOUT = 0.2
+
 
 @dataclass(frozen=True)
 class Measured:
@@ -61,10 +64,9 @@ def estimate(recording: Recording, options: VspOptions, model: LayeredModel | No
     table |= {"top": bounds[:-1], "bottom": bounds[1:]}
     try:
         levels, field, spectra = _usable_levels(prepare_levels(recording, options.fmax), options)
+        _check_moveout(field)
     except Unmeasurable as problem:
         return Estimate(table | {"flag": np.full(len(bounds) - 1, float(problem.flag))})
-    if np.polyfit(field.depths, field.times, 1)[0] * np.ptp(field.depths) < -field.period / 2:
-        raise InputError("the first breaks come earlier with depth; depths must increase downward")
     origin = None if options.t0 is None else options.t0 + levels.lead
     paths = trace_paths(field.depths, field.times, bounds, field.period, origin, options)
     # Times are stated from the source where it is known, and else on the record's own clock.
@@ -96,9 +98,22 @@ def _bounds(depths: Array, options: VspOptions) -> Array:
     return bounds
 
 
+def _check_moveout(field: Wavefield) -> None:
+    periods = np.polyfit(field.depths, field.times, 1)[0] * np.ptp(field.depths) / field.period
+    if periods < -0.5:
+        raise InputError("the first breaks come earlier with depth; depths must increase downward")
+    if periods < _LEAST_MOVEOUT:
+        raise Unmeasurable(Flag.NARROW_RANGE)
+
+
 def _usable_levels(levels: Levels, options: VspOptions) -> tuple[Levels, Wavefield, LevelSpectra]:
     length = window_length(levels.gather, levels.times, levels.period, options)
     is_whole = is_recorded(levels.gather, levels.times, length / 2)
+    # Below where the direct wave leaves the record, an earlier pick is of something else.
+    is_late = levels.times + length / 2 > levels.gather.end
+    if is_late.any() and not is_late[0]:
+        left_at = np.maximum.accumulate(np.where(is_late, levels.times, -np.inf))
+        is_whole &= levels.times > left_at - 2 * levels.period
     levels = _without(levels, ~is_whole, "whose window runs off the record", Flag.OFF_RECORD)
     while True:
         field = fit_wavefield(levels.gather, levels.times, levels.period, options.separate)

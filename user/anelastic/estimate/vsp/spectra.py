@@ -232,5 +232,4 @@ def _coda_variance(observed: Array, modelled: Array, seen: Array, band: Array) -
     """
     power = relative_amplitude(observed) * relative_amplitude(modelled) + _LEAST_VARIANCE
     left = np.einsum("lfg,lg->lf", line_residual_makers(seen, band * power), observed - modelled)
-    coda = row_means(power * left**2, band)
-    return (coda + np.median(coda) + _LEAST_VARIANCE) / (2 * power)
+    return (np.median(row_means(power * left**2, band)) + _LEAST_VARIANCE) / power
