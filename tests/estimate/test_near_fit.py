@@ -80,6 +80,13 @@ def test_a_model_that_is_far_off_is_flagged():
     assert (near_surface_q(other, ELASTIC, **SOURCE)["flag"] & (Flag.MISFIT | Flag.NO_EVENT)).all()
 
 
+def test_a_wrong_source_depth_flags_the_q_that_pays_for_it():
+    truth = LayeredModel([12, 0], [700, 1700], [310, 820], [1750, 2100], qp=[18, 90], qs=[22, 35])
+    result = near_surface_q(shot_over(truth), truth, **SOURCE | {"sz": 0})
+    assert result["qs"][0] == pytest.approx(22, rel=0.1) and result["qs_flag"][0] == 0
+    assert result["qs_flag"][1] & Flag.MISFIT
+
+
 def test_noise_alone_and_too_few_traces_give_no_estimate():
     noise = np.random.default_rng(1).normal(size=shot().traces.shape)
     for data in (replace(shot(), traces=noise), shot().select(slice(3))):

@@ -18,8 +18,8 @@ from anelastic.physics.layers import LayeredModel
 
 _MODELLER_ERROR = 0.002  # relative, in Q
 _RULE_ERROR = 0.5  # relative, of a Q that follows from the other by their ratio
-_WEAKLY_KNOWN = 0.5
-_POOR_SCATTER, _NO_LIKENESS = 0.3, 1.5
+_FIRMLY_KNOWN, _WEAKLY_KNOWN = 0.05, 0.5
+_SLIGHT_SCATTER, _POOR_SCATTER, _NO_LIKENESS = 0.05, 0.3, 1.5
 _FAR_DEPARTURE = 4.0
 
 
@@ -53,6 +53,9 @@ def estimate(
     invq = 1 / np.array([fit.model.qp, fit.model.qs])
     errors = invq * np.hypot(fit.errors[:2], _MODELLER_ERROR)
     flags = np.full(invq.shape, common.value)
+    if fit.misfit.scatter > _SLIGHT_SCATTER:
+        # A wrong wavelet or source depth is paid for by any Q that the data hold only loosely.
+        flags[errors > _FIRMLY_KNOWN * invq] |= Flag.MISFIT
     if stripped:
         # The grid, the Q below and the held velocities all show in the miss from the fit.
         q = np.array([stripped[0].qp, stripped[0].qs])
