@@ -141,7 +141,10 @@ def start(words):
 
 
 def wait_for_a_finished_block(process):
-    while not any(path.stat().st_size for path in Path().glob(".sfqpsqi-*.blocks")):
+    """A block is safe once the archive of the next has begun."""
+    while not any(
+        path.read_bytes().count(b"_warnings.npy") > 2 for path in Path().glob(".sfqpsqi-*.blocks")
+    ):
         assert process.poll() is None, "the run ended before it could be interrupted"
         time.sleep(0.005)
 
