@@ -20,22 +20,19 @@ from anelastic.estimate.dispersion.pilot import swept_band
 from anelastic.formats.model import read_model
 from anelastic.formats.pilot import read_pilot
 from anelastic.formats.rsf_header import Axis
-from anelastic.modeling.wavelets import Wavelet, add_noise
-from anelastic.options import InputPath, Options, option, required
+from anelastic.modeling.noise import NoiseOptions
+from anelastic.modeling.wavelets import Wavelet
+from anelastic.options import InputPath, option, required
 
 
 @dataclass(frozen=True, kw_only=True)
-class Parameters(Options):
+class Parameters(NoiseOptions):
     model: InputPath = required("the layered model, a text table")
     offset: float = option(0.0, "distance from the source to the well", "length")
     rz: float = required("depth of the first receiver", "length", at_least=0)
     dz: float = option(10.0, "depth step", "length", above=0)
     nz: int = option(1, "number of receivers", at_least=1, at_most=10**4)
     listen: float = option(3.0, "time recorded after the sweep", "s", at_least=0, at_most=1000)
-    noise: float = option(
-        0.0, "standard deviation of white noise, as a share of the largest sample", at_least=0
-    )
-    seed: int = option(1, "seed of the noise", at_least=0)
 
 
 @program(reads="sweep.rsf", writes="record.rsf")
@@ -49,7 +46,7 @@ def main(run: Run, par: Parameters, medium: Medium) -> None:
     factor = medium.slowness_factor(*swept_band(sweep))
     traces = walkaway(model, wavelet, np.hypot(par.offset, depth.values), count, factor)
     out = run.output([Axis(count, 0, sweep.dt, "Time", "s"), depth])
-    out.write(add_noise(traces, par.noise, np.random.default_rng(par.seed)))
+    out.write(next(par.copies(traces)))
 
 
 if __name__ == "__main__":

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from anelastic.gather import Array
-from anelastic.modeling.wavelets import add_noise
 from anelastic.options import Options, option
 
 
@@ -20,5 +19,7 @@ class NoiseOptions(Options):
     def copies(self, traces: Array) -> Iterator[Array]:
         """The traces again and again, each time with new noise."""
         generator = np.random.default_rng(self.seed)
+        deviation = self.noise * np.abs(traces).max()
         while True:
-            yield add_noise(traces, self.noise, generator)
+            noise = generator.standard_normal(traces.shape, np.float32) if deviation else 0
+            yield traces + deviation * noise
