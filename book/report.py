@@ -28,7 +28,9 @@ def main() -> None:
             name = "-".join([*experiment.parts, Path(figure).name])
             shutil.copyfile(folder / figure, REPORT / name)
             sections.append(f"![{caption}]({name})\n\n*{caption}*\n")
-    title = f"# The book of experiments\n\nAll {checks} checks hold. Other rows are only reported.\n"
+    title = (
+        f"# The book of experiments\n\nAll {checks} checks hold. Other rows are only reported.\n"
+    )
     text = "\n".join([title, *index, "", *sections])
     (REPORT / "README.md").write_text(text, encoding="utf-8")
     print(f"All {checks} checks hold. The report is book/report/README.md")

@@ -30,4 +30,6 @@ def test_links_and_program_names_exist():
 
 def test_every_flag_is_listed():
     text = (ROOT / "docs/conventions.md").read_text()
-    assert [flag for flag, meaning in MEANINGS.items() if f"| {flag.value} | {meaning} |" not in text] == []
+    assert [
+        flag for flag, meaning in MEANINGS.items() if f"| {flag.value} | {meaning} |" not in text
+    ] == []

@@ -11,7 +11,8 @@ FORMAT_1 = Path(__file__).parent / "format1"
 
 
 @pytest.mark.parametrize(
-    ("name", "steps"), [("pairs", "sfqratio | sfqinvert"), ("surface", "sfqinvert"), ("table", "cat")]
+    ("name", "steps"),
+    [("pairs", "sfqratio | sfqinvert"), ("surface", "sfqinvert"), ("table", "cat")],
 )
 def test_format_1_still_gives_the_q_of_the_demo_model(name, steps):
     assert table(f"cat {FORMAT_1}/{name}.rsf | {steps}")["q"] == pytest.approx(50, rel=0.03)
