@@ -1,4 +1,4 @@
-"""Source wavelets and noise."""
+"""Source wavelets."""
 
 from dataclasses import dataclass
 from functools import cached_property

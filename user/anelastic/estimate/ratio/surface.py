@@ -43,8 +43,8 @@ class Surface:
     """ln|target/reference| = intercept of the row − exposure/Q, on cells of (row, frequency).
 
     exposure is π·Δt·f, with f the frequency that the window effectively sees. Likewise the
-    ratio's phase = a delay of the row − dispersion/Q, modulo π; dispersion is zero where it is
-    not modelled. weights are inverse variances, and zero outside the band. noise is the part of
+    ratio's phase = a delay of the row − dispersion/Q, modulo π; both are zero where the phase
+    is not known. weights are inverse variances, and zero outside the band. noise is the part of
     the variance that is random noise, and texture, a value a frequency, the part that the
     reflectivity's own notches give to all rows alike. durations are those of `Window.durations`.
     The rest is as in `Pairs`.
