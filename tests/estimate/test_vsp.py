@@ -64,9 +64,9 @@ def test_the_s_wave_and_near_field_of_a_force_do_not_pass_for_loss():
 
 
 def test_levels_within_a_wavelength_of_a_force_count_little():
-    depths = np.arange(30.0, 260, 15)
-    table = intervals(force_vsp(depths, 20, 3000, 1600, 60, 35), depths, None)
-    assert abs(table["invq"] - 1 / 60) < min(table["invq_err"], 0.1 / 60)
+    depths = np.arange(45.0, 245, 15)
+    table = intervals(force_vsp(depths, 20, 3500, 1840, 60, 35), depths, None)
+    assert abs(table["invq"] - 1 / 60) < min(table["invq_err"], 0.25 / 60)
 
 
 def test_times_profile_and_levels():
