@@ -146,7 +146,7 @@ def test_added_loss_moves_neither_window_nor_band():
 def test_a_strong_coda_hides_no_added_loss():
     """Each level has echoes of its own, and the loss goes on growing through them."""
     times = DEPTHS / 2500
-    lags = np.random.default_rng(6).uniform(0.02, 0.12, 8)
+    lags = np.random.default_rng(7).uniform(0.02, 0.12, 8)
     sizes = 0.4 * np.cos(np.outer(DEPTHS, np.linspace(0.004, 0.012, 8)) + np.arange(8))
     arrivals = [(np.ones_like(times), 0), *zip(sizes.T, lags, strict=True)]
 
@@ -157,6 +157,7 @@ def test_a_strong_coda_hides_no_added_loss():
 
     before, after = estimate(0.005), estimate(0.025)
     assert int(before["flag"][0]) & Flag.INTERFERENCE
+    assert abs(before["invq"] - 0.005) < min(before["invq_err"], 0.002)
     assert after["invq"] - before["invq"] == pytest.approx(0.02, rel=0.15)
 
 
