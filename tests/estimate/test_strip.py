@@ -90,6 +90,18 @@ def test_error_bars_hold_the_truth_about_two_times_in_three():
             assert 0.55 < held < 0.88
 
 
+def test_a_band_that_runs_far_into_the_noise_does_not_lower_the_loss():
+    generator, clean = np.random.default_rng(3), np.array(flat_shot()[:2])
+    noises = [with_noise(0 * clean, 0.4, generator) for _ in range(4)]
+    # Each noise is used with both signs, which cancels its scatter and leaves its bias.
+    records = [clean + sign * noise for noise in noises for sign in (1, -1)]
+    own, wide = (
+        np.mean([stripped(*each, rows=4, fmax=fmax).fit["invq"] for each in records])
+        for fmax in (None, 60)
+    )
+    assert wide == pytest.approx(own, rel=0.08)
+
+
 def test_the_instantaneous_slope_follows_a_power_law():
     pp, ps, times = Earth().shot(OFFSETS, power=0.3)
     spectrum = stripped(pp, ps, **times).spectrum

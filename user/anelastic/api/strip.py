@@ -1,7 +1,8 @@
 """Layer stripping of PP and PS reflections from Python."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -16,7 +17,8 @@ from anelastic.formats.rsf import RsfReader
 from anelastic.gather import Array, Gather
 
 
-class StripResult(NamedTuple):
+@dataclass(frozen=True)
+class StripResult:
     """The columns of the tables that `sfqstrip` writes on stdout, to fit= and to spectrum=."""
 
     rows: dict[str, Array]
@@ -69,16 +71,17 @@ def strip_q(
         )
         for index, source in enumerate(sources)
     ]
-    results = [
-        StripResult(each.table, fit_anisotropy(each.table, settings), each.spectrum)
-        for each in strip(line, settings)
-    ]
-    if shots is None:
-        return results[0]
-    parts = zip(*results, strict=True)
-    return StripResult(
-        *({name: np.array([each[name] for each in part]) for name in part[0]} for part in parts)
+    rows, spectra = zip(
+        *((each.table, each.spectrum) for each in strip(line, settings)), strict=True
     )
+    fits = [fit_anisotropy(table, settings) for table in rows]
+    if shots is None:
+        return StripResult(rows[0], fits[0], spectra[0])
+    return StripResult(_stacked(rows), _stacked(fits), _stacked(spectra))
+
+
+def _stacked(tables: Sequence[dict[str, Any]]) -> dict[str, Array]:
+    return {name: np.array([table[name] for table in tables]) for name in tables[0]}
 
 
 def _line(data: Any, dt: float | None, offset: Any, start: float) -> Sequence[Gather]:

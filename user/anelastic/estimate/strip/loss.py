@@ -14,6 +14,9 @@ from anelastic.gather import Array
 
 # The error of t*, in half-windows, that is left once a crossing event of equal height is removed.
 _LEFT_BY_CROSSING = 0.008
+# A cell fades from its row between these variances of its log ratio; at the second, noise has
+# over half an event's power. In a poor row the limits are these multiples of its least variance.
+_DROWNED, _TIMES_LEAST = (0.15, 0.3), (1.5, 3.0)
 
 
 @dataclass(frozen=True)
@@ -40,9 +43,9 @@ def measure_loss(pairs: Pairs, clutter: Array, options: RatioOptions, contrast: 
     """
     rows = len(clutter)
     # The core fits one Q. Delays that follow the trend keep anisotropy from passing for misfit.
-    first = measure_surface(pairs, options)
+    first = _above_noise(pairs, options)
     options = replace(options, dispersion=options.dispersion and not _lacks_dispersion(first))
-    surface = measure_surface(replace(pairs, delays=pairs.delays * _trend(first, rows)), options)
+    surface = _above_noise(replace(pairs, delays=pairs.delays * _trend(first, rows)), options)
     weights = robust_weights(surface)
     surface = replace(surface, weights=weights)
     invq, residuals = solve(surface.log_ratio, surface.exposure, weights)
@@ -71,6 +74,23 @@ def measure_loss(pairs: Pairs, clutter: Array, options: RatioOptions, contrast: 
         surface,
         errors,
     )
+
+
+def _above_noise(pairs: Pairs, options: RatioOptions) -> Surface:
+    """The surface, with each row's band ended where that row sinks into the noise.
+
+    The shared band suits the typical row. A weaker one levels off inside it, and so lowers 1/Q.
+    """
+    surface = measure_surface(pairs, options)
+    if options.weight == "uniform":
+        return surface
+    least = surface.noise.min(axis=1, keepdims=True, where=surface.weights > 0, initial=1e30)
+    fading, gone = (
+        np.maximum(limit, times * least)
+        for limit, times in zip(_DROWNED, _TIMES_LEAST, strict=True)
+    )
+    taper = np.clip((gone - surface.noise) / (gone - fading), 0, 1)
+    return replace(surface, weights=surface.weights * taper)
 
 
 def _row_exponents(
