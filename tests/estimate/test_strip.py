@@ -188,6 +188,16 @@ def test_the_fit_returns_the_parameters_and_the_thickness(angle):
     )
 
 
+def test_without_a_thickness_the_error_admits_what_delta_would_do():
+    table = table_of(15, 0.0005)
+    guessed, exact, thinner, thicker = (
+        fit_anisotropy(table, AngleOptions(thick=each)) for each in (None, 1000, 900, 1100)
+    )
+    shift = abs(thicker["sigmaq"] - thinner["sigmaq"]) / 2
+    assert exact["sigmaq_err"] < 0.2 * shift
+    assert guessed["sigmaq_err"] == pytest.approx(shift, rel=0.3)
+
+
 def test_a_narrow_range_of_angles_leaves_a_parameter_open():
     fit = fit_anisotropy(table_of(6, 0.03), AngleOptions())
     assert (

@@ -28,6 +28,8 @@ FIT_COLUMNS = (
 # The size of an anisotropy parameter in rock. One whose error is larger is not constrained.
 _USUAL_SIZE = 1.0
 _MOSTLY = 0.75
+# A thickness from moveout is off by δ, which is about this, and sin²θ by twice as much.
+_USUAL_DELTA = 0.1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -94,9 +96,9 @@ def fit_anisotropy(table: Mapping[str, Array], options: AngleOptions) -> dict[st
         if np.isnan(degrees).any() or (is_pure and not end):
             row |= {f"{name}_flag": Flag.NO_DATA for name in names}
         else:
-            row |= _parameters(rows, degrees, invq, vertical, names) | {
-                f"angle{end}": degrees.max()
-            }
+            thick_err = 0 if options.thick else _USUAL_DELTA
+            row |= _parameters(rows, degrees, invq, vertical, names, thick_err)
+            row[f"angle{end}"] = degrees.max()
     return row
 
 
@@ -129,9 +131,17 @@ class _Rows:
 
 
 def _parameters(
-    rows: _Rows, degrees: Array, invq: float, vertical: str, names: tuple[str, ...]
+    rows: _Rows,
+    degrees: Array,
+    invq: float,
+    vertical: str,
+    names: tuple[str, ...],
+    thick_err: float,
 ) -> dict[str, float]:
-    """From the last on, a parameter that the angles leave open is held to its usual size."""
+    """From the last on, a parameter that the angles leave open is held to its usual size.
+
+    `thick_err` is the relative error of the thickness that gave the angles.
+    """
     design, prior = shapes(degrees, len(names)), np.zeros(len(names) + 1)
     size = _USUAL_SIZE * abs(invq) + 1e-12
     for index in range(len(names), 0, -1):
@@ -145,6 +155,6 @@ def _parameters(
             continue
         value = coefficients[index] / coefficients[0]
         gradient = (np.eye(len(prior))[index] - value * np.eye(len(prior))[0]) / coefficients[0]
-        error = np.sqrt(gradient @ covariance @ gradient)
+        error = np.sqrt(gradient @ covariance @ gradient + (2 * index * thick_err * value) ** 2)
         found |= {name: value, f"{name}_err": error, f"{name}_flag": judge(abs(value), error)}
     return found
