@@ -24,6 +24,14 @@ def interval_time(offsets, azimuth, wave):
     return np.interp(offsets, reach, 2 * THICK * q + p * reach)
 
 
+def row_misses(rows, azimuth, wave):
+    """Each row's 1/Q over the exact one at its slowness, less 1."""
+    degrees = np.linspace(0, 30, 300)
+    velocity, attenuation = sv_wave(degrees, azimuth, wave)
+    exact = np.interp(rows["p"], np.sin(np.radians(degrees)) / velocity, 2 * attenuation)
+    return rows["invq"] / exact - 1
+
+
 def sigmaq(largest_angle, azimuth, wave):
     """Equation 19 fitted to the exact attenuation, up to this phase angle."""
     degrees = np.linspace(1, largest_angle)

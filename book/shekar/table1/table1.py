@@ -33,6 +33,8 @@ findings.check(
 findings.report(
     "σQ of the exact attenuation over these angles", exact["sigmaq"](fit["angle"], 0, 1)
 )
+misses = 100 * exact["row_misses"](read_table("q.rsf"), 0, 1)
+findings.report("miss of 1/Q in the last row, nearest the critical angle, %", misses[-1])
 findings.within("A_P0", fit["ap0"], 0.005, 0.02)
 findings.report("δQ, for a true 0.1", f"{fit['deltaq']:.2f} ± {fit['deltaq_err']:.2f}")
 with page("Fig/times.png", size=(6, 4.5)) as figure:
@@ -48,12 +50,12 @@ apart = np.abs(DT * np.arange(record.shape[2]) - np.array(list(times.values()))[
 # The pulse alone counts as signal, and not its neighbours in so long a window.
 energies = np.array([(record[:, each < PULSE].astype(float) ** 2).sum() for each in apart])
 levels = (np.sqrt(energies / (record.shape[1] * WINDOW)) / SNR)[apart.argmin(axis=0)]
-generator, fits, offsets = np.random.default_rng(1), [], 6.25 * np.arange(1, record.shape[1] + 1)
+generator, results, offsets = np.random.default_rng(1), [], 6.25 * np.arange(1, record.shape[1] + 1)
 for _ in range(COPIES):
     noisy = record + levels.astype(np.float32) * generator.standard_normal(record.shape, np.float32)
-    fits.append(strip_q(*noisy, dt=DT, offset=offsets, vector=True, thick=1000, **times).fit)
+    results.append(strip_q(*noisy, dt=DT, offset=offsets, vector=True, thick=1000, **times))
 as0, sigmaq, errors = (
-    np.array([each[name] for each in fits]) for name in ("as0", "sigmaq", "sigmaq_err")
+    np.array([each.fit[name] for each in results]) for name in ("as0", "sigmaq", "sigmaq_err")
 )
 mean = as0.mean()
 findings.check("noisy: mean A_S0", mean, abs(mean - AS0) <= 4e-4, "0.025 ± 0.0004", 0.0246)
@@ -66,6 +68,13 @@ findings.check(
     "noisy: standard deviation of σQ", sigmaq.std(), sigmaq.std() <= 0.3, "at most 0.30", 0.3
 )
 findings.report("noisy: median stated error of σQ", np.median(errors))
+noisy_misses = 100 * np.array([exact["row_misses"](each.rows, 0, 1) for each in results])
+for name, rows in (("first", slice(4)), ("last", slice(-4, None))):
+    each = noisy_misses[:, rows].mean(axis=1)
+    findings.report(
+        f"noisy: mean miss of 1/Q in the {name} four rows, %",
+        f"{each.mean():.2f} ± {each.std() / np.sqrt(COPIES):.2f}; {misses[rows].mean():.2f} without noise",
+    )
 with page("Fig/noise.png", size=(6, 4.5)) as figure:
     axes = figure.subplots()
     axes.plot(as0, sigmaq, ".", label="realisations")

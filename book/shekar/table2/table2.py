@@ -10,37 +10,48 @@ from anelastic.findings import Findings
 exact = runpy.run_path("../exact.py")
 findings = Findings(
     "Layer stripping: the orthorhombic model of Table 2",
-    "The table's σQ is linearised (equation 20), and drops a term 2·ε·εQ/(g·gQ) that is large in this "
-    "layer. The data hold that term, so we take the model's value of it away before we compare. In "
-    "the x1 plane a multiple runs along the PS reflection from the base and spoils σQ, which is "
-    "therefore also measured on a gather without multiples.",
+    "The table's σQ is linearised (equation 20), and the layer's exact attenuation bends more than "
+    "that at small angles. Only over the paper's 25° does it come near the table, and our rows stop "
+    "before the critical angle at the target's base. So σQ is checked against the exact attenuation "
+    "over our angles. In the x1 plane a multiple runs along the PS reflection from the base and "
+    "spoils σQ, which is therefore also measured on a gather without multiples.",
 )
-fits, primaries = read_table("fit.rsf"), read_table("primaries-fit.rsf")
+fits = read_table("fit.rsf")
 
 
-def report_plane(name, row, wave, as0, paper_as0, paper_sigmaq):
-    rays = read_table(f"{name}.rsf")
-    miss = np.abs(rays["time"] - exact["interval_time"](rays["offset"], 90 * row, wave)).max()
+def report_plane(name, row, wave, as0, paper_as0, sigmaq, margin, paper_sigmaq, paper_angle):
+    rays, azimuth = read_table(f"{name}.rsf"), 90 * row
+    miss = np.abs(rays["time"] - exact["interval_time"](rays["offset"], azimuth, wave)).max()
     findings.report(f"{name}: largest miss of the interval SS time, ms", 1000 * miss)
     findings.within(f"{name}: A_S0", fits["as0"][row], as0, 0.02, paper_as0)
-    ours = f"{fits['sigmaq'][row]:.2f} ± {fits['sigmaq_err'][row]:.2f}"
-    findings.report(f"{name}: σQ as fitted", ours, paper_sigmaq)
-    bend = exact["sigmaq"](fits["angle"][row], 90 * row, wave)
-    findings.report(f"{name}: σQ of the exact attenuation over these angles", bend)
+    fitted, error = fits["sigmaq"][row], fits["sigmaq_err"][row]
+    findings.report(f"{name}: σQ up to {fits['angle'][row]:.0f}°", f"{fitted:.2f} ± {error:.2f}")
+    is_near = abs(fitted - sigmaq) <= margin
+    findings.report(
+        f"{name}: σQ within {margin} of the table's {sigmaq}", "yes" if is_near else "no"
+    )
+    wide = exact["sigmaq"](paper_angle, azimuth, wave)
+    findings.report(f"{name}: exact σQ up to {paper_angle}°", wide, paper_sigmaq)
 
 
-def check_linearised(name, fitted, epsilon, epsilonq, vs, qs, truth, margin):
-    ours = fitted - 2 * epsilon * epsilonq / ((vs / 1700) ** 2 * 50 / qs)
-    holds = abs(ours - truth) <= margin
-    findings.check(f"{name}: σQ less the dropped term", ours, holds, f"{truth} ± {margin}")
+def check_exact(name, rays, fit, row, wave, margin):
+    miss = 100 * np.abs(exact["row_misses"](rays, 90 * row, wave)).max()
+    findings.check(f"{name}: largest miss of a row's 1/Q, %", miss, miss < 1, "below 1")
+    fitted, bend = fit["sigmaq"][row], exact["sigmaq"](fit["angle"][row], 90 * row, wave)
+    holds = abs(fitted - bend) <= margin
+    findings.check(f"{name}: σQ against the exact one", fitted, holds, f"{bend:.2f} ± {margin}")
 
 
-report_plane("x1", 0, 1, 0.0167, "0.0165 ± 0.0001", "0.70 ± 0.25")
-fitted, error = primaries["sigmaq"][0], primaries["sigmaq_err"][0]
-findings.report("x1 without multiples: σQ as fitted", f"{fitted:.2f} ± {error:.2f}")
-check_linearised("x1 without multiples", fitted, 0.4, 0.3, 1000, 30, 0.64, 0.25)
-report_plane("x2", 1, 2, 0.0125, "0.0124 ± 0.0003", "1.30 ± 0.40")
-check_linearised("x2", fits["sigmaq"][1], 0.2, 0.25, 1000 / np.sqrt(1.5), 30 * 1.34, 1.22, 0.4)
+report_plane("x1", 0, 1, 0.0167, "0.0165 ± 0.0001", 0.64, 0.25, "0.70 ± 0.25", 26)
+spoilt = read_table("x1.rsf")
+misses = exact["row_misses"](spoilt, 0, 1)
+findings.report("x1: largest miss of a row's 1/Q, %", 100 * np.abs(misses).max())
+worst = np.abs(misses / (1 + misses) * spoilt["invq"] / spoilt["invq_err"]).max()
+findings.check("x1: the same in stated errors", worst, worst < 3, "below 3")
+primaries = read_table("primaries.rsf"), read_table("primaries-fit.rsf")
+check_exact("x1 without multiples", *primaries, 0, 1, 0.25)
+report_plane("x2", 1, 2, 0.0125, "0.0124 ± 0.0003", 1.22, 0.4, "1.30 ± 0.40", 24)
+check_exact("x2", read_table("x2.rsf"), fits, 1, 2, 0.4)
 findings.within("γQ, over the fast wave's A (equation 23)", fits["gammaq"][0], 0.254, 0.1)
 findings.within("γQ, over the slow wave's A", fits["gammaq"][1], 0.34, 0.1, 0.33)
 findings.figure("Fig/fit.png", "Attenuation against phase angle, in the x1 and then the x2 plane.")
