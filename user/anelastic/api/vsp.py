@@ -1,6 +1,7 @@
 """Q from a VSP, from Python."""
 
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +15,8 @@ from anelastic.formats.vsp import VspStream, read_monitor, read_picks
 from anelastic.gather import Array, Gather
 
 
-class VspQ(NamedTuple):
+@dataclass(frozen=True)
+class VspQ:
     """The tables of `sfqvsp`, each as {column: a value a row}."""
 
     intervals: dict[str, Array]
