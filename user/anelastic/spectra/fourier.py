@@ -14,6 +14,17 @@ def fast_length(count: int) -> int:
     return min(odd << max(1, (-(-count // odd) - 1).bit_length()) for odd in odd_parts)
 
 
+def rfft(traces: Array, length: int) -> Array:
+    """numpy.fft.rfft, two to four times faster on single precision.
+
+    NumPy keeps to single precision only where it scales, and takes rows together only where it
+    need not pad.
+    """
+    padded = np.zeros((*traces.shape[:-1], length), np.result_type(traces, np.float32))
+    np.multiply(traces[..., :length], length, out=padded[..., : traces.shape[-1]])
+    return np.fft.rfft(padded, norm="forward")
+
+
 def phasor(cycles: Array) -> Array:
     """exp(2πi·cycles) in single precision, several times faster than the complex exponential."""
     angle = (cycles - np.rint(cycles)).astype(np.float32, copy=False) * np.float32(2 * np.pi)
@@ -37,7 +48,7 @@ def envelope(traces: Array) -> Array:
     """The magnitude of the analytic signal along the last axis."""
     count = traces.shape[-1]
     length = fast_length(count + count // 2)
-    spectra = np.fft.rfft(traces, length)
+    spectra = rfft(traces, length)
     spectra[..., 1:-1] *= 2
     return np.abs(np.fft.ifft(spectra, length)[..., :count])
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from anelastic.gather import Array
-from anelastic.spectra.fourier import fast_length, median
+from anelastic.spectra.fourier import fast_length, median, rfft
 
 
 def noise_spectrum(segments: Array) -> Array:
@@ -14,7 +14,7 @@ def noise_spectrum(segments: Array) -> Array:
     count = segments.shape[-1]
     taper = np.hanning(count + 2)[1:-1]
     scale = float(np.abs(segments).max()) or 1.0
-    spectra = np.fft.rfft((segments / scale * taper).astype(np.float32), fast_length(count))
+    spectra = rfft((segments / scale * taper).astype(np.float32), fast_length(count))
     power = (spectra.real**2 + spectra.imag**2).astype(float) * (scale**2 / (taper @ taper))
     loudness = power.sum(axis=1) + 1e-300
     return np.minimum(3 * median(loudness) / loudness, 1) @ power / len(power)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from anelastic.gather import Array, Gather
-from anelastic.spectra.fourier import delays, fast_length
+from anelastic.spectra.fourier import delays, fast_length, rfft
 
 
 def samples_around(gather: Gather, centres: Array, half: int) -> Array:
@@ -34,7 +34,7 @@ def cut_segments(gather: Gather, centres: Array, half: int) -> Array:
     nearest[:, -margin:] *= ramp[::-1]
     position = (centres - gather.start) / gather.dt
     shift = delays(np.rint(position) - position, np.fft.rfftfreq(length))
-    spectra = np.fft.rfft(nearest) * shift
+    spectra = rfft(nearest, length) * shift
     return np.fft.irfft(spectra, length)[:, length // 2 - half : length // 2 + half + 1]
 
 
@@ -48,7 +48,7 @@ def dominant_frequency(segments: Array, dt: float) -> float:
     rows = segments.reshape(-1, count)
     rows = (rows - rows.mean(axis=1, keepdims=True)) * np.hanning(count).astype(np.float32)
     length = fast_length(count)
-    power = np.abs(np.fft.rfft(rows / max(np.abs(rows).max(), 1e-37), length)) ** 2
+    power = np.abs(rfft(rows / max(np.abs(rows).max(), 1e-37), length)) ** 2
     mean = (power / np.maximum(power.sum(axis=1, keepdims=True), 1e-30)).mean(axis=0)[1:]
     mean -= np.sort(mean)[len(mean) // 4]
     strong = np.maximum(mean - 0.25 * mean.max(), 0)

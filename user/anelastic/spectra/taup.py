@@ -14,7 +14,7 @@ import numpy as np
 from anelastic.errors import InputError, warn
 from anelastic.gather import Array, Gather
 from anelastic.options import Options, option
-from anelastic.spectra.fourier import fast_length
+from anelastic.spectra.fourier import fast_length, rfft
 
 # Cycles of the kernel from one trace to the next, between which the output fades to nothing.
 ALIAS_FADE = (0.5, 0.75)
@@ -68,9 +68,7 @@ class SlantStack:
         self.passband = 1 - _fade(self.frequencies / fmax, 1, 1.2)
 
     def spectra(self, traces: Array) -> Array:
-        return np.fft.rfft(traces.astype(np.float32, copy=False), self.length)[
-            :, : len(self.frequencies)
-        ]
+        return rfft(traces.astype(np.float32, copy=False), self.length)[:, : len(self.frequencies)]
 
     def apply(self, *sets: Array) -> Array:
         """From sets of shape (offset, frequency) to an array of (frequency, slowness, set)."""

@@ -7,7 +7,7 @@ arrival has been given the loss that the later one suffered, the window does the
 import numpy as np
 
 from anelastic.gather import Array
-from anelastic.spectra.fourier import fast_length, phasor
+from anelastic.spectra.fourier import fast_length, phasor, rfft
 from anelastic.spectra.windows import apply_kernel
 
 
@@ -37,7 +37,7 @@ class LossySpectra:
         # Rows are scaled so that single precision holds data of any unit.
         scale = np.maximum(np.abs(segments).max(axis=1, keepdims=True).astype(float), 1e-300)
         self._log_scale = np.log(scale)
-        self._spectra = np.fft.rfft((segments / scale).astype(np.float32), self._length)
+        self._spectra = rfft((segments / scale).astype(np.float32), self._length)
         self._rate = loss_rate(np.fft.rfftfreq(self._length, dt), pivot).astype(np.complex64)
 
     def after(self, tstar: Array) -> tuple[Array, Array]:
