@@ -15,7 +15,8 @@ from support import ROOT, refusal, shell
 BORROWED = Path(numpy.__file__).parents[1]
 
 
-def test_the_wheel_alone_gives_every_program():
+def test_the_wheel_alone_gives_every_program(monkeypatch):
+    monkeypatch.delenv("PYTHONPATH", raising=False)  # ./run puts the checkout there
     shell(f"{sys.executable} -m build --wheel --no-isolation --outdir dist {ROOT}")
     shell(f"{sys.executable} -m venv --without-pip fresh")
     shell(
