@@ -64,10 +64,10 @@ def main(run: Run, par: Parameters, options: AlfordOptions) -> None:
         raise InputError(f"{par.transverse} must have the same time axis and traces as the input")
     check_index("show", par.show, radial.count)
     azimuths, times = (
-        per_trace(run.open(path), fold, radial.count)
+        per_trace(run.open(path), fold, radial.count, kind)
         if path
         else itertools.repeat(np.full(fold, fill))
-        for path, fill in ((par.azimuth, par.direction), (par.times, np.nan))
+        for path, kind, fill in ((par.azimuth, "angle", par.direction), (par.times, "time", np.nan))
     )
     axes, flags, out = [radial.time, *run.stdin.axes[1:]], FlagCount(run), None
     slow = par.slow and run.output(axes, par.slow)

@@ -13,19 +13,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from anelastic.cli.gathers import HalfOffsets
 from anelastic.cli.program import program
 from anelastic.cli.run import Run
 from anelastic.cli.strip import LineOptions, PickFiles, grouped, per_trace
 from anelastic.errors import InputError
 from anelastic.estimate.strip.kinematics import KinematicOptions, picked, trace_fans
 from anelastic.estimate.strip.rays import RAY_COLUMNS, Picks
+from anelastic.formats.gathers import offset_factor
 from anelastic.formats.rsf_header import Axis
-from anelastic.options import InputPath, Options, option
+from anelastic.options import InputPath, option
 
 
 @dataclass(frozen=True, kw_only=True)
-class Parameters(Options):
-    offset: InputPath | None = option(None, "full offsets, a value a trace; else from axis 1")
+class Parameters(HalfOffsets):
+    offset: InputPath | None = option(None, "offsets, a value a trace; else from axis 1")
 
 
 @program(writes="ss.rsf")
@@ -42,12 +44,13 @@ def main(
         axis = file.axes[0]
         if not par.offset and (axis.label.lower() == "trace" or not file.header.text("d1")):
             raise InputError(f"axis 1 of {file.source} only counts the traces; give offset=")
-        even = [axis.values * (2 if axis.label.lower().startswith("half") else 1)] * count
-        offsets = per_trace(run.open(par.offset), axis.n, count) if par.offset else even
+        factor = offset_factor(par.half, None if par.offset else axis)
+        even = [axis.values] * count
+        offsets = per_trace(run.open(par.offset), axis.n, count, "length") if par.offset else even
         for shot, offset, times, source in zip(
             shots, offsets, per_trace(file, axis.n, count), positions, strict=True
         ):
-            shot[name] = picked(offset, times, float(source))
+            shot[name] = picked(factor * offset, times, float(source))
     groups = grouped(shots, sources is not None)
     fans = [fan for group in groups for fan in trace_fans(group, positions, options)]
     if missed := sum(not fan.is_recorded.any() for fan in fans):

@@ -15,6 +15,7 @@ from anelastic.estimate.azimuth.result import (
     Superbin,
     tabulate,
 )
+from anelastic.formats.units import one_length_unit
 from anelastic.gather import Array
 
 
@@ -29,6 +30,7 @@ class AzimuthalQ:
     fit: dict[str, Any]
 
 
+@one_length_unit()
 def azimuthal_q(
     data: Any,
     *,
@@ -39,6 +41,7 @@ def azimuthal_q(
     vazimuth: float | None = None,
     dt: float | None = None,
     offset: Any = None,
+    half: bool | None = None,
     start: float = 0.0,
     elastic: Any = None,
     **options: Any,
@@ -52,7 +55,7 @@ def azimuthal_q(
     """
     settings = AzimuthOptions.from_keywords(options)
     picks = EllipseOptions(t0=t0, vnmo=vnmo, vslow=vslow, vazimuth=vazimuth)
-    gather, azimuths = as_gather(data, dt, offset, start), as_array(azimuth).ravel()
+    gather, azimuths = as_gather(data, dt, offset, start, half), as_array(azimuth, "angle").ravel()
     if len(azimuths) != len(gather.traces):
         raise InputError(f"azimuth has {len(azimuths)} values for {len(gather.traces)} traces")
     picks.check_against(gather)

@@ -45,7 +45,7 @@ def dispersion(
     """
     settings = _Keywords.from_keywords(options)
     record = as_gather(data, dt, np.zeros(_count(data)), start)
-    distances = as_array(dist).astype(float).ravel()
+    distances = as_array(dist, "length").astype(float).ravel()
     if len(distances) == 1:
         distances = np.repeat(distances, len(record.traces))
     if is_file(sweep):

@@ -1,6 +1,7 @@
 """Arguments of the public calls, which may be arrays, RSF paths or `m8r.File` objects."""
 
 import os
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from anelastic.errors import InputError
 from anelastic.formats.gathers import GatherStream
 from anelastic.formats.model import read_model
-from anelastic.formats.rsf import RsfReader, read_rsf
+from anelastic.formats.rsf import RsfReader
 from anelastic.formats.wavelet import read_wavelet
 from anelastic.gather import Array, Gather
 from anelastic.modeling.wavelets import Wavelet
@@ -20,8 +21,12 @@ def is_file(value: Any) -> bool:
     return isinstance(value, str | os.PathLike) or hasattr(value, "tag")
 
 
-def as_array(value: Any) -> Array:
-    return read_rsf(value)[0] if is_file(value) else np.asarray(value)
+def as_array(value: Any, kind: str = "") -> Array:
+    """With a `kind`, such as "time", a file's unit= is heeded, as by `RsfReader.holding`."""
+    if not is_file(value):
+        return np.asarray(value)
+    with RsfReader.open(value) as reader:
+        return (reader.holding(kind) if kind else reader).read_all()
 
 
 def with_tuples(keywords: dict[str, Any], *names: str) -> dict[str, Any]:
@@ -35,23 +40,28 @@ def as_model(value: Any) -> LayeredModel:
 
 
 def as_gather(
-    data: Any, dt: float | None = None, positions: Any = None, start: float = 0.0
+    data: Any,
+    dt: float | None = None,
+    positions: Any = None,
+    start: float = 0.0,
+    half: bool | None = None,
 ) -> Gather:
     """One gather. An array of shape (trace, time) needs `dt` and `positions`; a file has its own.
 
-    A file that m8r made from an array has no axes, and is taken as that array.
+    A file that m8r made from an array has no axes, and is taken as that array. With `half`,
+    the positions are half-offsets, and are doubled.
     """
-    given = None if positions is None else as_array(positions)
+    given = None if positions is None else as_array(positions, "length")
     if isinstance(data, Gather):
-        return data
+        return replace(data, positions=2 * data.positions) if half else data
     if not is_file(data):
         if dt is None or given is None:
             raise InputError("an array of traces needs dt= and the position of each trace")
-        return Gather(np.asarray(data), dt, given, start)
+        return as_gather(Gather(np.asarray(data), dt, given, start), half=half)
     with RsfReader.open(data) as reader:
         if dt is not None and not reader.header.text("d1"):
-            return as_gather(reader.read_all(), dt, given, start)
-        gathers = GatherStream(reader, given)
+            return as_gather(reader.read_all(), dt, given, start, half)
+        gathers = GatherStream(reader, given, half=half)
         if dt is not None and not np.isclose(dt, gathers.time.step, rtol=1e-5, atol=0):
             raise InputError(
                 f"dt={dt:g}, but {reader.source} is sampled at {gathers.time.step:g} s"

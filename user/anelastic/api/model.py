@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from anelastic.api.inputs import as_array, as_model, as_wavelet
+from anelastic.formats.gathers import offset_factor
 from anelastic.gather import Gather
 from anelastic.modeling.reflectivity.modeller import Modeller
 from anelastic.modeling.reflectivity.survey import ModelOptions, Receivers
@@ -14,6 +15,7 @@ def model_gather(
     model: Any,
     offset: Any,
     *,
+    half: bool = False,
     rz: Any = 0.0,
     azimuth: Any = 0.0,
     wavelet: Any = None,
@@ -32,7 +34,8 @@ def model_gather(
     """
     settings = ModelOptions.from_keywords(options)
     layers = as_model(model)
-    receivers = Receivers(as_array(offset), as_array(rz), as_array(azimuth))
+    offsets = offset_factor(half) * as_array(offset)
+    receivers = Receivers(offsets, as_array(rz, "length"), as_array(azimuth, "angle"))
     modeller = Modeller(
         layers, receivers, settings, as_wavelet(wavelet, settings.dt, wavelet_start)
     )

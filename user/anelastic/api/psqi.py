@@ -9,6 +9,7 @@ from anelastic.api.inputs import as_gather, as_model
 from anelastic.errors import InputError
 from anelastic.estimate.psqi.fused import PsqiOptions, estimate
 from anelastic.estimate.psqi.horizons import IntervalOptions
+from anelastic.formats.units import one_length_unit
 from anelastic.options import option
 
 
@@ -20,11 +21,13 @@ class _Keywords(PsqiOptions, IntervalOptions):
     v2: float | None = option(None, "its stacking velocity")
 
 
+@one_length_unit()
 def psqi(
     data: Any,
     *,
     dt: float | None = None,
     offset: Any = None,
+    half: bool | None = None,
     start: float = 0.0,
     model: Any = None,
     **options: Any,
@@ -46,4 +49,4 @@ def psqi(
         if model is None
         else settings.from_model(as_model(model))
     )
-    return estimate(as_gather(data, dt, offset, start), horizons, settings).row
+    return estimate(as_gather(data, dt, offset, start, half), horizons, settings).row

@@ -14,6 +14,7 @@ from anelastic.estimate.strip.rays import EVENTS, given_modes
 from anelastic.estimate.strip.records import Shot
 from anelastic.formats.gathers import GatherStream
 from anelastic.formats.rsf import RsfReader
+from anelastic.formats.units import one_length_unit
 from anelastic.gather import Array, Gather
 
 
@@ -26,6 +27,7 @@ class StripResult:
     spectrum: dict[str, Array]
 
 
+@one_length_unit()
 def strip_q(
     data: Any,
     ps: Any = None,
@@ -36,6 +38,7 @@ def strip_q(
     psbot: Any = None,
     dt: float | None = None,
     offset: Any = None,
+    half: bool | None = None,
     start: float = 0.0,
     shots: Any = None,
     **options: Any,
@@ -52,14 +55,14 @@ def strip_q(
     settings = StripOptions.from_keywords(options)
     picks = {"pptop": pptop, "ppbot": ppbot, "pstop": pstop, "psbot": psbot}
     modes = given_modes({"ps": ps, **picks})
-    sources = [0.0] if shots is None else as_array(shots).astype(float).ravel().tolist()
+    sources = [0.0] if shots is None else as_array(shots, "length").astype(float).ravel().tolist()
     gathers = {
-        mode: [as_gather(each, dt, offset, start)]
+        mode: [as_gather(each, dt, offset, start, half)]
         if shots is None
-        else _line(each, dt, offset, start)
+        else _line(each, dt, offset, start, half)
         for mode, each in zip(modes, (data, ps), strict=False)
     }
-    times = {name: as_array(picks[name]).ravel() for mode in modes for name in EVENTS[mode]}
+    times = {name: as_array(picks[name], "time").ravel() for mode in modes for name in EVENTS[mode]}
     for name, each in times.items():
         if len(gathers[name[:2]]) != len(sources) or len(each) % len(sources):
             raise InputError(f"the data and {name} must each hold all of the {len(sources)} shots")
@@ -84,13 +87,15 @@ def _stacked(tables: Sequence[dict[str, Any]]) -> dict[str, Array]:
     return {name: np.array([table[name] for table in tables]) for name in tables[0]}
 
 
-def _line(data: Any, dt: float | None, offset: Any, start: float) -> Sequence[Gather]:
-    given = None if offset is None else as_array(offset)
+def _line(
+    data: Any, dt: float | None, offset: Any, start: float, half: bool | None
+) -> Sequence[Gather]:
+    given = None if offset is None else as_array(offset, "length")
     if is_file(data):
         with RsfReader.open(data) as reader:
-            return list(GatherStream(reader, given))
+            return list(GatherStream(reader, given, half=half))
     is_shared = given is None or given.ndim < 2
     offsets: Any = [given] * len(data) if is_shared else given
     if len(offsets) != len(data):
         raise InputError(f"offset describes {len(offsets)} shots, but the data hold {len(data)}")
-    return [as_gather(each, dt, own, start) for each, own in zip(data, offsets, strict=True)]
+    return [as_gather(each, dt, own, start, half) for each, own in zip(data, offsets, strict=True)]

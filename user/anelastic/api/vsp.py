@@ -11,6 +11,7 @@ from anelastic.estimate.vsp.levels import Recording
 from anelastic.estimate.vsp.options import VspOptions
 from anelastic.estimate.vsp.result import estimate
 from anelastic.formats.rsf import RsfReader
+from anelastic.formats.units import one_length_unit
 from anelastic.formats.vsp import VspStream, read_monitor, read_picks
 from anelastic.gather import Array, Gather
 
@@ -24,6 +25,7 @@ class VspQ:
     levels: dict[str, Array]
 
 
+@one_length_unit()
 def vsp_q(
     data: Any,
     *,
@@ -57,7 +59,9 @@ def _as_components(data: Any, dt: float | None, depth: Any, start: float) -> tup
         parts = [data] if isinstance(data, Gather) or np.ndim(data) != 3 else data
         return tuple(as_gather(each, dt, depth, start) for each in parts)
     with RsfReader.open(data) as reader:
-        stream = VspStream(reader, None if depth is None else as_array(depth).ravel(), None)
+        stream = VspStream(
+            reader, None if depth is None else as_array(depth, "length").ravel(), None
+        )
         if stream.count > 1:
             raise InputError(f"{reader.source} holds {stream.count} VSPs, but one is needed")
         return next(iter(stream))

@@ -9,23 +9,31 @@ from numpy.typing import ArrayLike
 from anelastic.cli.run import Run
 from anelastic.errors import InputError
 from anelastic.estimate.flags import MEANINGS, Flag
-from anelastic.formats.gathers import GatherStream
+from anelastic.formats.gathers import GatherStream, offset_factor
 from anelastic.formats.rsf_header import Axis
 from anelastic.gather import Array
 from anelastic.options import InputPath, Options, option
 
 
 @dataclass(frozen=True, kw_only=True)
-class Offsets(Options):
-    offset: InputPath | None = option(
-        None, "full offsets, a value a trace; else from tfile= or axis 2"
+class HalfOffsets(Options):
+    half: bool | None = option(
+        None,
+        "y: the offsets given are half-offsets, as for sfnmo; default: n, unless their axis is "
+        "labelled Half-offset",
     )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Offsets(HalfOffsets):
+    offset: InputPath | None = option(None, "offsets, a value a trace; else from tfile= or axis 2")
     tfile: InputPath | None = option(None, "trace headers, as sfqread and sfsegyread write them")
 
-    def open(self, run: Run) -> GatherStream:
-        data = run.stdin
-        offset = run.open(self.offset) if self.offset else None
-        return GatherStream(data, offset, run.open(self.tfile) if self.tfile else None)
+    def open(self, run: Run, path: str | None = None) -> GatherStream:
+        """The gathers on stdin, or those at `path`."""
+        data = run.open(path) if path else run.stdin
+        offset, tfile = (run.open(name) if name else None for name in (self.offset, self.tfile))
+        return GatherStream(data, offset, tfile, self.half)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,18 +46,22 @@ class Spread(Options):
     )
     x0: float | None = option(None, "first offset; default: dx", "length")
     offset: InputPath | None = option(None, "offsets, a value a trace, in place of nx, dx and x0")
+    half: bool = option(
+        False, "y: x0=, dx= and offset= are half-offsets, and so is the output's axis"
+    )
 
     def offsets(self, run: Run, reach: float) -> tuple[Array, Axis]:
+        """The full offsets, and their axis."""
+        factor = offset_factor(self.half)
         if self.offset:
-            reader = run.open(self.offset)
-            reader.require_real()
-            values = reader.read_all().ravel().astype(float)
+            values = run.open(self.offset).holding("length").read_all().ravel().astype(float)
             if not np.isfinite(values).all():
                 raise InputError(f"{self.offset} holds an offset that is not a finite number")
-            return values, Axis(len(values), label="Trace")
-        step = reach / self.nx if self.dx is None else self.dx
-        axis = Axis(self.nx, step if self.x0 is None else self.x0, step, "Offset")
-        return axis.values, axis
+            return factor * values, Axis(len(values), label="Trace")
+        step = reach / self.nx / factor if self.dx is None else self.dx
+        label = "Half-offset" if self.half else "Offset"
+        axis = Axis(self.nx, step if self.x0 is None else self.x0, step, label)
+        return factor * axis.values, axis
 
 
 class FlagCount:

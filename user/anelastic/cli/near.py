@@ -44,9 +44,7 @@ class ShotFiles(Offsets):
         wavelet = read_wavelet(run.open(self.wavelet)) if self.wavelet else None
         elevation = None
         if self.elevation:
-            reader = run.open(self.elevation)
-            reader.require_real()
-            elevation = reader.read_all().ravel()
+            elevation = run.open(self.elevation).holding("length").read_all().ravel()
         return shots, read_model(self.model), wavelet, elevation
 
     def matching(self, run: Run, options: MatchOptions) -> Matching:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from anelastic.cli.run import Run
-from anelastic.errors import InputError
+from anelastic.errors import InputError, warn
 from anelastic.estimate.psqi.horizons import IntervalOptions
 from anelastic.formats.gathers import time_axis
 from anelastic.formats.model import read_model
@@ -23,7 +23,8 @@ def per_gather(run: Run, name: str, text: str, count: int, times: Array | None =
     """A value a gather, from a number or an RSF file.
 
     With `times` (gather, …), the file may hold a function of time instead, as sfnmo takes it,
-    for one gather or for each; it is read at those times.
+    for one gather or for each; it is read at those times. `name` tells a time (t…) from a
+    velocity (v…) and an azimuth, whose units differ.
     """
     try:
         number = float(text)
@@ -34,8 +35,8 @@ def per_gather(run: Run, name: str, text: str, count: int, times: Array | None =
         if not np.isfinite(number):
             raise InputError(f"{name}={text} is not a finite number")
         return np.broadcast_to(number, count)
-    reader = run.open(text)
-    reader.require_real()
+    kind = "angle" if name.endswith("azimuth") else "velocity" if name[0] == "v" else "time"
+    reader = run.open(text).holding(kind)
     first = reader.axes[0]
     is_function = (
         times is not None
@@ -163,7 +164,21 @@ def _from_table(path: str, layout: Layout) -> Array:
     order = np.argsort(known)
     if not (np.diff(known[order]) > 0).all():
         raise InputError(f"{path} has two rows for one gather")
+    if key := next((name for name in ("cdp", "gather") if name in table), None):
+        _check_overlap(f"{path} has picks at {key}", known, where)
     return np.transpose(
         [[np.interp(where, known[order], table[name][order]) for name in row] for row in names],
         (2, 0, 1),
     )
+
+
+def _check_overlap(what: str, picked: Array, gathers: Array) -> None:
+    """Picks are held beyond their ends, which would hide that they are numbered in another way."""
+    is_beyond = (gathers < picked.min()) | (gathers > picked.max())
+    is_apart = picked.min() > gathers.max() or picked.max() < gathers.min()
+    ends = [f"{each.min():.10g} to {each.max():.10g}" for each in (picked, gathers)]
+    message = f"{what} {ends[0]}, but the gathers are numbered {ends[1]}"
+    if is_apart and len(picked) > 1:
+        raise InputError(f"{message}; number them alike, or give their headers with tfile=")
+    if is_apart or (is_beyond.any() and len(picked) > 1):
+        warn(f"{message}; the nearest row is used for {is_beyond.sum()} of them")

@@ -18,6 +18,7 @@ from anelastic.cli.arguments import Arguments, parse_arguments
 from anelastic.cli.manual import Manual
 from anelastic.cli.run import DryRunDone, Run, silence_stdout
 from anelastic.errors import DataWarning, InputError
+from anelastic.formats.units import one_length_unit
 from anelastic.madagascar.interpreter import remedy
 from anelastic.options import InputPath, Options, OutputPath, Parameter, parameters_of
 
@@ -72,7 +73,8 @@ class Program:
         for path in self._paths(arguments, OutputPath):
             run.staging.check_writable(path)
         signal.signal(signal.SIGTERM, signal.default_int_handler)
-        self.body(run, *groups)
+        with one_length_unit():
+            self.body(run, *groups)
         run.finish()
 
     def _paths(self, arguments: Arguments, kind: object) -> list[Path]:

@@ -53,7 +53,9 @@ class Geometry(Spread):
                 f"{len(offsets) * self.naz} receivers are above the limit of {_MOST_PLACES}"
             )
         azimuths = (
-            _values(run, self.azimuth) if self.azimuth else np.repeat(fan.values, len(offsets))
+            _values(run, self.azimuth, "angle")
+            if self.azimuth
+            else np.repeat(fan.values, len(offsets))
         )
         axes = [axis for axis in (depth_axis, offset_axis, fan) if axis.n > 1] or [offset_axis]
         return Receivers(np.tile(offsets, self.naz), depths, azimuths), axes
@@ -64,10 +66,11 @@ class Geometry(Spread):
         count = self.nx or (1 if len(depths) > 1 else 120)
         first = 0.0 if self.x0 is None and self.dx is None and len(depths) > 1 else self.x0
         reach = 2 * max(model.tops[-1], depths.max()) or model.vp[0]
-        return Spread(nx=count, dx=self.dx, x0=first, offset=self.offset).offsets(run, reach)
+        spread = Spread(nx=count, dx=self.dx, x0=first, offset=self.offset, half=self.half)
+        return spread.offsets(run, reach)
 
     def _slownesses(self, model: LayeredModel) -> tuple[Array, Axis]:
-        if self.offset or self.nx or self.dx is not None or self.x0 is not None:
+        if self.offset or self.half or self.nx or self.dx is not None or self.x0 is not None:
             raise InputError("wave=plane takes slownesses, np=, p0= and dp=, and no offsets")
         step = 0.9 / model.vp.max() / max(self.np_ - 1, 1) if self.dp is None else self.dp
         axis = Axis(self.np_, self.p0, step, "Slowness")
@@ -77,13 +80,11 @@ class Geometry(Spread):
         if self.nz > 1 and (self.depth or len(self.rz) > 1 or not self.dz):
             raise InputError(f"nz={self.nz} needs dz= and one first depth rz=")
         if self.depth or len(self.rz) > 1:
-            values = _values(run, self.depth) if self.depth else np.array(self.rz)
+            values = _values(run, self.depth, "length") if self.depth else np.array(self.rz)
             return values, Axis(len(values), label="Level")
         axis = Axis(self.nz, self.rz[0], self.dz or 1.0, "Depth")
         return axis.values, axis
 
 
-def _values(run: Run, path: str) -> Array:
-    reader = run.open(path)
-    reader.require_real()
-    return reader.read_all().ravel().astype(float)
+def _values(run: Run, path: str, kind: str) -> Array:
+    return run.open(path).holding(kind).read_all().ravel().astype(float)

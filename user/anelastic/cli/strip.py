@@ -67,7 +67,9 @@ class LineOptions(Options):
         if count == 1:
             raise InputError("a line needs several shots, but the input holds one gather")
         positions = (
-            next(per_trace(run.open(self.shots), count, 1)) if self.shots else gathers[0].values
+            next(per_trace(run.open(self.shots), count, 1, "length"))
+            if self.shots
+            else gathers[0].values
         )
         if len(positions) != count:
             raise InputError(
@@ -76,13 +78,12 @@ class LineOptions(Options):
         return positions
 
 
-def per_trace(reader: RsfReader, fold: int, gathers: int) -> Iterator[Array]:
+def per_trace(reader: RsfReader, fold: int, gathers: int, kind: str = "time") -> Iterator[Array]:
     """A value a trace for each gather in turn, from a file that describes one gather or all."""
-    reader.require_real()
-    scale = 1e-3 if reader.header.text("unit").lower() in ("ms", "msec") else 1.0
+    reader.holding(kind)
     if is_shared(reader.source, reader.size, fold, gathers):
-        return iter([scale * reader.read(fold).astype(float)] * gathers)
-    return (scale * reader.read(fold).astype(float) for _ in range(gathers))
+        return iter([reader.read(fold).astype(float)] * gathers)
+    return (reader.read(fold).astype(float) for _ in range(gathers))
 
 
 def grouped(shots: Iterable[Item], is_line: bool, samples: int = 0) -> Iterable[list[Item]]:
@@ -148,8 +149,7 @@ class Reports(Options):
 
 def open_beside(run: Run, offsets: Offsets, path: str, first: GatherStream) -> GatherStream:
     """A second component of the gathers on stdin, whose geometry files it shares."""
-    geometry = (run.open(name) if name else None for name in (offsets.offset, offsets.tfile))
-    second = GatherStream(run.open(path), *geometry)
+    second = offsets.open(run, path)
     if second.count != first.count:
         raise InputError(f"{path} holds {second.count} gathers, but the input has {first.count}")
     return second

@@ -41,7 +41,9 @@ class SurveyInput(Offsets):
         paths = {"offset": self.offset, "tfile": self.tfile, **others}
         sides = {name: run.open(path) for name, path in paths.items() if path}
         with ExitStack() as cleanup:
-            yield Survey(data, sides, self.sorted, supergather, cleanup, _work_folder(run))
+            yield Survey(
+                data, sides, self.sorted, supergather, cleanup, _work_folder(run), self.half
+            )
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,17 +7,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from anelastic.cli.gathers import HalfOffsets
 from anelastic.cli.run import Run
 from anelastic.errors import InputError
 from anelastic.estimate.dispersion.pilot import choose_pilot
 from anelastic.formats import trace_headers
-from anelastic.formats.gathers import GatherStream, check_is_tfile, is_shared
+from anelastic.formats.gathers import GatherStream, check_is_tfile, is_shared, offset_factor
 from anelastic.formats.pilot import read_pilot
 from anelastic.formats.rsf_header import Axis
 from anelastic.formats.text_table import read_columns
 from anelastic.gather import Array, Gather
 from anelastic.modeling.sweeps import SweepOptions
-from anelastic.options import InputPath, Options, option
+from anelastic.options import InputPath, option
 from anelastic.physics.dispersion import TabulatedLaw
 from anelastic.physics.qlaw import LawOptions, velocity_factor
 
@@ -47,7 +48,7 @@ class Medium(LawOptions):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Distances(Options):
+class Distances(HalfOffsets):
     dist: str | None = option(
         None,
         "distance from the source: one number, a list or an RSF file with one a trace",
@@ -63,6 +64,8 @@ class Distances(Options):
     def check(self) -> None:
         if sum(map(bool, (self.dist, self.offset or self.depth, self.tfile))) > 1:
             raise InputError("give one of dist=, offset= with depth=, and tfile=")
+        if self.half and self.dist:
+            raise InputError("half=y is for offsets; dist= is the whole distance")
 
     def read(self, run: Run, axis: Axis, gathers: int, pilot: int | None = None) -> Array:
         """Shape (gather, trace). A list may leave out the trace that is the `pilot`."""
@@ -85,12 +88,12 @@ class Distances(Options):
         if self.dist:
             return given("dist")
         if self.tfile:
-            return per_trace(self.tfile, _header_distances(run, self.tfile))
+            return per_trace(self.tfile, _header_distances(_headers(run, self.tfile), self.half))
         if self.offset and (self.depth or label == "depth"):
             depths = given("depth") if self.depth else axis.values
-            return np.hypot(given("offset"), depths - self.sz)
-        if self.depth and label == "offset":
-            return np.hypot(axis.values, given("depth") - self.sz)
+            return np.hypot(offset_factor(self.half) * given("offset"), depths - self.sz)
+        if self.depth and label in ("offset", "half-offset"):
+            return np.hypot(offset_factor(self.half, axis) * axis.values, given("depth") - self.sz)
         raise InputError("the distances are needed: give dist=, or offset= and depth=, or tfile=")
 
 
@@ -100,22 +103,23 @@ def _numbers(run: Run, name: str, text: str) -> Array:
     except ValueError:
         if not os.path.exists(text):
             raise InputError(f"{name}={text} is neither numbers nor a file") from None
-        reader = run.open(text)
-        reader.require_real()
-        values = reader.read_all().ravel().astype(float)
+        values = run.open(text).holding("length").read_all().ravel().astype(float)
     if not np.isfinite(values).all():
         raise InputError(f"{name}= holds a value that is not a finite number")
     return values
 
 
-def _header_distances(run: Run, path: str) -> Array:
+def _headers(run: Run, path: str) -> Array:
     reader = run.open(path)
-    rows = reader.read_all().reshape(-1, check_is_tfile(reader))
+    return reader.read_all().reshape(-1, check_is_tfile(reader))
+
+
+def _header_distances(rows: Array, half: bool | None) -> Array:
     keys = ("offset", "sx", "sy", "gx", "gy", "selev", "sdepth", "gelev")
     field = {key: trace_headers.field(rows, key) for key in keys}
     across = np.hypot(field["gx"] - field["sx"], field["gy"] - field["sy"])
     down = field["selev"] - field["sdepth"] - field["gelev"]
-    return np.hypot(across if across.any() else field["offset"], down)
+    return np.hypot(offset_factor(half) * (across if across.any() else field["offset"]), down)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -129,6 +133,11 @@ class Pilot(SweepOptions):
         """Each gather of stdin, with distances as its positions, and its pilot."""
         axis = run.stdin.header.axis(2)
         count = math.prod(each.n for each in run.stdin.axes[2:])
-        gathers = GatherStream(run.stdin, distances.read(run, axis, count, self.channel))
+        positions = distances.read(run, axis, count, self.channel)
+        # A tfile that leaves out the pilot's trace gives distances alone.
+        tfile = run.open(distances.tfile) if distances.tfile else None
+        if tfile and tfile.size // tfile.axes[0].n not in (axis.n, axis.n * count):
+            tfile = None
+        gathers = GatherStream(run.stdin, positions, tfile, pilot=self.channel)
         given = read_pilot(run.open(self.sweep)) if self.sweep else None
         return (choose_pilot(gather, given, self.channel, self) for gather in gathers)

@@ -11,6 +11,7 @@ from anelastic.errors import InputError
 from anelastic.estimate.vsp.levels import Recording
 from anelastic.estimate.vsp.result import Estimate
 from anelastic.estimate.vsp.tables import Table, as_intrinsic
+from anelastic.formats.gathers import note_header_unit
 from anelastic.formats.rsf_header import Axis
 from anelastic.formats.table import TableWriter
 from anelastic.formats.vsp import VspStream, header_depths, read_monitor, read_picks
@@ -32,11 +33,12 @@ class Sources(Options):
     def open(self, run: Run) -> tuple[VspStream, Iterator[Recording]]:
         data, depths = run.stdin, None
         if self.depth:
-            (reader := run.open(self.depth)).require_real()
-            depths = reader.read_all().ravel()
+            depths = run.open(self.depth).holding("length").read_all().ravel()
         elif self.tfile:
+            note_header_unit(data)
             depths = header_depths(run.open(self.tfile))
-        stream = VspStream(data, depths, self.components)
+        tfile = run.open(self.tfile) if self.tfile else None
+        stream = VspStream(data, depths, self.components, tfile)
         picks = stream.spread(self.pick, read_picks(run.open(self.pick))) if self.pick else None
         monitor = read_monitor(run.open(self.monitor)) if self.monitor else None
         shots = stream.spread("monitor=", monitor.traces) if monitor else np.empty(0)

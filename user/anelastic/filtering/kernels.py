@@ -8,16 +8,16 @@ running product of `steps` gives the response at each sample without a single ex
 
 from typing import Any
 
-import numba
 import numpy as np
 
+from anelastic.compiled import cached_kernel
 from anelastic.filtering.response import limited_gain
 from anelastic.gather import Array
 
 WIDTH = 128
 _LEAST = np.float32(1e-12)  # subnormal numbers are slow
 _SINE, _SIZE = WIDTH, 2 * WIDTH
-_compiled = numba.njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+_compiled = cached_kernel(nogil=True, fastmath=True, error_model="numpy")
 _limited_gain = _compiled(limited_gain)
 
 

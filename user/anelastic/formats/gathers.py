@@ -3,20 +3,17 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import cycle, repeat
 
 import numpy as np
 
-from anelastic.errors import InputError
+from anelastic.errors import InputError, warn
 from anelastic.formats import trace_headers
 from anelastic.formats.rsf import RsfReader
 from anelastic.formats.rsf_header import Axis
+from anelastic.formats.units import find_unit, length_of, note_length, size_of, working_scale
 from anelastic.gather import Array, Gather
 
-_SECONDS_IN = {
-    **dict.fromkeys(("", "s", "sec", "second", "seconds"), 1.0),
-    **dict.fromkeys(("ms", "msec"), 1e-3),
-    **dict.fromkeys(("us", "µs"), 1e-6),
-}
 _MOST_TRACES = 10**7
 _LONGEST_INTERVAL = 0.25  # s; a longer one is in ms, without a unit that says so
 
@@ -27,11 +24,10 @@ def time_axis(reader: RsfReader) -> Axis:
     axis = reader.axes[0]
     if reader.header.text("columns") or reader.header.text("planes"):
         raise InputError(f"{reader.source} holds a result, but traces are needed")
-    if axis.unit.lower() not in _SECONDS_IN:
+    if not (scale := size_of(axis.unit or "s", "time")):
         raise InputError(f'{reader.source}: axis 1 must be time, but unit1="{axis.unit}"')
     if not reader.header.text("d1") or axis.step == 0:
         raise InputError(f"{reader.source} has no sample interval d1=")
-    scale = _SECONDS_IN[axis.unit.lower()]
     if abs(axis.step * scale) > _LONGEST_INTERVAL:
         raise InputError(
             f'{reader.source}: d1={axis.step:g} is too long for seconds; if it is ms, set unit1="ms"'
@@ -55,8 +51,31 @@ def is_taup_axis(axis: Axis) -> bool:
     return axis.label.lower() in ("slowness", "p", "ray parameter")
 
 
-def axis_positions(data: RsfReader) -> Array:
-    """The offsets, depths or slownesses on axis 2."""
+def offset_factor(half: bool | None, axis: Axis | None = None) -> int:
+    """2 for half-offsets. If they lie on an `axis`, its label stands in for a missing `half`."""
+    if half and axis and is_taup_axis(axis):
+        raise InputError("half=y is for offsets, but axis 2 holds slownesses")
+    is_labelled = axis is not None and axis.label.lower().startswith("half")
+    return 2 if (is_labelled if half is None else half) else 1
+
+
+def note_axis_unit(reader: RsfReader, index: int) -> None:
+    """For an axis that is taken to hold lengths or slownesses."""
+    label = reader.header.axis(index).unit
+    note_length(label, f"axis {index} of {reader.source}")
+    if (unit := find_unit(label)) and not (length_of(unit) and working_scale(unit) == 1):
+        warn(
+            f'{reader.source}: unit{index}="{label}" is not converted; is that axis the right one?'
+        )
+
+
+def note_header_unit(data: RsfReader) -> None:
+    """sfqread keeps the unit of the tfile's lengths in the header of the traces."""
+    note_length(data.header.text("length_unit"), f"the geometry of {data.source}")
+
+
+def axis_positions(data: RsfReader, half: bool | None = None) -> Array:
+    """The full offsets, depths or slownesses on axis 2."""
     axis = data.header.axis(2)
     counts_traces = axis.label.lower() in ("trace", "level", "channel")
     if axis.n > 1 and (counts_traces or not data.header.text("d2")):
@@ -65,7 +84,8 @@ def axis_positions(data: RsfReader) -> Array:
         )
     if axis.n > _MOST_TRACES:
         raise InputError(f"n2={axis.n} is above the limit of {_MOST_TRACES} traces a gather")
-    return axis.values * (2 if axis.label.lower().startswith("half") else 1)
+    note_axis_unit(data, 2)
+    return axis.values * offset_factor(half, axis)
 
 
 def check_is_tfile(reader: RsfReader) -> int:
@@ -86,7 +106,9 @@ class GatherStream:
     """Iterates over the gathers of a file.
 
     Positions come from `positions` (a value a trace, for one gather or for all), else from
-    `tfile`, else from axis 2. `time` always runs forward; `gather_axes` are the axes from 3 on.
+    `tfile`, else from axis 2; with `half` they are doubled. Traces that `tfile` marks as dead or
+    auxiliary are zero, but for the `pilot`. `time` always runs forward; `gather_axes` are the axes
+    from 3 on.
     """
 
     def __init__(
@@ -94,43 +116,54 @@ class GatherStream:
         data: RsfReader,
         positions: RsfReader | Array | None = None,
         tfile: RsfReader | None = None,
+        half: bool | None = None,
+        pilot: int | None = None,
     ) -> None:
         self._stored_time = time_axis(data)
         self.time = _forward(self._stored_time)
         self.trace_axis = data.header.axis(2)
         self.gather_axes = data.axes[2:]
         self.count = math.prod(axis.n for axis in self.gather_axes)
+        self._data, self._pilot, fold = data, pilot, self.trace_axis.n
         if positions is None and tfile is None:
-            positions = axis_positions(data)
-        self._data, self._positions, self._tfile = data, positions, tfile
+            positions = axis_positions(data, half)
+            if half is not None and not self.is_taup:
+                # Whatever is written along this axis then needs no half=.
+                label = "Half-offset" if half else "Offset"
+                self.trace_axis = replace(self.trace_axis, label=label)
+            half = False
+        self._factor = offset_factor(half)
+        self._positions: Iterator[Array] | None = None
+        self._headers: Iterator[Array] | None = None
         if isinstance(positions, RsfReader):
-            positions.require_real()
-            source, found = positions.source, positions.size
+            self._positions = self._rows(positions.holding("length"), 1)
         elif positions is not None:
-            source, found = "the geometry", positions.size
-        elif tfile:
-            source, found = tfile.source, tfile.size // check_is_tfile(tfile)
-        self._is_shared = is_shared(source, found, self.trace_axis.n, self.count)
+            is_shared("the geometry", positions.size, fold, self.count)
+            self._positions = cycle(positions.reshape(-1, fold))
+        else:
+            note_header_unit(data)
+        if tfile:
+            self._headers = self._rows(tfile, check_is_tfile(tfile))
 
     @property
     def is_taup(self) -> bool:
         return is_taup_axis(self.trace_axis)
 
     def __iter__(self) -> Iterator[Gather]:
-        positions = None
         for traces in self._data.blocks(2):
-            if positions is None or not self._is_shared:
-                positions = self._next_positions()
-            yield as_forward_gather(traces, self._stored_time, positions)
+            if self._headers:
+                rows = next(self._headers)
+                traces = trace_headers.scaled(
+                    traces, trace_headers.trace_factors(rows, self._pilot)
+                )
+            positions = next(self._positions) if self._positions else trace_headers.offsets(rows)
+            yield as_forward_gather(
+                traces, self._stored_time, self._factor * positions.astype(float)
+            )
 
-    def _next_positions(self) -> Array:
+    def _rows(self, side: RsfReader, width: int) -> Iterator[Array]:
+        """Each gather's part of a side file."""
         fold = self.trace_axis.n
-        if isinstance(self._positions, RsfReader):
-            return self._positions.read(fold)
-        if self._positions is not None:
-            own, self._positions = np.split(self._positions.ravel(), [fold])
-            return own
-        assert self._tfile
-        return trace_headers.offsets(
-            self._tfile.read(fold * self._tfile.axes[0].n).reshape(fold, -1)
-        )
+        if is_shared(side.source, side.size // width, fold, self.count):
+            return repeat(side.read(fold * width).reshape(fold, width))
+        return (side.read(fold * width).reshape(fold, width) for _ in range(self.count))

@@ -51,10 +51,9 @@ def open_horizon(tstart: str, opener: Opener, traces: Sequence[Axis]) -> Rows:
     """The time at which the loss begins, for any traces."""
     if (number := as_number(tstart)) is not None:
         return horizon_of("tstart", (), lambda _: np.array([number]), traces)
-    reader = opener(tstart)
-    scale = 1e-3 if reader.header.text("unit").lower() == "ms" else 1.0
+    reader = opener(tstart).holding("time")
     rows = StreamedRows(reader, 1)
-    return horizon_of(tstart, reader.axes, lambda at: scale * rows(at)[:, 0], traces)
+    return horizon_of(tstart, reader.axes, lambda at: rows(at)[:, 0], traces)
 
 
 def horizon_of(source: str, axes: Sequence[Axis], rows: Rows, traces: Sequence[Axis]) -> Rows:

@@ -12,8 +12,10 @@ from typing import Any, Self
 
 import numpy as np
 
-from anelastic.errors import InputError
+from anelastic.errors import InputError, warn
+from anelastic.formats.keyvalue import legible
 from anelastic.formats.rsf_header import END_OF_HEADER, Axis, Header
+from anelastic.formats.units import find_unit, note_length, working_scale
 from anelastic.gather import Array
 
 MAX_HEADER_BYTES = 2**24
@@ -65,6 +67,7 @@ class RsfReader:
         elif not is_packed:
             raise InputError(f'{source}: the header says in="{location}", but no data follow it')
         self.data_start = self._stream.tell() if self.binary else 0
+        self.scale = 1.0
         self._samples_read = 0
         self._words = (word for line in self._stream for word in line.split())
         self._ahead = bytearray()
@@ -106,7 +109,8 @@ class RsfReader:
         self._samples_read += len(samples)
         if len(samples) < count:
             raise self._truncated(self._samples_read)
-        return samples.astype(self.dtype.newbyteorder("="), copy=False)
+        samples = samples.astype(self.dtype.newbyteorder("="), copy=False)
+        return samples if self.scale == 1 else self.scale * samples.astype(float)
 
     def read_all(self) -> Array:
         """Every sample, with axis 1 last, as NumPy orders it."""
@@ -121,6 +125,21 @@ class RsfReader:
     def require_real(self) -> None:
         if self.dtype.kind == "c":
             raise InputError(f"{self.source} holds complex samples, but real ones are needed")
+
+    def holding(self, kind: str) -> Self:
+        """Take the samples as a "time", "length", "velocity" or "angle", in the header's unit=.
+
+        They are then read in seconds, degrees, or their own unit of length.
+        """
+        self.require_real()
+        label = legible(self.header.text("unit"))
+        if (unit := find_unit(label)) and unit.kind == kind:
+            self.scale = working_scale(unit)
+            note_length(label, self.source)
+        elif label:
+            # No refusal, since Madagascar's programs hand a label on whatever they compute.
+            warn(f'{self.source}: unit="{label}" is no unit of {kind}, so nothing is converted')
+        return self
 
     def _find_binary(self, location: str) -> Path:
         # Beside the header first: the working directory may hold another file of the same name.

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from anelastic import __version__
 from anelastic.errors import InputError, warn
-from anelastic.formats.gathers import time_axis
+from anelastic.formats.gathers import offset_factor, time_axis
 from anelastic.formats.ibm import to_ibm
 from anelastic.formats.rsf import RsfReader
 from anelastic.formats.rsf_header import Axis
@@ -34,6 +34,7 @@ def write_segy(
     tfile: RsfReader | None = None,
     offsets: RsfReader | None = None,
     kind: str = "ieee",
+    half: bool | None = None,
 ) -> None:
     """`kind` is ieee, ibm or su. The time axis is always that of the data, not of the tfile."""
     time = time_axis(data)
@@ -52,7 +53,7 @@ def write_segy(
     # Held back until the first traces are known to be good, so that a refusal leaves nothing.
     waiting = b"" if kind == "su" else _file_header(layout)
     step = max(1, BLOCK_BYTES // layout.record.itemsize)
-    for rows in _header_blocks(data, tfile, offsets, step):
+    for rows in _header_blocks(data, tfile, offsets, half, step):
         set_fields(rows, timing)
         samples = data.read(len(rows) * time.n).reshape(len(rows), -1)[
             :, :: 1 if time.step > 0 else -1
@@ -85,7 +86,11 @@ def _file_header(layout: TraceFile) -> bytes:
 
 
 def _header_blocks(
-    data: RsfReader, tfile: RsfReader | None, offsets: RsfReader | None, step: int
+    data: RsfReader,
+    tfile: RsfReader | None,
+    offsets: RsfReader | None,
+    half: bool | None,
+    step: int,
 ) -> Iterator[Array]:
     count, second = data.size // data.axes[0].n, data.header.axis(2)
     width = tfile.axes[0].n if tfile else 0
@@ -93,27 +98,29 @@ def _header_blocks(
         raise InputError(f"{tfile.source} is not a tfile of the input's {count} traces")
     if offsets and offsets.size not in (second.n, count):
         raise InputError(f"{offsets.source} has {offsets.size} offsets for {count} traces")
-    given = offsets.read_all().real.ravel() if offsets else None
+    if half and tfile and not offsets:
+        raise InputError("half=y is for axis 2 or offset=; the headers of tfile= are copied")
+    given = offset_factor(half) * offsets.holding("length").read_all().ravel() if offsets else None
     for first in range(0, count, step):
         index = np.arange(first, min(first + step, count))
         rows = np.zeros((len(index), len(KEYS)), np.int32)
         if tfile:
             rows[:, :width] = tfile.read(len(index) * width).reshape(-1, width)[:, : len(KEYS)]
         else:
-            set_fields(rows, _fields_from_axes(index, second))
+            set_fields(rows, _fields_from_axes(index, second, half))
         if given is not None:
             values = given[index % len(given)]
             set_fields(rows, {"offset": values} if tfile else in_line(values))
         yield rows
 
 
-def _fields_from_axes(index: Array, second: Axis) -> dict[str, ArrayLike]:
+def _fields_from_axes(index: Array, second: Axis, half: bool | None) -> dict[str, ArrayLike]:
     gather, trace = np.divmod(index, second.n)
     fields: dict[str, ArrayLike] = {"tracl": index + 1, "tracr": index + 1, "trid": 1}
     fields |= {"fldr": gather + 1, "cdp": gather + 1, "tracf": trace + 1, "cdpt": trace + 1}
     label, values = second.label.lower(), second.origin + second.step * trace
-    if "offset" in label:
-        fields |= in_line(values * (2 if label.startswith("half") else 1))
+    if "offset" in label or half:
+        fields |= in_line(values * offset_factor(half, second))
     elif label == "depth":
         fields["gelev"] = -values
     return fields

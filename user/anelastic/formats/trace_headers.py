@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import ArrayLike
 
-from anelastic.errors import InputError
+from anelastic.errors import InputError, warn
 from anelastic.gather import Array
 
 HEADER_BYTES = 240
@@ -37,6 +37,10 @@ _SCALED_BY = {
 }
 _DECADES = (1, 10, 100, 1000, 10000)
 _ANGULAR_UNITS = (2, 3, 4)
+# Values of the key trid. Auxiliary traces hold time breaks, sweeps, gun signatures and the like.
+DEAD = (2, 3)
+AUXILIARY = (*range(4, 11), *range(18, 25))
+_MOST_WEIGHT = 64  # a larger power of two is no weight, but another use of those bytes
 
 
 def header_dtype(byte_order: str) -> np.dtype:
@@ -80,6 +84,37 @@ def offsets(rows: Array) -> Array:
             "tfile= holds neither offsets nor coordinates in a length unit; give offset= instead"
         )
     return distance
+
+
+def weights(rows: Array) -> Array:
+    """What one count of each trace is worth, by the key trwf; 1 where that is the same for all."""
+    if rows.shape[1] > KEYS.index("trwf"):
+        powers = field(rows, "trwf")
+        if np.ptp(powers) and np.abs(powers).max() <= _MOST_WEIGHT:
+            return 2**-powers
+    return np.ones(len(rows))
+
+
+def trace_factors(rows: Array, pilot: int | None = None) -> Array:
+    """The weights of a gather's traces, with 0 for those marked as dead or auxiliary.
+
+    The trace that is known to be the `pilot` is kept.
+    """
+    kinds = field(rows, "trid")
+    # Where all traces are auxiliary, those are the ones that are meant.
+    unwanted = DEAD if np.isin(kinds, AUXILIARY).all() else DEAD + AUXILIARY
+    is_left_out = np.isin(kinds, unwanted) & (np.arange(len(rows)) != pilot)
+    if is_left_out.any():
+        warn("traces that tfile= marks as dead or auxiliary, in its key trid, are taken as dead")
+    return np.where(is_left_out, 0, weights(rows))
+
+
+def scaled(traces: Array, factors: Array) -> Array:
+    """A factor of 0 gives zeros, whatever the trace held."""
+    if (factors == 1).all():
+        return traces
+    column = factors.astype(np.float32)[:, None]
+    return np.where(column != 0, traces, 0) * column
 
 
 def in_line(offsets: Array) -> dict[str, ArrayLike]:

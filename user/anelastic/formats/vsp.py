@@ -6,7 +6,7 @@ import numpy as np
 
 from anelastic.errors import InputError
 from anelastic.formats import trace_headers
-from anelastic.formats.gathers import GatherStream, check_is_tfile, is_shared
+from anelastic.formats.gathers import GatherStream, check_is_tfile, is_shared, note_axis_unit
 from anelastic.formats.rsf import RsfReader
 from anelastic.gather import Array, Gather
 
@@ -17,16 +17,24 @@ class VspStream:
     """Iterates over the VSPs of a file, each as the gathers of its components.
 
     Axis 3 holds components if its label says so, or if `components` does. `depths` has a value
-    a trace of one component, or of the whole file.
+    a trace of one component, or of the whole file. `tfile` marks the dead traces.
     """
 
-    def __init__(self, data: RsfReader, depths: Array | None, components: bool | None) -> None:
+    def __init__(
+        self,
+        data: RsfReader,
+        depths: Array | None,
+        components: bool | None,
+        tfile: RsfReader | None = None,
+    ) -> None:
         second, third = data.header.axis(2), data.header.axis(3)
         if depths is None and (
             second.label.lower() in ("trace", "level", "channel", "offset")
             or not data.header.text("d2")
         ):
             raise InputError("axis 2 does not hold depths; give them with depth= or tfile=")
+        if depths is None:
+            note_axis_unit(data, 2)
         if components is None:
             components = third.label.lower().startswith("comp")
         self._together = third.n if components else 1
@@ -34,7 +42,9 @@ class VspStream:
             raise InputError(f"axis 3 cannot hold components: n3={third.n} is above 3")
         self.fold = second.n
         self.axes = data.axes[3:] if components else data.axes[2:]
-        self._gathers = GatherStream(data, np.zeros(self.fold))
+        if tfile and tfile.size // tfile.axes[0].n not in (self.fold, data.size // data.axes[0].n):
+            tfile = None  # it describes one component of each of several VSPs
+        self._gathers = GatherStream(data, np.zeros(self.fold), tfile)
         self.count = self._gathers.count // self._together
         self._depths = self.spread("depth= or tfile=", second.values if depths is None else depths)
 
@@ -63,9 +73,7 @@ def header_depths(tfile: RsfReader) -> Array:
 
 
 def read_picks(reader: RsfReader) -> Array:
-    reader.require_real()
-    scale = 1e-3 if reader.header.text("unit").lower() == "ms" else 1.0
-    return scale * reader.read_all().ravel().astype(float)
+    return reader.holding("time").read_all().ravel().astype(float)
 
 
 def read_monitor(reader: RsfReader) -> Gather:

@@ -46,7 +46,8 @@ def merged(bins: Sequence[Bin]) -> Bin:
 class Block:
     """groups: the gathers that enter each result. spans, values: of every gather in them.
 
-    time: axis 1 in seconds, as it is stored. Offsets are the field "offset", else from "tfile".
+    time: axis 1 in seconds, as it is stored. Offsets are the field "offset", else from "tfile",
+    times `offset_factor`.
     """
 
     groups: Sequence[Sequence[int]]
@@ -55,6 +56,7 @@ class Block:
     time: Axis
     traces: Rows
     fields: Mapping[str, Rows]
+    offset_factor: int = 1
 
     def bins(self, group: Sequence[int]) -> list[Bin]:
         return [self._bin(index) for index in group]
@@ -66,12 +68,11 @@ class Block:
         span = self.spans[index]
         fields = {name: rows.fetch(*span) for name, rows in self.fields.items()}
         offsets = fields["offset"] if "offset" in fields else trace_headers.offsets(fields["tfile"])
-        return Bin(
-            index,
-            as_forward_gather(self.traces.fetch(*span), self.time, offsets),
-            fields,
-            self.values[index],
-        )
+        traces = self.traces.fetch(*span)
+        if "tfile" in fields:
+            traces = trace_headers.scaled(traces, trace_headers.trace_factors(fields["tfile"]))
+        gather = as_forward_gather(traces, self.time, self.offset_factor * offsets.astype(float))
+        return Bin(index, gather, fields, self.values[index])
 
 
 @dataclass(frozen=True)

@@ -76,15 +76,16 @@ class SharedRows:
 
 
 def is_addressable(reader: RsfReader) -> bool:
-    return reader.binary is not None and reader.form != "ascii"
+    return reader.binary is not None and reader.form != "ascii" and reader.scale == 1
 
 
 def file_rows(reader: RsfReader, width: int, cleanup: ExitStack, folder: str) -> FileRows:
-    """A pipe or a text file is first copied into `folder`, until `cleanup` closes."""
+    """A pipe, a text file or one in another unit is first copied into `folder`, until `cleanup` closes."""
     if is_addressable(reader):
         return FileRows.at(str(reader.binary), reader.data_start, reader.dtype, width)
+    dtype = reader.dtype if reader.scale == 1 else np.dtype(float)
     copy = cleanup.enter_context(tempfile.NamedTemporaryFile(prefix=".partial-", dir=folder))  # noqa: SIM115
     for first in range(0, reader.size, _SPOOL_SAMPLES):
-        copy.write(reader.read(min(_SPOOL_SAMPLES, reader.size - first)).astype(reader.dtype).data)
+        copy.write(reader.read(min(_SPOOL_SAMPLES, reader.size - first)).astype(dtype).data)
     copy.flush()
-    return FileRows.at(copy.name, 0, reader.dtype, width)
+    return FileRows.at(copy.name, 0, dtype, width)

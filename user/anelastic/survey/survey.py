@@ -9,6 +9,8 @@ from anelastic.formats.gathers import (
     check_is_tfile,
     is_shared,
     is_taup_axis,
+    note_header_unit,
+    offset_factor,
     time_axis,
 )
 from anelastic.formats.rsf import RsfReader
@@ -19,12 +21,14 @@ from anelastic.survey.rows import FileRows, HeldRows, Rows, SharedRows, file_row
 
 # Blocks depend on the data alone, so that any number of workers can resume a run.
 _MOST_GATHERS, _MOST_SAMPLES = 32, 2**21
+_KINDS = {"offset": "length", "azimuth": "angle"}
 
 
 class Survey:
     """`sides` are files with a row a trace, for one gather or for all: "offset", "tfile" and any
     other. A 2-D input with a tfile is cut at each new cdp, if `is_sorted`. `supergather` is the
-    box of neighbours that come with each gather. Copies of pipes go to `folder`.
+    box of neighbours that come with each gather. Copies of pipes go to `folder`. With `half`,
+    offsets are doubled.
     """
 
     def __init__(
@@ -35,6 +39,7 @@ class Survey:
         supergather: Sequence[int],
         cleanup: ExitStack,
         folder: str,
+        half: bool | None = None,
     ) -> None:
         self._data, self._supergather = data, supergather
         self._stored_time = time_axis(data)
@@ -43,6 +48,8 @@ class Survey:
         self._fields: dict[str, Rows] = {}
         for name, reader in sides.items():
             reader.require_real()
+            if name in _KINDS:
+                reader.holding(_KINDS[name])
             width = check_is_tfile(reader) if name == "tfile" else 1
             if (
                 is_shared(reader.source, reader.size // width, self.layout.fold, self.layout.count)
@@ -52,7 +59,11 @@ class Survey:
             else:
                 self._fields[name] = file_rows(reader, width, cleanup, folder)
         if "offset" not in sides and "tfile" not in sides:
-            self._fields["offset"] = SharedRows(axis_positions(data)[:, None])
+            self._fields["offset"] = SharedRows(axis_positions(data, half)[:, None])
+            half = False
+        elif "offset" not in sides:
+            note_header_unit(data)
+        self._offset_factor = offset_factor(half)
         if is_sorted and "tfile" in sides and self.layout.count == 1:
             self.layout = sorted_layout(self._fields["tfile"], self.layout.fold)
         self._traces: FileRows | None = None
@@ -85,6 +96,7 @@ class Survey:
             self._stored_time,
             replace(self.layout),
             self._supergather,
+            self._offset_factor,
         )
 
     def blocks(self, values: Mapping[str, Array], first: int = 0) -> Iterator[Block]:
@@ -105,4 +117,6 @@ class Survey:
             traces = HeldRows(
                 self._data.read(count * width).reshape(count, width), spans[gathers[0]][0]
             )
-        return Block(groups, spans, own, self._stored_time, traces, self._fields)
+        return Block(
+            groups, spans, own, self._stored_time, traces, self._fields, self._offset_factor
+        )

@@ -14,6 +14,7 @@ import numba
 import numpy as np
 from numba.extending import intrinsic
 
+from anelastic.compiled import cached_kernel
 from anelastic.gather import Array
 
 LANES = 64
@@ -37,10 +38,7 @@ def cached(function: Callable[..., Any]) -> Callable[..., Any]:
     # Numba watches only the entry point's own file, so name the cache after its callees' too.
     files = (Path(__file__).with_name(f"{name}.py") for name in _CALLEES)
     function.__qualname__ += f"_{zlib.crc32(b''.join(each.read_bytes() for each in files)):x}"
-    try:
-        return numba.njit(cache=True, **_FLAGS)(function)
-    except RuntimeError:
-        return numba.njit(**_FLAGS)(function)
+    return cached_kernel(**_FLAGS)(function)
 
 
 @intrinsic

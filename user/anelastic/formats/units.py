@@ -1,0 +1,123 @@
+"""Units and their usual spellings, for typed tables, LAS, SEG-2 and RSF alike."""
+
+import math
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+
+from anelastic.errors import InputError, warn
+from anelastic.physics.logs import FOOT
+
+_INCH = FOOT / 12
+_LENGTHS = {
+    "m": 1, "ft": FOOT, "km": 1e3, "kft": 1e3 * FOOT, "cm": 1e-2, "mm": 1e-3,
+    "in": _INCH, ".1in": _INCH / 10,
+}  # fmt: skip
+_TIMES = {"s": 1, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
+_RATIOS = [(x, t, _LENGTHS[x] / _TIMES[t]) for t in _TIMES for x in _LENGTHS]
+# The size of each unit in SI units; that of an angle is in degrees.
+SIZES: dict[str, dict[str, float]] = {
+    "time": _TIMES,
+    "length": _LENGTHS,
+    "velocity": {f"{x}/{t}": size for x, t, size in _RATIOS},
+    "slowness": {f"{t}/{x}": 1 / size for x, t, size in _RATIOS},
+    "density": {"g/cm3": 1e3, "kg/m3": 1, "t/m3": 1e3, "kg/dm3": 1e3, "lb/ft3": 16.018463},
+    "frequency": {"hz": 1, "khz": 1e3, "mhz": 1e6},
+    "angle": {"deg": 1, "rad": 180 / math.pi},
+    "number": {"1": 1, "%": 0.01},
+}
+# Applied in order, to a label in lower case.
+_SPELLINGS = (
+    (r"twtt?|two.?way( time)?|tvd(ss)?|(?<![^\s,_m])(md|r?kb)\b|\b(rms|nmo|bgl|bsl)\b", ""),
+    (r"^(-+|–|—|none|unitless|dimensionless|frac(tion)?|v/v|ratio|no\.?|#)$", "1"),
+    (r"(â|\udcc2)?[µμ\xe6\udcb5\udce6\ufffd](?=\s*s)|\\mu\s*|micro-?", "u"),
+    (r"milli-?", "m"),
+    (r"nano-?", "n"),
+    (r"kilo-?", "k"),
+    (r"^(per ?cent|pct)$", "%"),
+    (r"centi-?", "c"),
+    (r"se[ck](ond|unde)?[sn]?\b\.?", "s"),
+    (r"met(er|re)s?|mtrs?", "m"),
+    (r"feet|foot|ftus|usft|\bf\b|^'$|ft\.$", "ft"),
+    (r"inch(es)?", "in"),
+    (r"hertz", "hz"),
+    (r"deg(ree)?s?\.?|[°º\udcb0]", "deg"),
+    (r"radians?", "rad"),
+    (r"[³\udcb3]", "3"),
+    (r"[\^(){}$*\[\]]|^[\s,_]+|[\s,_]+$", ""),
+    (r"[−⁻]", "-"),
+    (r"^(k?m|k?ft|[gt]|kg)[\s.·]*(s|c?m)-[1¹]?(3?)$", r"\1/\2\3"),
+    (r"\s+per\s+|_", "/"),
+    (r"\s", ""),
+    (r"^(k?m|us)p(s|m|ft)$", r"\1/\2"),
+    (r"^ft?ps$", "ft/s"),
+    (r"^uspf$", "us/ft"),
+    (r"^0\.1in$", ".1in"),
+    (r"^(gm?|gr)/?(cc|c3|cm3|ml)$", "g/cm3"),
+    (r"^kg?/m3?$", "kg/m3"),
+    (r"^(pcf|lbs?/(ft3|cuft))$", "lb/ft3"),
+)
+
+
+@dataclass(frozen=True)
+class Unit:
+    symbol: str
+    kind: str
+    size: float
+
+
+def find_unit(label: str) -> Unit | None:
+    symbol = label.strip().lower()
+    for pattern, standard in _SPELLINGS:
+        symbol = re.sub(pattern, standard, symbol)
+    kinds = (kind for kind, sizes in SIZES.items() if symbol in sizes)
+    return next((Unit(symbol, kind, SIZES[kind][symbol]) for kind in kinds), None)
+
+
+def size_of(label: str, kind: str) -> float | None:
+    """None unless the label is a unit of this kind."""
+    unit = find_unit(label)
+    return unit.size if unit and unit.kind == kind else None
+
+
+def length_of(unit: Unit) -> str:
+    """The unit of length in a length, a velocity or a slowness; else ''."""
+    parts = unit.symbol.split("/") if unit.kind in ("length", "velocity", "slowness") else ()
+    return next((part for part in parts if part in _LENGTHS), "")
+
+
+def working_scale(unit: Unit) -> float:
+    """The factor to seconds, hertz and degrees. Lengths and densities stay in their own unit."""
+    if length := length_of(unit):
+        symbol = {"length": length, "velocity": f"{length}/s", "slowness": f"s/{length}"}
+        return unit.size / SIZES[unit.kind][symbol[unit.kind]]
+    return 1.0 if unit.kind == "density" else unit.size
+
+
+_lengths_seen: ContextVar[dict[str, str] | None] = ContextVar("lengths_seen", default=None)
+
+
+@contextmanager
+def one_length_unit() -> Iterator[None]:
+    """Within this, all files that state a unit of length must state the same."""
+    token = _lengths_seen.set({})
+    try:
+        yield
+    finally:
+        _lengths_seen.reset(token)
+
+
+def note_length(label: str, where: str) -> None:
+    """`where`, such as 'axis 2 of a.rsf', has this label, which may hold a unit of length."""
+    seen, unit = _lengths_seen.get(), find_unit(label)
+    if seen is None or not unit or not (length := length_of(unit)):
+        return
+    seen.setdefault(length, f"{where} is in {unit.symbol}")
+    if len(seen) > 1:
+        message = f"{', but '.join(seen.values())}; use one length unit"
+        # Madagascar labels a new axis km, whatever is then put on it.
+        if len(seen) > 2 or not seen.get("km", "").startswith("axis"):
+            raise InputError(message)
+        warn(f"{message}, or correct the label")
