@@ -1,4 +1,4 @@
-"""./run builds the demo; its other targets are test, lint, docs, book, bench and install."""
+"""./run builds the demo; its other targets are test, lint, trials, docs, book, bench and install."""
 
 import os
 import shlex
@@ -20,6 +20,8 @@ task("demo", f"@{SCONS} -s -C book/start/demo && cat book/start/demo/summary.txt
 # Tests run side by side, so each keeps to one thread.
 task("test", f"OPENBLAS_NUM_THREADS=1 {PYTHON} -m pytest -q -n auto --maxprocesses=4")
 task("lint", [f"{PYTHON} -m {tool}" for tool in ("ruff check", "ruff format --check", "mypy")])
+choices = shlex.join(f"{key}={value}" for key, value in ARGLIST)
+task("trials", f"@cd tests && OPENBLAS_NUM_THREADS=1 {PYTHON} -m trials {choices}")
 task("docs", f"{PYTHON} -m anelastic.cli.reference > docs/programs.md")
 task("book", [*(f"{SCONS} -C {each}" for each in experiments), f"{PYTHON} book/report.py"])
 task("bench", [f"{PYTHON} {each}" for each in sorted(Path("bench").glob("bench_*.py"))])
