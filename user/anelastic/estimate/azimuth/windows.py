@@ -16,6 +16,7 @@ from anelastic.estimate.azimuth.event import (
 )
 from anelastic.estimate.flags import Flag, Unmeasurable
 from anelastic.estimate.flatness import stacks_better_flat
+from anelastic.estimate.offset_scale import has_misread_offsets
 from anelastic.gather import Array, Gather
 from anelastic.physics.moveout import Moveout
 from anelastic.spectra.fourier import envelope
@@ -81,6 +82,8 @@ def cut_windows(
     azimuths = np.asarray(azimuths, float)[gather.is_live()] % 360
     azimuths = np.where(live.positions < 0, (azimuths + 180) % 360, azimuths)
     live = replace(live, positions=np.abs(live.positions))
+    if has_misread_offsets(live, picks.t0, picks.ellipse.times(live.positions, azimuths)):
+        raise Unmeasurable(Flag.NO_EVENT)
     order = np.lexsort((azimuths, live.positions))
     order = order[live.positions[order] <= options.maxratio * picks.depth * (1 + 1e-5)]
     if 2 * len(order) < len(azimuths):

@@ -6,6 +6,7 @@ import numpy as np
 
 from anelastic.errors import warn
 from anelastic.estimate.flags import Flag
+from anelastic.estimate.offset_scale import has_misread_offsets
 from anelastic.estimate.picking.curves import Curve, fit_curve
 from anelastic.estimate.picking.follow import follow
 from anelastic.estimate.picking.scan import ETAS, bent, best_trial, is_split, moveouts, tilted
@@ -42,6 +43,10 @@ def pick(
     live, times = gather.without_dead(), start[gather.is_live()]
     if len(np.unique(live.positions)) < FEWEST_TRACES:
         return Picked(nothing, nothing, start, np.nan, Flag.NO_DATA)
+    if (options.vnmo or options.interface) and not previous:
+        t0 = options.t0 or _zero_offset_time(live.positions, times)
+        if has_misread_offsets(live, t0, times):
+            return Picked(nothing, nothing, start, np.nan, Flag.NO_EVENT)
     reach = min(_LONGEST_REACH, (gather.end - gather.start) / 8)
     if options.t0 and not previous:
         times = _scanned(live, times, options, reach)
@@ -59,6 +64,13 @@ def pick(
     if not shared.is_coherent:
         return Picked(nothing, nothing, start, period, Flag.NO_EVENT)
     return Picked(curve.time(offsets), curve.slope(offsets), start, period, Flag.GOOD, curve)
+
+
+def _zero_offset_time(offsets: Array, times: Array) -> float:
+    """Of the hyperbola through the nearer half of the times."""
+    near = np.argsort(np.abs(offsets))[: len(offsets) // 2 + 1]
+    terms = np.column_stack([np.ones(len(near)), offsets[near] ** 2])
+    return float(np.sqrt(abs(np.linalg.lstsq(terms, times[near] ** 2)[0][0])))
 
 
 def _scanned(gather: Gather, times: Array, options: PickOptions, reach: float) -> Array:
