@@ -41,12 +41,11 @@ def _better_factor(gather: Gather, t0: float, times: Array) -> float:
     """0 if there is none, or if the event is flat, as after NMO. Traces are in order of offset."""
     spread, near = np.maximum(times**2 - t0**2, 0), slice(len(times) // 4)
     half = max(int(min(0.2, 0.2 * t0) / gather.dt), 12)
-    period = 1 / dominant_frequency(
-        samples_around(gather.select(near), times[near], half), gather.dt
-    )
-    fits = {
-        each: _best_semblance(gather, t0, each**2 * spread, period) for each in (0, 1, *_CAUSES)
-    }
+    pieces = samples_around(gather.select(near), times[near], half)
+    period = 1 / dominant_frequency(pieces, gather.dt)
+    # Windows far weaker than the near traces' hold no event, and are not raised to their level.
+    floor = 1e-3 * float(np.median(pieces.var(axis=1, dtype=float))) * 4 * period / gather.dt
+    fits = {k: _best_semblance(gather, t0, k**2 * spread, period, floor) for k in (0, 1, *_CAUSES)}
     factor = max(fits, key=fits.__getitem__)
     best, stated = fits[factor], fits[1]
     is_far_better = best * (1 - stated) > _FAR_BETTER * stated * (1 - best)
@@ -54,7 +53,7 @@ def _better_factor(gather: Gather, t0: float, times: Array) -> float:
     return factor if is_far_better and is_distinct and best * len(times) > _CHANCE else 0
 
 
-def _best_semblance(gather: Gather, t0: float, spread: Array, period: float) -> float:
+def _best_semblance(gather: Gather, t0: float, spread: Array, period: float, floor: float) -> float:
     """Of balanced traces along t² = t0² + spread, within a period and the range of velocity."""
     ends = 1 + _VELOCITY_RANGE * np.array([-1, 1])
     swing = np.ptp(np.sqrt(t0**2 + ends**2 * spread.max()))
@@ -63,7 +62,6 @@ def _best_semblance(gather: Gather, t0: float, spread: Array, period: float) -> 
     segments = samples_around(gather, along, int(2 * period / gather.dt) + 1).astype(float)
     segments -= segments.mean(axis=2, keepdims=True)
     energy = np.einsum("cxt,cxt->cx", segments, segments)
-    # Traces far weaker than the rest hold no event, and are not raised to their level.
-    balance = (energy + 1e-3 * energy.mean(axis=1, keepdims=True) + 1e-70) ** -0.5
+    balance = (energy + floor + 1e-70) ** -0.5
     stacks = np.einsum("cx,cxt->ct", balance, segments)
     return float((stacks**2).sum(axis=1).max()) / len(spread) ** 2
