@@ -6,7 +6,7 @@ import pytest
 
 import anelastic
 from anelastic.cli.program import all_programs
-from anelastic.estimate.flags import MEANINGS
+from anelastic.flags import MEANINGS
 from support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -19,8 +19,8 @@ from anelastic.cli.program import program
 from anelastic.cli.run import Run
 from anelastic.cli.strip import per_trace
 from anelastic.errors import InputError
-from anelastic.estimate.flags import Flag
 from anelastic.estimate.strip.alford import COLUMNS, AlfordOptions, find_splitting, rotate
+from anelastic.flags import Flag
 from anelastic.formats.gathers import GatherStream
 from anelastic.options import InputPath, Options, OutputPath, option, required
 from anelastic.plot import check_figure_name

@@ -14,7 +14,7 @@ from anelastic.cli.gathers import FlagCount
 from anelastic.cli.program import program
 from anelastic.cli.run import Run
 from anelastic.estimate.azimuth.fakes import FakeOptions, fake_loss
-from anelastic.estimate.flags import quality_factor
+from anelastic.flags import quality_factor
 from anelastic.formats.rsf_header import Axis
 from anelastic.options import Options, OutputPath, option
 from anelastic.plot import check_figure_name

@@ -13,7 +13,7 @@ __version__ = "0.1.0"
 _HOMES = {
     "DataWarning": "errors",
     "InputError": "errors",
-    "Flag": "estimate.flags",
+    "Flag": "flags",
     "Gather": "gather",
     "LayeredModel": "physics.layers",
     "read_model": "formats.model",

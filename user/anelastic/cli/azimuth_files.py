@@ -9,7 +9,7 @@ from anelastic.estimate.azimuth.ellipse import Ellipse
 from anelastic.estimate.azimuth.losses import FREQUENCY_COUNT, Losses
 from anelastic.estimate.azimuth.result import Superbin
 from anelastic.estimate.azimuth.windows import Windows
-from anelastic.estimate.flags import Flag
+from anelastic.flags import Flag
 from anelastic.formats.planes import Layout, Record
 from anelastic.formats.rsf import RsfReader
 from anelastic.formats.rsf_header import Axis

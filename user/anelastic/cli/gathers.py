@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from anelastic.cli.run import Run
 from anelastic.errors import InputError
-from anelastic.estimate.flags import MEANINGS, Flag
+from anelastic.flags import MEANINGS, Flag
 from anelastic.formats.gathers import GatherStream, offset_factor
 from anelastic.formats.rsf_header import Axis
 from anelastic.gather import Array

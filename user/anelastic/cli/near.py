@@ -9,11 +9,11 @@ from anelastic.cli.gathers import Offsets
 from anelastic.cli.progress import progress
 from anelastic.cli.run import Run
 from anelastic.errors import InputError
-from anelastic.estimate.flags import Unmeasurable
 from anelastic.estimate.near.matching import Matching
 from anelastic.estimate.near.options import MatchOptions
 from anelastic.estimate.near.prepare import prepare
 from anelastic.estimate.near.scan import Mapper, Row
+from anelastic.flags import Unmeasurable
 from anelastic.formats.model import read_model
 from anelastic.formats.wavelet import read_wavelet
 from anelastic.gather import Array, Gather

@@ -10,7 +10,6 @@ import numpy as np
 from anelastic.cli.gathers import FlagCount, Offsets, check_index
 from anelastic.cli.run import Run
 from anelastic.errors import InputError
-from anelastic.estimate.flags import MEANINGS, Flag
 from anelastic.estimate.strip.anisotropy import FIT_COLUMNS, WAVES, fit_anisotropy
 from anelastic.estimate.strip.fused import (
     COLUMNS,
@@ -20,6 +19,7 @@ from anelastic.estimate.strip.fused import (
     Stripped,
 )
 from anelastic.estimate.strip.rays import EVENTS, given_modes
+from anelastic.flags import MEANINGS, Flag
 from anelastic.formats.gathers import GatherStream, is_shared
 from anelastic.formats.rsf import RsfReader
 from anelastic.formats.rsf_header import Axis

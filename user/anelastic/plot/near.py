@@ -5,11 +5,11 @@ from pathlib import Path
 import numpy as np
 from matplotlib.axes import Axes
 
-from anelastic.estimate.flags import Flag
 from anelastic.estimate.near.curves import PATHS, WAVES
 from anelastic.estimate.near.fit import Fit
 from anelastic.estimate.near.matching import Matching
 from anelastic.estimate.near.result import NearResult
+from anelastic.flags import Flag
 from anelastic.gather import Array
 from anelastic.plot.page import BLUE, GREEN, ORANGE, RED, flag_lines, page, show_traces
 

@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatter, LogFormatterSciNotation
 
-from anelastic.estimate.flags import MEANINGS, Flag
+from anelastic.flags import MEANINGS, Flag
 from anelastic.gather import Array
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.

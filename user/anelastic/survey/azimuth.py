@@ -8,7 +8,7 @@ import numpy as np
 from anelastic.errors import InputError
 from anelastic.estimate.azimuth.event import EllipseOptions, WindowOptions
 from anelastic.estimate.azimuth.result import AzimuthOptions, Superbin, tabulate
-from anelastic.estimate.flags import Flag
+from anelastic.flags import Flag
 from anelastic.formats import trace_headers
 from anelastic.gather import Array, Gather
 from anelastic.spectra.segments import samples_around

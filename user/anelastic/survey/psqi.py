@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from anelastic.estimate.flags import Flag
 from anelastic.estimate.psqi.fused import PsqiOptions
 from anelastic.estimate.psqi.horizons import Horizons, IntervalOptions, are_possible, check_against
 from anelastic.estimate.psqi.match import MatchOptions
 from anelastic.estimate.psqi.result import Estimate
 from anelastic.estimate.psqi.supergather import supergather
+from anelastic.flags import Flag
 from anelastic.gather import Array
 from anelastic.physics.layers import LayeredModel
 from anelastic.survey.blocks import Bin

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from anelastic.estimate.azimuth.spectra import tilt_gains
-from anelastic.estimate.flags import Flag, Unmeasurable
 from anelastic.estimate.ratio.measure import BandOptions
 from anelastic.estimate.ratio.surface import FEWEST_FREQUENCIES, row_means
 from anelastic.estimate.ratio.weights import interference_shape
+from anelastic.flags import Flag, Unmeasurable
 from anelastic.gather import Array
 from anelastic.spectra.windows import noise_correlation
 

@@ -6,7 +6,7 @@ from statistics import NormalDist
 import numpy as np
 
 from anelastic.estimate.azimuth.regression import folded, harmonics, strongest_azimuth
-from anelastic.estimate.flags import Flag, judge
+from anelastic.flags import Flag, judge
 from anelastic.gather import Array
 
 SIGNIFICANT = 0.05

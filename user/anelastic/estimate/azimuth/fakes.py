@@ -6,8 +6,8 @@ import numpy as np
 
 from anelastic.errors import InputError
 from anelastic.estimate.azimuth.event import EllipseOptions, ReachOptions
-from anelastic.estimate.flags import Flag
 from anelastic.estimate.ratio.surface import solve
+from anelastic.flags import Flag
 from anelastic.gather import Array
 from anelastic.options import option, required
 from anelastic.physics.arrays import ArrayOptions

@@ -6,7 +6,7 @@ from anelastic.errors import InputError
 from anelastic.estimate.azimuth.alignment import balanced
 from anelastic.estimate.azimuth.event import EllipseOptions, WindowOptions
 from anelastic.estimate.azimuth.windows import Windows, cut_windows
-from anelastic.estimate.flags import Unmeasurable
+from anelastic.flags import Unmeasurable
 from anelastic.gather import Array, Gather
 from anelastic.physics.arrays import ArrayOptions
 from anelastic.spectra.windows import apply_kernel

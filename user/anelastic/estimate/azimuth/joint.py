@@ -6,7 +6,7 @@ from anelastic.estimate.azimuth.direction import Curve
 from anelastic.estimate.azimuth.losses import Losses
 from anelastic.estimate.azimuth.regression import influence, robust_weights
 from anelastic.estimate.azimuth.trend import LEVEL_TURN, MEAN_SLOPE, SLOPE, SLOPE_TURN, Trend
-from anelastic.estimate.flags import Flag
+from anelastic.flags import Flag
 from anelastic.gather import Array
 
 # Noise lifts the bends' mean square above these multiples of their variance once in 20 and in 1000.

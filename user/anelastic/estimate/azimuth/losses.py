@@ -17,8 +17,8 @@ from anelastic.estimate.azimuth.regression import influence, robust_weights
 from anelastic.estimate.azimuth.spectra import PilotSpectra, TextbookSpectra
 from anelastic.estimate.azimuth.trend import Trend
 from anelastic.estimate.azimuth.windows import Windows
-from anelastic.estimate.flags import Flag, Unmeasurable
 from anelastic.estimate.ratio.measure import BandOptions
+from anelastic.flags import Flag, Unmeasurable
 from anelastic.gather import Array, Gather
 from anelastic.options import option
 from anelastic.physics.arrays import ArrayOptions

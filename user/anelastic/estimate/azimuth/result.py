@@ -10,7 +10,7 @@ from anelastic.estimate.azimuth.event import EllipseOptions, WindowOptions
 from anelastic.estimate.azimuth.losses import Losses, LossOptions, measure_losses
 from anelastic.estimate.azimuth.sectors import InversionOptions, Row, Sectors, invert_sectors
 from anelastic.estimate.azimuth.windows import Windows, cut_windows
-from anelastic.estimate.flags import Flag, Unmeasurable
+from anelastic.flags import Flag, Unmeasurable
 from anelastic.gather import Array, Gather
 
 _SHARED = ("traces", "offset_min", "offset_max", "angle", "removed")

@@ -13,7 +13,7 @@ from anelastic.estimate.azimuth.losses import Losses
 from anelastic.estimate.azimuth.pairs import PairFit, PairOptions, fit_pairs
 from anelastic.estimate.azimuth.regression import folded
 from anelastic.estimate.azimuth.trend import azimuth_spread
-from anelastic.estimate.flags import Flag, judge, quality_factor
+from anelastic.flags import Flag, judge, quality_factor
 from anelastic.gather import Array
 from anelastic.options import Options, option
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from anelastic.arrivals.flatness import stacks_better_flat
 from anelastic.errors import InputError, warn
 from anelastic.estimate.azimuth.alignment import Alignment, balanced, cut_in_phase, follow
 from anelastic.estimate.azimuth.ellipse import Ellipse
@@ -14,9 +15,8 @@ from anelastic.estimate.azimuth.event import (
     EllipseOptions,
     WindowOptions,
 )
-from anelastic.estimate.flags import Flag, Unmeasurable
-from anelastic.estimate.flatness import stacks_better_flat
 from anelastic.estimate.offset_scale import has_misread_offsets
+from anelastic.flags import Flag, Unmeasurable
 from anelastic.gather import Array, Gather
 from anelastic.physics.moveout import Moveout
 from anelastic.spectra.fourier import envelope

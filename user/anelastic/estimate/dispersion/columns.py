@@ -8,7 +8,7 @@ from anelastic.estimate.dispersion.curves import path_curves
 from anelastic.estimate.dispersion.cycles import Constants
 from anelastic.estimate.dispersion.response import Response
 from anelastic.estimate.dispersion.result import Dispersion
-from anelastic.estimate.flags import Flag, judge, quality_factor
+from anelastic.flags import Flag, judge, quality_factor
 
 _NO_ROCK = 0.15  # a gap between the two values of 1/Q that no causal law leaves
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from anelastic.estimate.dispersion.response import Response
-from anelastic.estimate.flags import Flag
+from anelastic.flags import Flag
 from anelastic.gather import Array
 
 VELOCITIES = ("vphase", "vphase_err", "vgroup", "vgroup_err")

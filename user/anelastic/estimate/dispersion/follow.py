@@ -7,7 +7,7 @@ import numpy as np
 from anelastic.estimate.dispersion.pilot import Correlator
 from anelastic.estimate.dispersion.series import Series
 from anelastic.estimate.dispersion.spectrum import FEWEST_FREQUENCIES, Bins, CrossSpectrum, smooth
-from anelastic.estimate.flags import Flag, Unmeasurable
+from anelastic.flags import Flag, Unmeasurable
 from anelastic.gather import Array
 
 _BINS, _PASSES = 256, 4

@@ -13,7 +13,7 @@ from anelastic.estimate.dispersion.pilot import Correlator
 from anelastic.estimate.dispersion.response import Response, between, respond
 from anelastic.estimate.dispersion.result import Dispersion
 from anelastic.estimate.dispersion.ridge import check_distances
-from anelastic.estimate.flags import Flag, Unmeasurable
+from anelastic.flags import Flag, Unmeasurable
 from anelastic.gather import Array, Gather
 
 

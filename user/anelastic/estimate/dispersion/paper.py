@@ -12,7 +12,7 @@ from anelastic.estimate.dispersion.ridge import (
     pick_ridge,
     resample,
 )
-from anelastic.estimate.flags import Flag, judge, quality_factor
+from anelastic.flags import Flag, judge, quality_factor
 from anelastic.gather import Array, Gather
 from anelastic.spectra.gabor import Gabor
 

@@ -8,7 +8,7 @@ from anelastic.errors import InputError
 from anelastic.estimate.dispersion.harmonics import harmonics
 from anelastic.estimate.dispersion.hum import without_hum
 from anelastic.estimate.dispersion.spectrum import FEWEST_FREQUENCIES, CrossSpectrum, smooth
-from anelastic.estimate.flags import Flag, Unmeasurable
+from anelastic.flags import Flag, Unmeasurable
 from anelastic.gather import Array, Gather, check_below_nyquist
 from anelastic.modeling.sweeps import SweepOptions, sweep
 from anelastic.spectra.fourier import fast_length

@@ -10,7 +10,7 @@ from anelastic.estimate.dispersion.gate import Gate, echoes
 from anelastic.estimate.dispersion.series import Fit, Series
 from anelastic.estimate.dispersion.smoothing import needed_terms, smooth_fit
 from anelastic.estimate.dispersion.spectrum import FEWEST_FREQUENCIES, Bins, CrossSpectrum
-from anelastic.estimate.flags import Flag, Unmeasurable
+from anelastic.flags import Flag, Unmeasurable
 from anelastic.gather import Array
 
 _BINS, _PASSES = 112, 9

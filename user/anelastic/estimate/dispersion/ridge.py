@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from anelastic.errors import InputError
-from anelastic.estimate.flags import Flag
+from anelastic.flags import Flag
 from anelastic.gather import Array
 from anelastic.options import Options, option
 from anelastic.spectra.fourier import peak_position

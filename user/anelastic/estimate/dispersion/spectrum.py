@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from anelastic.estimate.flags import Flag, Unmeasurable
+from anelastic.flags import Flag, Unmeasurable
 from anelastic.gather import Array
 
 FEWEST_FREQUENCIES = 12

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from anelastic.errors import InputError
-from anelastic.estimate.flags import Flag
+from anelastic.flags import Flag
 from anelastic.gather import Array
 
 Table = Mapping[str, Array]

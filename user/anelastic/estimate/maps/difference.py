@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from anelastic.errors import InputError, warn
-from anelastic.estimate.flags import Flag
 from anelastic.estimate.maps import columns
 from anelastic.estimate.maps.columns import Table, error_of
+from anelastic.flags import Flag
 from anelastic.gather import Array
 
 _TIME_SLIP = 0.2  # of an interval's thickness

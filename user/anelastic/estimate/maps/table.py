@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from anelastic.errors import InputError, warn
-from anelastic.estimate.flags import Flag
 from anelastic.estimate.maps import columns
 from anelastic.estimate.maps.columns import Table, error_of
 from anelastic.estimate.maps.grid import Grid
 from anelastic.estimate.maps.scatter import outliers
 from anelastic.estimate.maps.smooth import Map, smooth
 from anelastic.estimate.maps.smoother import Measurements
+from anelastic.flags import Flag
 from anelastic.gather import Array
 from anelastic.options import Options, option
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from anelastic.errors import InputError
-from anelastic.estimate.flags import Flag, Unmeasurable
 from anelastic.estimate.near.options import BandOptions
+from anelastic.flags import Flag, Unmeasurable
 from anelastic.gather import Array, Gather, check_below_nyquist
 from anelastic.modeling.wavelets import Wavelet
 

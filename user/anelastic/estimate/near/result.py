@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from anelastic.estimate.flags import Flag, Unmeasurable, judge
 from anelastic.estimate.near.fit import Fit, fit_layers
 from anelastic.estimate.near.options import NearOptions
 from anelastic.estimate.near.prepare import prepare
 from anelastic.estimate.near.scan import Mapper, strip_layers
 from anelastic.estimate.near.unknowns import LOWEST_Q
+from anelastic.flags import Flag, Unmeasurable, judge
 from anelastic.gather import Array, Gather
 from anelastic.modeling.reflectivity.survey import Progress
 from anelastic.modeling.wavelets import Wavelet

@@ -7,11 +7,11 @@ from functools import partial
 import numpy as np
 
 from anelastic.errors import InputError
-from anelastic.estimate.flags import Flag
 from anelastic.estimate.near.curves import WAVES
 from anelastic.estimate.near.energy import log_ratio_error
 from anelastic.estimate.near.matching import Matching
 from anelastic.estimate.near.options import ScanOptions
+from anelastic.flags import Flag
 from anelastic.gather import Array
 from anelastic.physics.layers import LayeredModel
 

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from anelastic.errors import InputError, warn
-from anelastic.estimate.flags import Flag, Unmeasurable
 from anelastic.estimate.near.band import Band
 from anelastic.estimate.near.options import MatchOptions
+from anelastic.flags import Flag, Unmeasurable
 from anelastic.gather import Array, Gather
 from anelastic.spectra.fourier import fast_length
 

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from anelastic.errors import warn
-from anelastic.estimate.flags import Flag
 from anelastic.estimate.offset_scale import has_misread_offsets
 from anelastic.estimate.picking.curves import Curve, fit_curve
 from anelastic.estimate.picking.follow import follow
 from anelastic.estimate.picking.scan import ETAS, bent, best_trial, is_split, moveouts, tilted
 from anelastic.estimate.picking.starts import PickOptions
 from anelastic.estimate.picking.waveform import event_period
+from anelastic.flags import Flag
 from anelastic.gather import Array, Gather
 from anelastic.spectra.segments import is_recorded
 

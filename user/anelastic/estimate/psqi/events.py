@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from anelastic.arrivals.flatness import has_flat_event_above, stacks_better_flat
 from anelastic.errors import warn
-from anelastic.estimate.flags import Flag, Unmeasurable
-from anelastic.estimate.flatness import has_flat_event_above, stacks_better_flat
 from anelastic.estimate.psqi.horizons import Horizons
 from anelastic.estimate.tracking import event_times, track
+from anelastic.flags import Flag, Unmeasurable
 from anelastic.gather import Array, Gather
 from anelastic.physics.moveout import Moveout
 from anelastic.spectra.fourier import median

@@ -6,13 +6,13 @@ from typing import Literal
 import numpy as np
 
 from anelastic.errors import InputError, warn
-from anelastic.estimate.flags import Flag, Unmeasurable
 from anelastic.estimate.psqi import domains
 from anelastic.estimate.psqi.beams import Beams
 from anelastic.estimate.psqi.events import Events, cut_arrival, find_events
 from anelastic.estimate.psqi.horizons import Horizons
 from anelastic.estimate.psqi.slant import rows_in_taup
 from anelastic.estimate.ratio.surface import Pairs
+from anelastic.flags import Flag, Unmeasurable
 from anelastic.gather import Array, Gather
 from anelastic.options import option
 from anelastic.spectra.noise import unshared_noise

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from anelastic.estimate.flags import Flag, Unmeasurable, quality_factor
 from anelastic.estimate.psqi.horizons import Horizons
 from anelastic.estimate.psqi.match import NOTE_NAMES, Matched, MatchOptions, match
 from anelastic.estimate.ratio.inversion import Fit, FitOptions, invert
 from anelastic.estimate.ratio.measure import RatioOptions, measure_surface
 from anelastic.estimate.ratio.surface import Pairs, Surface
+from anelastic.flags import Flag, Unmeasurable, quality_factor
 from anelastic.gather import Array, Gather
 
 _FROM_FIT = ("invq_slope", "gamma", "power", "power_err", "fref")

@@ -6,7 +6,6 @@ from typing import Literal
 import numpy as np
 
 from anelastic.errors import InputError
-from anelastic.estimate.flags import Flag, Unmeasurable, judge
 from anelastic.estimate.ratio.contrast import correct_for_contrast
 from anelastic.estimate.ratio.surface import (
     FEWEST_FREQUENCIES,
@@ -16,6 +15,7 @@ from anelastic.estimate.ratio.surface import (
     solve,
 )
 from anelastic.estimate.ratio.uncertainty import Uncertainty
+from anelastic.flags import Flag, Unmeasurable, judge
 from anelastic.gather import Array
 from anelastic.options import Options, option
 from anelastic.spectra.fourier import peak_position

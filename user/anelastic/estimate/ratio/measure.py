@@ -6,10 +6,10 @@ from typing import Literal
 import numpy as np
 
 from anelastic.errors import InputError
-from anelastic.estimate.flags import Flag, Unmeasurable
 from anelastic.estimate.ratio import weights as weighting
 from anelastic.estimate.ratio.surface import FEWEST_FREQUENCIES, Pairs, Surface
 from anelastic.estimate.ratio.trial import TrialRatio
+from anelastic.flags import Flag, Unmeasurable
 from anelastic.gather import Array, check_below_nyquist
 from anelastic.options import Options, option
 from anelastic.spectra.noise import noise_spectrum, windowed_noise

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from anelastic.estimate.flags import Flag, Unmeasurable, quality_factor
 from anelastic.estimate.ratio.inversion import FitOptions, invert
 from anelastic.estimate.ratio.surface import Surface
+from anelastic.flags import Flag, Unmeasurable, quality_factor
 from anelastic.gather import Array
 
 SECTOR_COLUMNS = ("pmin", "pmax", "invq", "invq_err", "q", "flag")

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from anelastic.estimate.flags import Flag, Unmeasurable
 from anelastic.estimate.ratio.lossy import LossySpectra
 from anelastic.estimate.ratio.surface import Pairs, solve
+from anelastic.flags import Flag, Unmeasurable
 from anelastic.gather import Array
 
 _MOST_STEPS = 30

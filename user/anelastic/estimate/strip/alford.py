@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from anelastic.errors import InputError
-from anelastic.estimate.flags import Flag, Unmeasurable
 from anelastic.estimate.picking.waveform import event_period
 from anelastic.estimate.ratio.lossy import loss_rate
+from anelastic.flags import Flag, Unmeasurable
 from anelastic.gather import Array, Gather
 from anelastic.options import Options, option
 from anelastic.spectra.segments import cut_segments, is_recorded

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from anelastic.errors import InputError
-from anelastic.estimate.flags import Flag, judge, quality_factor
+from anelastic.flags import Flag, judge, quality_factor
 from anelastic.gather import Array
 from anelastic.options import Options, option
 

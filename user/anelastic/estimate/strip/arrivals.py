@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from anelastic.estimate.flags import Flag, Unmeasurable
 from anelastic.estimate.picking.waveform import Waveform, flat_taper, shared_waveform, sides_of
 from anelastic.estimate.strip.crossings import crossing_events
+from anelastic.flags import Flag, Unmeasurable
 from anelastic.gather import Array
 from anelastic.spectra.noise import unshared_noise
 

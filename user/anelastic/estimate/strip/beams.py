@@ -8,11 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from anelastic.estimate.flags import Flag, Unmeasurable
 from anelastic.estimate.ratio.surface import Pairs
 from anelastic.estimate.strip.arrivals import Arrivals, Path
 from anelastic.estimate.strip.rays import Rays
 from anelastic.estimate.strip.records import Record
+from anelastic.flags import Flag, Unmeasurable
 from anelastic.gather import Array
 
 # Beams widen from the first share of the range to the last until noise is this share of an event.

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from anelastic.errors import InputError
-from anelastic.estimate.flags import Flag, Unmeasurable, judge, quality_factor
 from anelastic.estimate.ratio.measure import RatioOptions
 from anelastic.estimate.strip.anisotropy import AngleOptions
 from anelastic.estimate.strip.beams import Beams, form_beams
@@ -15,6 +14,7 @@ from anelastic.estimate.strip.kinematics import KinematicOptions, picked, trace_
 from anelastic.estimate.strip.loss import Loss, measure_loss
 from anelastic.estimate.strip.rays import EVENTS, Rays
 from anelastic.estimate.strip.records import Record, Shot, cut_record, source_delay
+from anelastic.flags import Flag, Unmeasurable, judge, quality_factor
 from anelastic.gather import Array
 from anelastic.options import option
 

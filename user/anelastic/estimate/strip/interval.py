@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from anelastic.estimate.flags import Flag, judge
 from anelastic.estimate.picking.curves import robust_fit
 from anelastic.estimate.ratio.inversion import row_slopes
 from anelastic.estimate.strip.beams import Beams
 from anelastic.estimate.strip.loss import Loss
+from anelastic.flags import Flag, judge
 from anelastic.gather import Array
 
 # An event is weak below this share of its largest amplitude, and its errors grow as it fades.

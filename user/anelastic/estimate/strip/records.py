@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from anelastic.errors import InputError, warn
-from anelastic.estimate.flags import Flag, Unmeasurable
 from anelastic.estimate.picking.follow import correction
 from anelastic.estimate.picking.waveform import (
     Waveform,
@@ -17,6 +16,7 @@ from anelastic.estimate.picking.waveform import (
 )
 from anelastic.estimate.strip.arrivals import Arrivals, Cut
 from anelastic.estimate.strip.rays import EVENTS, FEWEST_PICKS
+from anelastic.flags import Flag, Unmeasurable
 from anelastic.gather import Array, Gather
 from anelastic.spectra.segments import cut_segments, is_recorded, samples_around
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from anelastic.errors import InputError, warn
-from anelastic.estimate.flags import Flag, Unmeasurable
 from anelastic.estimate.vsp.noise import sharpened, whitened
 from anelastic.estimate.vsp.picking import align, find_onsets, pulse_period
+from anelastic.flags import Flag, Unmeasurable
 from anelastic.gather import Array, Gather
 from anelastic.spectra.fourier import fast_length, phasor
 from anelastic.spectra.segments import samples_around

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from anelastic.errors import InputError, warn
-from anelastic.estimate.flags import Flag, Unmeasurable
 from anelastic.estimate.vsp import tables
 from anelastic.estimate.vsp.intervals import Well
 from anelastic.estimate.vsp.inversion import Solution
@@ -16,6 +15,7 @@ from anelastic.estimate.vsp.paths import trace_paths
 from anelastic.estimate.vsp.scattering import layering_alone
 from anelastic.estimate.vsp.spectra import LIKENESS, LevelSpectra, measure_spectra, window_length
 from anelastic.estimate.vsp.wavefield import Wavefield, fit_wavefield
+from anelastic.flags import Flag, Unmeasurable
 from anelastic.gather import Array, Gather
 from anelastic.physics.layers import LayeredModel
 from anelastic.spectra.segments import is_recorded

@@ -9,13 +9,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from anelastic.errors import InputError
-from anelastic.estimate.flags import Flag, Unmeasurable
 from anelastic.estimate.ratio.lossy import LossySpectra
 from anelastic.estimate.ratio.surface import FEWEST_FREQUENCIES, row_means
 from anelastic.estimate.ratio.weights import gaussian_smoother
 from anelastic.estimate.vsp.noise import noise_before
 from anelastic.estimate.vsp.options import SpectrumOptions
 from anelastic.estimate.vsp.wavefield import LONGEST_WINDOW, Wavefield
+from anelastic.flags import Flag, Unmeasurable
 from anelastic.gather import Array, Gather
 from anelastic.spectra.fourier import envelope
 from anelastic.spectra.noise import windowed_noise

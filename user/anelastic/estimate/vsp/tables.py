@@ -5,11 +5,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from anelastic.estimate.flags import Flag, judge
 from anelastic.estimate.vsp.intervals import Well
 from anelastic.estimate.vsp.inversion import Solution
 from anelastic.estimate.vsp.methods import METHODS, Losses
 from anelastic.estimate.vsp.options import Method
+from anelastic.flags import Flag, judge
 from anelastic.gather import Array
 
 Table = dict[str, Array]

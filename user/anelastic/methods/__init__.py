@@ -1,0 +1,1 @@
+"""The methods: which arrivals each compares, and its design matrix."""
