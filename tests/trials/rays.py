@@ -183,3 +183,16 @@ class Recording:
             phase = generator.uniform(0, 7) + generator.uniform(2, 6) * self.times
             noise *= np.exp(0.7 * np.sin(phase) + 0.3 * generator.standard_normal((traces, 1)))
         return noise / noise.std()
+
+
+def complex_velocity(velocity, q, frequencies, fref):
+    """Kjartansson's constant Q, for a phase velocity at `fref`. Frequency is the last axis."""
+    power = np.arctan(1 / np.asarray(q)[..., None]) / np.pi
+    dispersion = (1j * np.maximum(frequencies, 1e-3) / fref) ** power
+    return np.asarray(velocity)[..., None] * np.cos(np.pi * power / 2) * dispersion
+
+
+def resonance(frequencies, natural, damping):
+    """A mass on a spring, as a geophone or a base plate is on the ground."""
+    ratio = frequencies / natural
+    return (1 + 2j * damping * ratio) / (1 - ratio**2 + 2j * damping * ratio)

@@ -1,0 +1,109 @@
+"""sfqazimuth with default parameters. Noise is a share of the target's peak.
+
+Without a swing or fractures the earth has one Q, and any p < 0.05 is a false alarm.
+"""
+
+from functools import partial
+
+import numpy as np
+
+from anelastic import Flag, azimuthal_q
+from trials import superbins
+from trials.pending import missed_without
+from trials.scoring import Outcome, Target
+from trials.targets import (
+    CALIBRATED,
+    CLEAN,
+    NULL,
+    THIN_BED,
+    against,
+    direction,
+    errors_within,
+    scenario,
+    unshifted,
+)
+
+LEVELS = ("mean", "sector", "sector")
+EXTREMES = ("min", "max")
+POWER = {"power": lambda o: np.mean(o.pvalue < 0.05)}
+
+
+def levels(superbin, found):
+    """The mean and two sectors at right angles. The fit's flag 2 says only that p > 0.05."""
+    fit, sectors = found.fit, found.sectors
+    flag = int(fit["flag"]) & ~int(Flag.UNRESOLVED)
+    outcomes = [Outcome(superbin.invq, fit["invq"], fit["invq_err"], flag, fit["pvalue"])]
+    for index in (0, len(sectors["azimuth"]) // 2):
+        row = (sectors[name][index] for name in ("invq", "invq_err", "flag"))
+        outcomes.append(Outcome(superbin.truth(sectors["azimuth"][index]), *row, fit["pvalue"]))
+    return outcomes
+
+
+def extremes(superbin, found):
+    fit = found.fit
+    return [
+        Outcome(
+            superbin.truth(superbin.lossiest + turn),
+            *(fit[name] for name in (f"invq_{end}", f"invq_{end}_err", "flag", "pvalue")),
+        )
+        for end, turn in (("min", 90), ("max", 0))
+    ]
+
+
+def lossiest(superbin, found):
+    names = "azimuth_max", "azimuth_err", "flag", "pvalue"
+    return [direction(superbin.lossiest, *(found.fit[name] for name in names))]
+
+
+def measure(superbin, traces, **reference):
+    geometry = {"dt": superbin.recording.dt, "offset": superbin.offset, "azimuth": superbin.azimuth}
+    return azimuthal_q(traces, **geometry, **superbin.picks, sector=30, **reference)
+
+
+def draw(read, changes, generator, dense=False, reference=False):
+    superbin = superbins.Superbin.random(generator, generator.uniform(1, 5) if dense else None)
+    for change in changes:
+        change(superbin, generator)
+    traces = superbin.traces()
+    traces += generator.uniform(0.01, 0.03) * generator.standard_normal(traces.shape)
+    return read(superbin, measure(superbin, traces, **(superbin.reference if reference else {})))
+
+
+def noisy(kind, generator):
+    superbin = superbins.Superbin.random(generator)
+    traces = superbin.traces()
+    noise = superbin.recording.noise(generator, len(traces), kind)
+    shares = generator.uniform(0.06, 0.15), 0.005
+    return against(*(levels(superbin, measure(superbin, traces + each * noise)) for each in shares))
+
+
+def _scenarios():
+    def null(name, draw, targets=CALIBRATED, count=200):
+        return scenario(f"azimuth/{name}", draw, count, LEVELS, targets | NULL)
+
+    swing, fractures = superbins.add_swing, superbins.add_fractures
+    yield null(
+        "clean", partial(draw, levels, []), CLEAN | errors_within(mean=0.000337, sector=0.000772)
+    )
+    yield scenario(
+        "azimuth/clean-swing", partial(draw, extremes, [swing]), 200, EXTREMES, CLEAN, POWER
+    )
+    for name, dense in (("clean-direction", False), ("dense-direction", True)):
+        bearing = partial(draw, lossiest, [fractures], dense=dense)
+        yield scenario(f"azimuth/{name}", bearing, 200, ["azimuth"], CALIBRATED, POWER)
+    for kind in ("white", "inband"):
+        yield null(f"noise-{kind}", partial(noisy, kind), CALIBRATED | unshifted(LEVELS), 120)
+    yield null("statics", partial(draw, levels, [superbins.add_statics]))
+    yield null("thin-bed", partial(draw, levels, [superbins.add_thin_bed]), THIN_BED)
+    yield null("dense", partial(draw, levels, [], dense=True))
+    for name, deviation in (("0.2ms", 0.0002), ("0.5ms", 0.0005)):
+        weathering = partial(superbins.add_weathering, deviation)
+        targets = CALIBRATED | {"mean confident": Target(high=0.02)}
+        yield null(f"weathering-{name}", partial(draw, levels, [weathering]), targets)
+    cancelled = partial(draw, levels, [weathering], reference=True)
+    yield null("tref-weathering", missed_without("tref", cancelled))
+    cancelled = missed_without("tref", partial(draw, extremes, [swing, weathering], reference=True))
+    yield scenario("azimuth/tref-swing", cancelled, 200, EXTREMES, CALIBRATED, POWER)
+
+
+SCENARIOS = list(_scenarios())

@@ -1,0 +1,164 @@
+"""sfqnear with default parameters. Noise is a share of each trace's rms.
+
+The estimator's forward model is the package's modeller, which also makes these shots: they test
+the fit and its errors, not the physics. The `reference` scenarios use PyGRT's gather instead.
+"""
+
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from anelastic import LayeredModel, model_gather, near_surface_q, read_model, read_rsf
+from support import SHARED, ricker
+from trials.scoring import Outcome, Target
+from trials.targets import CALIBRATED, CLEAN, against, errors_within, scenario, unshifted
+
+WAVES = ("Qs", "Qp")
+DT = 0.004
+
+
+@dataclass
+class Site:
+    """`model` is the earth as the user describes it, with the true Q."""
+
+    model: LayeredModel
+    offset: np.ndarray
+    source: dict
+
+    @classmethod
+    def random(cls, generator):
+        vs = generator.uniform(230, 330) * np.array([1, generator.uniform(1.7, 2.3)])
+        qs = generator.uniform([10, 20], [25, 45])
+        model = LayeredModel(
+            [generator.uniform(7, 12), 0], vs * generator.uniform(1.8, 2.3, 2), vs, [1800, 2050],
+            qs * generator.uniform(1.5, 2.5, 2), qs,
+        )  # fmt: skip
+        peak = generator.uniform(16, 22)
+        wavelet = ricker(DT * np.arange(41) - 0.08, peak)
+        source = {"wavelet": wavelet, "sz": generator.uniform(1.5, 3), "fref": peak}
+        return cls(model, generator.uniform(5, 7) * np.arange(1, 21), source)
+
+    def shot(self, earth=None):
+        record = {"source": "force", "free": True, "nt": 180, "dt": DT}
+        return model_gather(earth or self.model, self.offset, **record, **self.source).traces
+
+    def measure(self, traces, layers=slice(2)):
+        model = self.model
+        elastic = LayeredModel(model.thick, model.vp, model.vs, model.rho)
+        found = near_surface_q(traces, elastic, dt=DT, offset=self.offset, **self.source)
+        return [
+            Outcome(
+                1 / q[i], *(found[n][i] for n in (f"inv{name}", f"inv{name}_err", f"{name}_flag"))
+            )
+            for i in range(len(model.qs))[layers]
+            for name, q in (("qs", model.qs), ("qp", model.qp))
+        ]
+
+
+def with_noise(traces, generator, shares=(0.01, 0.04)):
+    level = generator.uniform(*shares) * traces.std(axis=-1, keepdims=True)
+    return traces + level * generator.standard_normal(traces.shape)
+
+
+def relayered(model, layers, thick):
+    """Copies of these layers, with new thicknesses."""
+    return LayeredModel(
+        thick, *(getattr(model, n)[layers] for n in ("vp", "vs", "rho", "qp", "qs"))
+    )
+
+
+def wrong_depth(site, traces, generator):
+    site.source["sz"] += generator.choice([-1, 1]) * generator.uniform(0.5, 1.5)
+    return traces
+
+
+def gain_trend(site, traces, generator):
+    """The last trace is up to 1.6 times as strong, or as weak, as it should be."""
+    ratio = generator.uniform(1.2, 1.6) ** generator.choice([-1, 1])
+    return traces * np.linspace(1, ratio, len(traces))[:, None]
+
+
+def rough_ground(site, traces, generator):
+    """Each geophone has its own gain, static and tilt of the spectrum."""
+    gain, static, tstar = generator.standard_normal((3, len(traces), 1))
+    f, count = np.fft.rfftfreq(512, DT), traces.shape[1]
+    response = np.exp(0.25 * gain - np.pi * f * (0.004j * static + 0.002 * tstar))
+    return np.fft.irfft(np.fft.rfft(traces, 512) * response)[:, :count]
+
+
+def wrong_model(site, traces, generator):
+    """Velocities and thickness 25 to 50% off, from which no Q should be trusted."""
+    slow, deep = generator.uniform(1.25, 1.5, 2) ** generator.choice([-1, 1], 2)
+    model = site.model
+    site.model = replace(model, thick=deep * model.thick, vp=slow * model.vp, vs=slow * model.vs)
+    return traces
+
+
+def spoilt(changes, generator):
+    site = Site.random(generator)
+    traces = site.shot()
+    for change in changes:
+        traces = change(site, traces, generator)
+    return site.measure(with_noise(traces, generator))
+
+
+def noisy(generator):
+    """The baseline is the truth, which the clean scenario shows is found without noise."""
+    site = Site.random(generator)
+    found = site.measure(with_noise(site.shot(), generator, (0.2, 0.5)))
+    return against(found, [each._replace(estimate=each.truth) for each in found])
+
+
+def gradient(generator):
+    """Velocity rises by 10 to 30% through the top layer, whose mean slowness the user gives."""
+    site = Site.random(generator)
+    earth = relayered(site.model, [0, 0, 0, 0, 1], np.r_[np.full(4, site.model.thick[0] / 4), 0])
+    slowness = np.r_[1 + generator.uniform(0.1, 0.3) * np.array([3, 1, -1, -3]) / 8, 1]
+    earth = replace(earth, vp=earth.vp / slowness, vs=earth.vs / slowness)
+    return site.measure(with_noise(site.shot(earth), generator))
+
+
+def unreached(generator):
+    """Of a half-space from which nothing returns within the record, under three rough shots."""
+    site = Site.random(generator)
+    deep = generator.uniform(0.45, 0.6) * site.model.vp[1]
+    earth = relayered(site.model, [0, 1, 1], [site.model.thick[0], deep, 0])
+    site.model = replace(earth, vp=earth.vp * [1, 1, 1.3], vs=earth.vs * [1, 1, 1.3])
+    traces = site.shot()
+    shots = [with_noise(rough_ground(site, traces, generator), generator) for _ in range(3)]
+    return site.measure(np.array(shots), slice(2, 3))
+
+
+def reference(changes, generator):
+    """The top two layers, from the near third of PyGRT's gather. The earth is always the same."""
+    if not SHARED.is_dir():
+        return []
+    folder = SHARED / "reference"
+    source = {"wavelet": folder / "near-wavelet.rsf", "sz": 2, "law": "futterman", "fref": 62.5}
+    site = Site(read_model(folder / "near-model.txt"), 10.0 * np.arange(1, 33), source)
+    traces = read_rsf(folder / "near.rsf")[0][:32, :300].astype(float)
+    for change in changes:
+        traces = change(site, traces, generator)
+    return site.measure(with_noise(traces, generator))
+
+
+def _scenarios():
+    def named(name, draw, targets=CALIBRATED, count=60):
+        return scenario(f"near/{name}", draw, count, WAVES, targets)
+
+    honest = {"confident": CALIBRATED["confident"]}
+    yield named("clean", partial(spoilt, []), CLEAN | errors_within(Qs=0.000622, Qp=0.00345))
+    yield named("noise", noisy, CALIBRATED | unshifted(WAVES))
+    yield named("source-depth", partial(spoilt, [wrong_depth]))
+    yield named("gain-trend", partial(spoilt, [gain_trend]))
+    yield named("gradient", gradient)
+    yield named("rough-ground", partial(spoilt, [rough_ground]))
+    yield named("wrong-model", partial(spoilt, [wrong_model]), honest, 40)
+    yield named("unreached", unreached, {"flagged": Target(low=1)}, 20)
+    yield named("reference-clean", partial(reference, []), CLEAN, 25)
+    yield named("reference-source-depth", partial(reference, [wrong_depth]), honest, 15)
+    yield named("reference-gain-trend", partial(reference, [gain_trend]), honest, 15)
+
+
+SCENARIOS = list(_scenarios())

@@ -1,0 +1,94 @@
+"""sfqstrip with default parameters. Noise is a share of the peak of each mode's base reflection."""
+
+from functools import cache, partial
+
+import numpy as np
+
+from anelastic import model_gather, read_rsf, strip_q
+from support import SHARED
+from trials import converted_shots as shots
+from trials.scoring import Outcome
+from trials.targets import CALIBRATED, CLEAN, THIN_BED, against, errors_within, scenario, unshifted
+
+WAVES = ("Qs", "Qp")
+
+
+def measure(components, offset, times, qs, qp):
+    fit = strip_q(*components, dt=0.004, offset=offset, **times).fit
+    return [
+        Outcome(1 / qs, fit["invq"], fit["invq_err"], fit["flag"]),
+        Outcome(1 / qp, fit["invq_p"], fit["invq_p_err"], fit["flag_p"]),
+    ]
+
+
+def measure_shot(shot, components):
+    return measure(components, shot.offset, shot.times, shot.model.qs[2], shot.model.qp[2])
+
+
+def base_peaks(components, times):
+    """The median over the traces, for PP and for PS."""
+    clock = 0.004 * np.arange(components.shape[-1])
+    is_near = np.abs(clock - np.array([times["ppbot"], times["psbot"]])[..., None]) < 0.06
+    return np.median(np.abs(components * is_near).max(axis=-1), axis=1)[:, None, None]
+
+
+def with_faint_noise(components, times, generator):
+    level = generator.uniform(0.01, 0.05) * base_peaks(components, times)
+    return components + level * generator.standard_normal(components.shape)
+
+
+def spoilt(changes, generator):
+    shot = shots.Shot.random(generator)
+    for change in changes:
+        change(shot, generator)
+    return measure_shot(shot, with_faint_noise(shot.components(), shot.times, generator))
+
+
+def noisy(kind, generator):
+    shot = shots.Shot.random(generator)
+    components = shot.components()
+    noise = np.array([shot.recording.noise(generator, len(each), kind) for each in components])
+    noise *= base_peaks(components, shot.times)
+    return against(*(measure_shot(shot, components + share * noise) for share in (1 / 2.5, 0.01)))
+
+
+def waves(generator):
+    shot = shots.Shot.random(generator)
+    peak = min(shot.recording.peak, 18)
+    record = {"sz": 1, "dt": 0.004, "nt": shot.recording.count, "freq": peak, "fref": peak}
+    components = [model_gather(shot.model, shot.offset, comp=c, **record).traces for c in "zr"]
+    return measure_shot(shot, with_faint_noise(np.array(components), shot.times, generator))
+
+
+@cache
+def _reference():
+    def read(name):
+        return read_rsf(SHARED / f"reference/ps-{name}.rsf")[0]
+
+    return np.array([read("z"), read("r")]), {name: read(name).ravel() for name in shots.EVENTS}
+
+
+def reference(generator):
+    """PyGRT's gathers at a signal-to-noise ratio of 2.5. Only the noise is new."""
+    if not SHARED.is_dir():
+        return []
+    components, times = _reference()
+    noise = base_peaks(components, times) / 2.5 * generator.standard_normal(components.shape)
+    outcomes = measure(components + noise, 25.0 * np.arange(1, 161), times, 20, 100)
+    return [each._replace(baseline=each.truth) for each in outcomes]
+
+
+def _scenarios():
+    def named(name, draw, targets=CALIBRATED, count=150):
+        return scenario(f"strip/{name}", draw, count, WAVES, targets)
+
+    yield named("clean", partial(spoilt, []), CLEAN | errors_within(Qs=0.000853, Qp=0.000456))
+    yield named("waves", waves, count=80)
+    for kind in ("white", "inband"):
+        yield named(f"noise-{kind}", partial(noisy, kind), CALIBRATED | unshifted(WAVES), 100)
+    yield named("noise-reference", reference, CALIBRATED | unshifted(WAVES), 100)
+    yield named("thin-bed", partial(spoilt, [shots.add_thin_bed]), THIN_BED)
+    yield named("wandering-picks", partial(spoilt, [shots.add_wandering_picks]))
+
+
+SCENARIOS = list(_scenarios())

@@ -1,0 +1,106 @@
+"""Random wide-azimuth superbins, by rays through layers of one Q."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from trials.rays import Earth, Recording
+
+
+@dataclass
+class Superbin:
+    """Arrivals by (trace, reflection). Along azimuth φ, 1/Q is invq·(1 + swing·cos 2(φ − lossiest))."""
+
+    recording: Recording
+    offset: np.ndarray
+    azimuth: np.ndarray
+    time: np.ndarray
+    tstar: np.ndarray
+    amplitude: np.ndarray
+    picks: dict
+    reference: dict
+    invq: float
+    lossiest: float
+    swing: float = 0.0
+
+    @classmethod
+    def random(cls, generator, marker=None):
+        """Two lone reflections, or a train in which they are `marker` times the others' rms."""
+        t0 = generator.uniform(0.9, 1.3)
+        earth = Earth.random(generator, t0 + 0.3, t0 * generator.uniform(0.65, 0.75), t0)
+        earth.invq[:] = 1 / generator.uniform(40, 120)
+        earth.strength[: earth.base - 50] = 0
+        if marker is None:
+            earth.strength[:] = 0
+        earth.mark(generator, marker or 1)
+        earth.gradient *= 0.5
+        picks, count = earth.picks(generator), generator.integers(300, 601)
+        reach = generator.uniform(0.45, 0.55) * picks["v2"] * t0
+        offset = reach * np.sqrt(generator.uniform(0.003, 1, count))
+        azimuth = generator.uniform(0, 360, count)
+        fast, slower = generator.uniform(0, 180), generator.uniform(1, 1.04)
+        turn = np.radians(azimuth - fast)
+        arrivals = earth.rays(offset * np.hypot(np.cos(turn), slower * np.sin(turn)))
+        return cls(
+            Recording.random(generator, t0 + 0.5), offset, azimuth, *arrivals,
+            {"t0": picks["t2"], "vnmo": picks["v2"], "vslow": picks["v2"] / slower, "vazimuth": fast},
+            {"tref": picks["t1"], "vref": picks["v1"]}, earth.invq[0], generator.uniform(0, 180),
+        )  # fmt: skip
+
+    def pattern(self, azimuth):
+        return np.cos(2 * np.radians(azimuth - self.lossiest))
+
+    def truth(self, azimuth):
+        return self.invq * (1 + self.swing * self.pattern(azimuth))
+
+    @property
+    def sine_squared(self):
+        """Of the straight ray to the target."""
+        return self.offset**2 / (self.offset**2 + (self.picks["t0"] * self.picks["vnmo"]) ** 2)
+
+    def traces(self):
+        """Scaled so that the target's peak is about 1."""
+        traces = self.recording.traces(
+            self.recording.spectra(self.time, self.tstar, self.amplitude)
+        )
+        arrives = np.hypot(self.picks["t0"], self.offset / self.picks["vnmo"])[:, None]
+        is_target = np.abs(self.recording.times - arrives) < 0.04
+        return traces / np.median(np.abs(traces * is_target).max(axis=1))
+
+
+def add_swing(superbin, generator):
+    """The paper's model, in which the whole path has the Q of its azimuth."""
+    superbin.swing = generator.uniform(0.15, 0.4)
+    superbin.tstar *= (superbin.truth(superbin.azimuth) / superbin.invq)[:, None]
+
+
+def add_fractures(superbin, generator):
+    """Loss that varies as sin²θ·cos 2φ, so that a vertical ray has no azimuth."""
+    excess = generator.uniform(0.3, 0.6) * superbin.sine_squared
+    superbin.tstar *= 1 + (excess * superbin.pattern(superbin.azimuth))[:, None]
+
+
+def add_weathering(deviation, superbin, generator):
+    """A t* at each station that is smooth over 200 to 450 m, with this standard deviation."""
+    wavenumbers = generator.standard_normal((2, 40)) / generator.uniform(200, 450)
+    phases, bearing = generator.uniform(0, 2 * np.pi, 40), np.radians(superbin.azimuth)
+    half = superbin.offset[:, None] / 2 * np.c_[np.sin(bearing), np.cos(bearing)]
+    for station in (half, -half):
+        field = np.cos(station @ wavenumbers + phases).sum(axis=1, keepdims=True) / np.sqrt(20)
+        superbin.tstar += 0.003 + deviation * field
+
+
+def add_thin_bed(superbin, generator):
+    """A second interface 6 to 10 ms below the target, whose AVO gradient varies with azimuth."""
+    lag = generator.uniform(0.006, 0.01) * np.sqrt(1 - superbin.sine_squared)
+    avo = generator.uniform(0.5, 1.5) * superbin.sine_squared * superbin.pattern(superbin.azimuth)
+    size = generator.choice([-1, 1]) * generator.uniform(0.3, 0.6) * (1 + avo)
+    superbin.time = np.c_[superbin.time, superbin.time[:, -1] + lag]
+    superbin.tstar = np.c_[superbin.tstar, superbin.tstar[:, -1] + lag * superbin.invq]
+    superbin.amplitude = np.c_[superbin.amplitude, size * superbin.amplitude[:, -1]]
+
+
+def add_statics(superbin, generator):
+    count = len(superbin.offset)
+    superbin.time += generator.normal(0, 0.003, (count, 1))
+    superbin.amplitude *= generator.lognormal(0, 0.3, (count, 1))
