@@ -8,6 +8,7 @@ import pytest
 from anelastic import read_rsf
 from anelastic.cli.program import all_programs
 from anelastic.cli.reference import reference_page
+from anelastic.formats.staging import Staging
 from support import ROOT, refusal, shell
 
 SYNTH = "sfqsynth model=model.txt nx=4 nt=300"
@@ -82,6 +83,27 @@ def test_a_closed_pipe_ends_quietly():
 def test_no_arguments_prints_the_manual():
     manual = shell("sfqpsqi").stdout
     assert "fmax=" in manual and "[Hz]" in manual and "sfqpsqi < cmp.rsf" in manual
+
+
+@pytest.mark.parametrize(
+    ("command", "cause"),
+    [
+        ("sfqsynth < model.txt", "model= is needed"),
+        ("cat model.txt | sfqmodel", "model= is needed"),
+        ("true | sfqtable", "the input is empty"),
+    ],
+)
+def test_no_manual_takes_the_place_of_a_result(command, cause):
+    assert cause in refusal(command)
+
+
+def test_the_partial_files_of_a_killed_run_are_cleared_but_not_those_of_a_live_one():
+    live = Staging().stage(Path("live.rsf@"))
+    killed = "import os, pathlib, anelastic.formats.staging as s; s.Partial(pathlib.Path('b')); os._exit(0)"
+    shell(f'python -c "{killed}"; touch .partial-notes')
+    assert len(list(Path().glob(".partial-*"))) == 3
+    shell(f"{SYNTH} > a.rsf")
+    assert {each.name for each in Path().glob(".partial-*")} == {live.name, ".partial-notes"}
 
 
 def test_every_program_has_an_example_and_its_reference_is_current():

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra import numpy as arrays
 
-from anelastic import InputError, read_rsf, write_rsf
+from anelastic import DataWarning, InputError, read_rsf, write_rsf
 from anelastic.formats.rsf import RsfReader
 from support import SHARED, needs_shared
 
@@ -79,7 +79,35 @@ def test_binary_beside_the_header_wins():
     Path("sub/a.rsf").write_text(header("native_float", "./data@"))
     Path("sub/data@").write_bytes(VALUES.astype("f4").tobytes())
     Path("data@").write_bytes(bytes(24))
-    np.testing.assert_array_equal(read_rsf("sub/a.rsf")[0], VALUES)
+    with pytest.warns(DataWarning, match="fits two binaries"):
+        np.testing.assert_array_equal(read_rsf("sub/a.rsf")[0], VALUES)
+
+
+@pytest.mark.parametrize("folder", ['d"p', "q=50", "it's", "a b"])
+@pytest.mark.parametrize("is_datapath", [False, True])
+@pytest.mark.filterwarnings("ignore:a header cannot name")
+def test_a_folder_of_any_name(folder, is_datapath, monkeypatch):
+    Path(folder).mkdir()
+    if is_datapath:
+        monkeypatch.setenv("DATAPATH", f"{Path(folder).resolve()}/")
+    write_rsf(f"{folder}/{folder}.rsf", VALUES)
+    monkeypatch.chdir(folder)
+    samples, found = read_rsf(f"{folder}.rsf")
+    np.testing.assert_array_equal(samples, VALUES)
+    assert all(word.count("=") < 2 for word in found.history.split()), "m8r would stop there"
+
+
+def test_quotes_and_signs_that_madagascar_leaves_in_a_header():
+    Path('d"ata@').write_bytes(VALUES.astype("f4").tobytes())
+    stamps = '4.3\tsfspike\tn3=5:\tme@here\tMon\n4.3\tsfdd\ta="b:\tme@here\tMon\n'
+    Path("a.rsf").write_text(stamps + header("native_float") + '\tin="d"ata@"\n')
+    np.testing.assert_array_equal(read_rsf("a.rsf")[0], VALUES)
+
+
+def test_a_key_that_a_header_cannot_hold():
+    with pytest.raises(InputError, match="cannot be a header key"):
+        write_rsf("a.rsf", VALUES, **{"x n1": 1})
+    assert not list(Path().iterdir())
 
 
 @pytest.mark.parametrize(

@@ -1,12 +1,17 @@
+import os
 import struct
 from contextlib import nullcontext
+from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
 import pytest
 import segyio
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from anelastic import DataWarning, InputError, read_rsf, write_rsf
+from anelastic.errors import collected_warnings
 from anelastic.formats.ibm import from_ibm, to_ibm
 from anelastic.formats.tapes import TapeOptions, read_tape
 from anelastic.formats.trace_headers import KEYS, field, offsets
@@ -193,3 +198,225 @@ def test_the_test_files_of_segyio(path):
         np.testing.assert_array_equal(traces, file.trace.raw[:])
         np.testing.assert_allclose(1e3 * tape.time.values, file.samples)
         np.testing.assert_array_equal(rows[:, KEYS.index("iline")], file.attributes(189)[:])
+
+
+def packed(traces, order=">", code=5, extra=b"", kind="f4", **fields):
+    """SEG-Y packed by hand. `fields` are 2-byte values by their byte, as b115, one or one a trace."""
+    head = bytearray(b" " * 3200 + bytes(400))
+    struct.pack_into(order + "h2xh2xh", head, 3216, 4000, traces.shape[1], code)
+    for index, trace in enumerate(traces):
+        header = bytearray(struct.pack(order + "i236x", index + 1))
+        for byte, value in ({"b115": traces.shape[1], "b117": 4000} | fields).items():
+            each = int(np.broadcast_to(value, len(traces))[index])
+            struct.pack_into(order + "h", header, int(byte[1:]) - 1, each)
+        head += header + extra + trace.astype(order + kind).tobytes()
+    Path("tape").write_bytes(head)
+
+
+def append(data):
+    Path("tape").write_bytes(Path("tape").read_bytes() + data)
+
+
+def exact_ibm(word):
+    value = Fraction(word & 0xFFFFFF, 2**24) * Fraction(16) ** ((word >> 24 & 0x7F) - 64)
+    return float(-value if word >> 31 else value)
+
+
+@given(st.lists(st.tuples(st.integers(0, 255), st.integers(0, 2**24 - 1), st.integers(0, 24))))
+def test_any_ibm_word_has_its_exact_value(parts):
+    words = [first << 24 | fraction >> shift for first, fraction, shift in parts]
+    words += [0x460030F9, 0x40000000, 0xC2000000, 0x7FFFFFFF, 0x21100000, 0x22100000, 0x60FFFFFF]
+    with np.errstate(over="ignore"):
+        expected = np.array([exact_ibm(word) for word in words]).astype(np.float32)
+    np.testing.assert_array_equal(from_ibm(np.array(words, np.uint32)), expected)
+
+
+@given(st.lists(st.floats(width=32, allow_nan=False, allow_infinity=False), min_size=1))
+def test_any_float_goes_to_ibm_and_back(values):
+    values = np.array(values, np.float32)
+    np.testing.assert_allclose(from_ibm(to_ibm(values)), values, rtol=2**-21, atol=2e-45)
+
+
+@pytest.mark.parametrize("largest", [20_000, 2**24])
+def test_ibm_fractions_with_one_exponent_are_not_taken_for_ieee(largest):
+    counts = np.random.default_rng(2).integers(1 - largest, largest, (3, 200))
+    counts[:, :30] = 0
+    packed(np.abs(counts) | 0x46000000 | (counts < 0) << 31, code=1, kind="u4")
+    np.testing.assert_array_equal(read()[0], counts)
+
+
+@pytest.mark.parametrize("su", [False, True])
+@pytest.mark.parametrize("order", "<>")
+@pytest.mark.parametrize("traces", [NOISE, NOISE[:, :100], TRACES])
+def test_samples_in_another_byte_order_than_the_headers(su, order, traces):
+    packed(traces.view("u4").byteswap(), order, kind="u4")
+    Path("tape").write_bytes(Path("tape").read_bytes()[3600 * su :])
+    with pytest.warns(DataWarning, match="samples are evidently"):
+        found, _, tape = read()
+    np.testing.assert_array_equal(found, traces)
+    assert tape.time.step == 0.004
+
+
+@pytest.mark.parametrize("order", "<>")
+@pytest.mark.parametrize("stated", ["I", "H", "not at all"])
+def test_the_extra_headers_of_revision_2(order, stated):
+    first = bytearray(bytes(232) + b"SEG00001")
+    struct.pack_into(order + "d", first, 112, 512345.25)
+    struct.pack_into(order + "d", first, 144, 4000.5)
+    count = 1 if stated == "not at all" else 2
+    packed(TRACES, order, extra=bytes(first) + b"x" * 240 * (count - 1), b71=1)
+    if count > 1:
+        patch(3500, b"\2\0")
+        patch(3506, struct.pack(order + stated, count))
+    traces, rows, tape = read()
+    np.testing.assert_array_equal(traces, TRACES)
+    assert tape.time.step == 0.0040005 and (field(rows, "gx") == 512345.25).all()
+
+
+@pytest.mark.parametrize("trailers", [1, -1])
+def test_the_first_byte_and_the_trailers_of_revision_2(trailers):
+    packed(TRACES)
+    data = Path("tape").read_bytes()
+    Path("tape").write_bytes(data[:3600] + bytes(77) + data[3600:] + NOISE.tobytes()[:3200])
+    patch(3500, b"\2\0")
+    patch(3512, struct.pack(">QQi", 3, 3677, trailers))
+    np.testing.assert_array_equal(read()[0], TRACES)
+
+
+@pytest.mark.parametrize("tail", [bytes(7), bytes(400), bytes(4096), b" " * 512, b"The end." * 400])
+@pytest.mark.parametrize("su", [False, True])
+def test_a_padded_tail(tail, su):
+    write_segy(su=su)
+    append(tail)
+    with pytest.warns(DataWarning, match=f"{len(tail)} bytes of padding or text after trace 3"):
+        np.testing.assert_array_equal(read()[0], TRACES)
+
+
+@pytest.mark.parametrize("code", ["ascii", "cp037"])
+@pytest.mark.parametrize("stanza", ["((seg:endtext))", "(( SEG: End Text ))", "no stanza at all"])
+@pytest.mark.parametrize("stated", [-1, 0, 7])
+def test_text_headers_whose_number_is_not_stated_rightly(code, stanza, stated):
+    write_segy(extended=2)
+    patch(3504, stated)
+    patch(3600, f"{'((Notes))':3200}{stanza:3200}".encode(code))
+    np.testing.assert_array_equal(read()[0], TRACES)
+
+
+@pytest.mark.parametrize("order", "<>")
+@pytest.mark.parametrize(("kind", "name"), [("f4", "ieee"), ("i2", "int16"), ("i4", "int32")])
+@pytest.mark.parametrize("code", [0, 99, 8])
+def test_a_wrong_format_code(order, kind, name, code):
+    packed(TRACES, order, code, kind=kind)
+    with pytest.raises(InputError, match=f"format code \\d+ .*format={name}"):
+        read()
+    np.testing.assert_array_equal(read(format=name)[0], TRACES)
+
+
+@pytest.mark.parametrize("order", ["big", "little"])
+@pytest.mark.parametrize(("code", "shift"), [(7, 0), (15, 60)])
+def test_samples_of_three_bytes(order, code, shift):
+    counts = 100_003 * (TRACES.astype(int) + shift)
+    data = b"".join(int(each).to_bytes(3, order, signed=code == 7) for each in counts.flat)
+    packed(
+        np.frombuffer(data, "u1").reshape(3, -1),
+        ">" if order == "big" else "<",
+        code,
+        kind="u1",
+        b115=40,
+    )
+    np.testing.assert_array_equal(read()[0], counts)
+
+
+@pytest.mark.parametrize(
+    ("spoil", "cause"),
+    [
+        (lambda: patch(3224, 4), "format code 4, fixed point with gain"),
+        (lambda: append(NOISE.tobytes()[:300]), "300 bytes after trace 3 are neither padding"),
+        (lambda: os.truncate("tape", 4790), "truncated: trace 3 has 390 of its 400 bytes"),
+        (lambda: (patch(4514, 30), os.truncate("tape", 4760)), "header of trace 3 says 30"),
+        (lambda: patch(4116, 2000), "4000 µs in trace 1, 2000 µs in trace 2; .* give dt="),
+        (lambda: patch(3296, b"\2\1\4\3"), "swapped in pairs"),
+    ],
+)
+def test_a_refusal_names_the_cause(spoil, cause):
+    packed(TRACES)
+    spoil()
+    with pytest.raises(InputError, match=cause):
+        read()
+
+
+def test_trace_weights_are_applied_once():
+    packed(TRACES, code=3, kind="i2", b169=[0, 1, 4])
+    expected = TRACES / [[1], [2], [16]]
+    said = shell("sfqread tape=tape tfile=t.rsf | sfqwrite tfile=t.rsf > copy.sgy").stderr
+    assert "N=0 to 4" in said
+    np.testing.assert_array_equal(read("copy.sgy")[0], expected)
+
+
+def test_dead_traces_are_zeroed_and_auxiliary_ones_kept():
+    packed(TRACES, b29=[1, 2, 6], b109=[100, 0, 0], b117=[4000, 1, 500])
+    with pytest.warns(DataWarning, match="set to zero: trace 2|not seismic: trace 3") as said:
+        traces, _, tape = read()
+    np.testing.assert_array_equal(traces, TRACES * [[1], [0], [1]])
+    assert len(said) == 2 and (tape.time.origin, tape.time.step) == (0.1, 0.004)
+
+
+@pytest.mark.parametrize(
+    ("fields", "warning"),
+    [
+        ({"b121": [24, 24, 36]}, "differ in instrument gain"),
+        ({"b105": [0, 0, 8]}, "differ in time break"),
+        ({"b151": [90, 90, 200]}, "differ in recording filters"),
+        ({"b209": [0, 0, 3]}, "differ in transduction constant"),
+        ({"b169": 5}, "same for all traces"),
+        ({"b169": [0, 9000, 3]}, "too large to be meant"),
+        ({"b29": 25}, "in depth"),
+        ({"b29": 2}, "all traces are marked as dead"),
+    ],
+)
+def test_fields_that_bear_on_the_samples_but_are_not_applied(fields, warning):
+    packed(TRACES, **fields)
+    with pytest.warns(DataWarning, match=warning):
+        np.testing.assert_array_equal(read()[0], TRACES)
+
+
+def test_agc_and_clipping_are_reported_but_full_use_of_the_range_is_not():
+    peaks = np.abs(NOISE).max(axis=1, keepdims=True)
+    packed(np.rint(32767 * NOISE / peaks), code=3, kind="i2")
+    read()
+    patch(3252, 3)
+    with pytest.warns(DataWarning, match="AGC"):
+        read()
+    packed(np.clip(NOISE * [[1e3], [3e4], [1e3]], -32768, 32767), code=3, kind="i2")
+    with pytest.warns(DataWarning, match="1 of 3 traces are clipped.*: trace 2"):
+        read()
+
+
+@pytest.mark.parametrize(("start", "scalar"), [(0, -10), (0.00025, -100)])
+def test_times_in_a_header_keep_their_meaning_under_a_new_delay(start, scalar):
+    packed(TRACES, b215=-10, b113=1200, b103=-85)
+    shell(f"sfqread tape=tape start={start} tfile=t.rsf | sfqwrite tfile=t.rsf > copy.sgy")
+    data = Path("copy.sgy").read_bytes()
+    found = [struct.unpack_from(">h", data, 3600 + byte)[0] for byte in (214, 112, 102, 108)]
+    assert found == [scalar, -120 * scalar, 8.5 * scalar, -1e3 * start * scalar]
+
+
+@settings(max_examples=300)
+@given(
+    st.lists(st.tuples(st.integers(3210, 3300) | st.integers(3498, 4200), st.binary(max_size=4))),
+    st.integers(0, 4800) | st.just(4800),
+    st.booleans(),
+)
+def test_any_damaged_tape_is_read_whole_or_refused(changes, length, su):
+    packed(TRACES)
+    patch(3500, b"\2")
+    for change in changes:
+        patch(*change)
+    Path("tape").write_bytes(Path("tape").read_bytes()[3600 * su : length])
+    try:
+        with collected_warnings():
+            traces, rows, tape = read()
+    except InputError as error:
+        assert "\n" not in str(error)
+    else:
+        assert traces.shape == (tape.traces.n, tape.time.n) and len(rows) == len(traces)

@@ -1,3 +1,5 @@
+import re
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -84,6 +86,88 @@ def test_the_program_writes_a_model_with_overburden_and_q_zones():
     assert (model.vp[1], model.vs[1]) == pytest.approx((1800, 900))
     assert Path("log.png").stat().st_size > 10_000
     assert "covers 100 to 140 m" in refusal("sfqlog las=well.las top=50")
+
+
+def rewritten(*changes, curves=None):
+    path = Path(write_las(curves or metric()))
+    text = path.read_text()
+    for pattern, new in changes:
+        text = re.sub(pattern, new, text)
+    path.write_text(text)
+    return path
+
+
+def assert_is_the_metric_model(model):
+    assert model.tops == pytest.approx([0, *range(100, 140, 5)], abs=1e-3)
+    assert model.vp[1:] == pytest.approx(3050 + 100 * np.arange(8), rel=3e-4)
+
+
+@pytest.mark.parametrize("name", ["DEPT..1IN", "DEPT .0.1IN", "DEPT.0.1 in", "DEPTH. .1in"])
+def test_depths_in_tenths_of_an_inch(name):
+    curves = metric()
+    curves = {name: curves.pop("DEPT.M") / 0.00254, **curves}
+    assert_is_the_metric_model(model_from_log(write_las(curves)))
+
+
+@pytest.mark.parametrize(
+    ("stated", "between"), [("COMMA", ","), ("COMMA", " , "), ("TAB", "\t"), ("", ",")]
+)
+@pytest.mark.parametrize(
+    "titles", [("~C", "~A"), ("~Log_Definition", "~Log_Data | Log_Definition")]
+)
+def test_version_3_with_an_empty_cell(stated, between, titles):
+    path = rewritten(
+        (r"(?<=\d) (?=\d)", between),
+        (r"(?<=120.000000)(\W+)[\d.]+", r"\1"),
+        ("VERS. 2.0 :", "VERS. 3.0 :" + f"\nDLM. {stated} :" * bool(stated)),
+        ("~W", "~Well"),
+        *zip(("~C", "~A"), titles, strict=True),
+    )
+    with pytest.warns(DataWarning, match="sonic: 1 of 161"):
+        assert_is_the_metric_model(model_from_log(path))
+
+
+@pytest.mark.parametrize("null", ["NULL", "NaN", "N/A", "-1.#IND", "*******", "-", "(null)", "gap"])
+def test_gaps_written_as_text(null):
+    path = rewritten((r"(?<=120.000000 )[\d.]+", null), ("-999.25", "gap"))
+    with pytest.warns(DataWarning, match="sonic: 1 of 161"):
+        assert_is_the_metric_model(model_from_log(path))
+
+
+def test_a_vertical_section_is_no_shear_log():
+    with pytest.warns(DataWarning, match="VS is in M, so it is no shear log"):
+        model = model_from_log(rewritten(("DTS.US/M", "VS.M")), vpvs=3)
+    assert model.vp / model.vs == pytest.approx(3)
+
+
+def test_a_header_and_a_depth_curve_in_two_units():
+    with pytest.warns(DataWarning, match="STRT is in FT, but the curve DEPT in M"):
+        model_from_log(rewritten(("~W", "~W\nSTRT.FT 100 :\nSTOP.FT 140 :")))
+    with warnings.catch_warnings(action="error", category=DataWarning):
+        path = rewritten(("~W", "~W\nSTRT.FT 328.1 :\nSTOP.FT 459.3 :"))
+        assert_is_the_metric_model(model_from_log(path))
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_heights_are_not_taken_for_depths(order):
+    curves = metric()
+    del curves["DEPT.M"]
+    with pytest.warns(DataWarning, match="taken as a height"):
+        assert_is_the_metric_model(
+            model_from_log(write_las({"TVDSS.M": -DEPTH, **curves}, order=order))
+        )
+    # Above sea level true depths are negative too, as the measured ones then show.
+    path = write_las(metric() | {"TVDSS.M": DEPTH - 500}, order=order)
+    assert (np.diff(model_from_log(path, depth="TVDSS").vp) > 0).all()
+    path = write_las({"TVDSS.M": DEPTH - 500, **curves}, order=order)
+    assert (np.diff(model_from_log(path, up=False).vp) > 0).all()
+
+
+def test_the_log_may_come_on_stdin():
+    write_las(metric())
+    shell("sfqlog < well.las > a.txt; cat well.las | sfqlog > b.txt")
+    assert_is_the_metric_model(read_model("a.txt"))
+    assert Path("a.txt").read_text() == Path("b.txt").read_text()
 
 
 def test_a_model_in_feet():

@@ -1,8 +1,8 @@
 """Apply the loss and dispersion of Q to traces, or compensate for them.
 
 q= is a number; an RSF function of time or volume of interval Q or 1/Q; a table from sfqpsqi,
-sfqvsp or sfqmap; or a text table with the columns t1, t2 and q. A volume, a table or a horizon
-has one place, one a trace or one a gather. The inverse undoes the forward filter wherever that
+sfqvsp or sfqmap; or a text table with the columns t1, t2, q and perhaps cdp. A volume, a table or
+a horizon has one place, one a trace or one a gather. The inverse undoes the forward filter wherever that
 takes less than gain=; beyond that it lets go, and corrects the phase alone.
 
 Example:
@@ -43,7 +43,7 @@ def main(run: Run, par: Parameters, options: FilterOptions, tables: TableOptions
     if par.tfile:
         places = qsource.match_cdps(field, run.open(par.tfile), total)
     else:
-        places = qsource.match_places(field.source, field.axes, data.axes[1:])
+        places = qsource.match_field(field, data.axes[1:])
     horizon = qsource.open_horizon(par.tstart, run.open, data.axes[1:])
     size = apply.traces_a_block
     blocks = qsource.blocks_of(total, size, field, places, horizon)

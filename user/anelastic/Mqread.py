@@ -2,7 +2,8 @@
 
 The format and the byte order are found from the file. The tfile has the layout of Madagascar's
 sfsegyread, and is complete before the first trace leaves, so the next stage of a pipe may use it.
-Text has a column a trace, and needs dt= unless its first column is time. SEG-2 needs ObsPy.
+Text has a column a trace, or a row with transp=y, and needs dt= unless it holds the times. SEG-2
+needs ObsPy.
 
 Example:
     sfqread tape=line.sgy tfile=headers.rsf > traces.rsf
@@ -17,6 +18,7 @@ import numpy as np
 from anelastic.cli.program import program
 from anelastic.cli.run import Run
 from anelastic.errors import warn
+from anelastic.formats.keyvalue import is_quotable
 from anelastic.formats.rsf_header import Axis
 from anelastic.formats.tapes import TapeOptions, read_tape
 from anelastic.formats.trace_headers import KEYS
@@ -40,7 +42,10 @@ def main(run: Run, par: Parameters, options: TapeOptions) -> None:
         headers = run.output(axes, par.tfile, keys=names, dtype=np.int32)
         for block in tape.header_blocks:
             headers.write(block)
-    keys = {"head": par.tfile, "length_unit": tape.length_unit}
+    keys = {
+        "head": par.tfile if is_quotable(par.tfile or "") else None,
+        "length_unit": tape.length_unit,
+    }
     out = run.output([tape.time, tape.traces], keys={k: v for k, v in keys.items() if v})
     for block in tape.trace_blocks:
         out.write(block)

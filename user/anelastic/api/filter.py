@@ -60,7 +60,7 @@ def q_filter(
         apply = QFilter(settings, time.n, time.step, time.origin)
         field = _as_field(q, time, opener, settings)
         qsource.check_reach(field, apply.end)
-        places = qsource.match_places(field.source, field.axes, axes)
+        places = qsource.match_field(field, axes)
         horizon = _as_horizon(tstart, opener, axes)
         traces = samples.reshape(-1, time.n)
         result = np.empty(traces.shape, np.float32)

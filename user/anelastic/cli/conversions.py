@@ -9,10 +9,12 @@ import numpy as np
 from anelastic.cli.qvolume import block_size, cell_edges, regular_axis
 from anelastic.cli.run import Run
 from anelastic.errors import InputError, warn
+from anelastic.formats.gathers import note_axis_unit
 from anelastic.formats.qfield import QField, StreamedRows, function_axis, is_depth
 from anelastic.formats.qsource import as_number, match_places
 from anelastic.formats.rsf import RsfReader
 from anelastic.formats.rsf_header import Axis
+from anelastic.formats.units import size_of
 from anelastic.gather import Array
 from anelastic.options import InputPath, Options, option, required
 from anelastic.physics.depth import TimeDepth
@@ -101,17 +103,18 @@ def resampled(run: Run, field: QField, axis: Axis, options: ConvertOptions) -> C
 
 
 def _is_time(axis: Axis) -> bool:
-    return not is_depth(axis) and (axis.label.lower() == "time" or axis.unit in ("s", "ms"))
+    return not is_depth(axis) and (axis.label.lower() == "time" or bool(size_of(axis.unit, "time")))
 
 
 def _depth_axis(reader: RsfReader) -> Axis:
     if not reader.header.text("d1") or reader.axes[0].step == 0:
         raise InputError(f"{reader.source} has no sample interval d1=")
+    note_axis_unit(reader, 1)
     return reader.axes[0]
 
 
 def _check_units(reach: float, rule: TimeDepth, unit: str) -> None:
-    if reach > _LATEST or (unit == "km" and rule.slowness.values.max() < 0.05):
+    if reach > _LATEST or (size_of(unit, "length") == 1000 and rule.slowness.values.max() < 0.05):
         raise InputError(
             f"the input's depths take {reach:.3g} s at this velocity; use one length unit for both"
         )
@@ -133,7 +136,7 @@ def _open_velocity(
 
     if (number := as_number(options.velocity)) is not None:
         return lambda _: rule(Axis(1), np.array([[number]]), True), ""
-    reader = run.open(options.velocity)
+    reader = run.open(options.velocity).holding("velocity")
     # Without a label, it is taken to lie on the same kind of axis as the input.
     in_depth = is_depth(reader.axes[0]) or (options.to == "time" and not _is_time(reader.axes[0]))
     axis = _depth_axis(reader) if in_depth else function_axis(reader)

@@ -87,10 +87,13 @@ class Program:
     def _wants_manual(self, words: Sequence[str]) -> bool:
         if words:
             return words[0] in ("-h", "--help")
-        if not self.manual.reads or sys.stdin is None or sys.stdin.isatty():
+        if sys.stdin is None or sys.stdin.isatty():
             return True
-        is_file = stat.S_ISREG(os.fstat(0).st_mode)
-        return not is_file and not cast(io.BufferedReader, sys.stdin.buffer).peek(1)
+        source, target = (os.fstat(descriptor).st_mode for descriptor in (0, 1))
+        # An empty pipe on the way to a file means that an earlier stage failed.
+        if stat.S_ISREG(source) or (stat.S_ISFIFO(source) and stat.S_ISREG(target)):
+            return False
+        return not cast(io.BufferedReader, sys.stdin.buffer).peek(1)
 
 
 def _explain(error: Exception) -> str:

@@ -18,10 +18,11 @@ from numpy.typing import ArrayLike, DTypeLike
 from anelastic.cli.arguments import parse_bool
 from anelastic.errors import InputError
 from anelastic.formats.datapath import binary_name, default_datapath
+from anelastic.formats.keyvalue import is_quotable
 from anelastic.formats.rsf import RsfReader, path_of
 from anelastic.formats.rsf_header import Axis
 from anelastic.formats.rsf_writer import RsfFileWriter, RsfWriter, header_text
-from anelastic.formats.staging import Staging
+from anelastic.formats.staging import Partial, Staging
 from anelastic.formats.table import TableWriter, column_axis, table_keys
 
 _MAX_WARNINGS = 20
@@ -68,12 +69,11 @@ class Run:
             return path
         if not stream.peek(1):
             raise InputError("the input is empty")
-        folder = tempfile.mkdtemp(dir=os.environ.get("TMPDATAPATH"))
-        atexit.register(shutil.rmtree, folder)
-        copy = Path(folder, "stdin")
-        with copy.open("wb") as file:
+        copy = Partial(Path(os.environ.get("TMPDATAPATH") or tempfile.gettempdir(), "stdin"), 0o600)
+        atexit.register(copy.remove)
+        with copy.path.open("wb") as file:
             shutil.copyfileobj(stream, file)
-        return copy
+        return copy.path
 
     def open(self, path: str) -> RsfReader:
         reader = RsfReader.open(path)
@@ -197,8 +197,8 @@ class Run:
         named = self._madagascar.get("out") or self._madagascar.get("--out")
         if named == "stdout":
             return None
-        if named and '"' in named:
-            raise InputError(f"--out={named} holds a double quote, which a header cannot")
+        if named and not is_quotable(named):
+            raise InputError(f"--out={named} holds a double quote or =, which a header cannot")
         return named or binary_name(header, self.datapath, self.staging)
 
 

@@ -6,6 +6,8 @@ import secrets
 import zlib
 from pathlib import Path
 
+from anelastic.errors import warn
+from anelastic.formats.keyvalue import is_quotable
 from anelastic.formats.staging import Staging
 
 HERE = "./"
@@ -25,8 +27,20 @@ def default_datapath() -> str:
     return HERE
 
 
-def binary_name(header: Path | None, datapath: str, staging: Staging) -> str:
-    """The in= of a new file. As in Madagascar, `datapath` is a prefix rather than a directory."""
+def binary_name(header: Path | None, datapath: str, staging: Staging) -> str | None:
+    """The in= of a new file, or None if its samples must be packed with its header."""
+    name = _binary_name(header, datapath, staging)
+    if is_quotable(name):
+        return name
+    warn(
+        f"a header cannot name a binary in {os.path.dirname(name)!r}, for the = or quote in it, "
+        "so samples are packed with their header"
+    )
+    return None
+
+
+def _binary_name(header: Path | None, datapath: str, staging: Staging) -> str:
+    """As in Madagascar, `datapath` is a prefix rather than a directory."""
     if os.path.isdir(datapath) and not datapath.endswith("/"):
         datapath += "/"
     if header is None:
@@ -37,7 +51,7 @@ def binary_name(header: Path | None, datapath: str, staging: Staging) -> str:
     if name != header.name or not (is_here or datapath == HERE):
         # Headers of one name in two directories must not share a binary.
         name += f"-{zlib.crc32(os.fsencode(header.resolve())):08x}"
-    if datapath == HERE and not is_here and not re.search(r'["=\n]', str(folder)):
+    if datapath == HERE and not is_here:
         datapath = f"{folder}/"
     # A renamed header still points at the binary of its old name.
     if staging.is_input(Path(f"{datapath}{name}@")):

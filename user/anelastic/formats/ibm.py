@@ -5,12 +5,25 @@ import numpy as np
 from anelastic.errors import InputError
 from anelastic.gather import Array
 
+# What the fraction's last bit is worth, for each first byte.
+_LAST_DIGIT = np.outer([1, -1], 16.0 ** (np.arange(128) - 64 - 6)).ravel()
+_USUAL = range(34, 97)  # exponents whose values are all normal numbers in single precision
+
 
 def from_ibm(words: Array) -> Array:
+    """Values beyond the range of single precision become zero or infinite."""
     import segyio
     import segyio._segyio  # segyio.tools uses it without importing it
 
-    return segyio.tools.native(words.astype(">u4").view(np.float32), 1, copy=False)
+    stored = words.astype(">u4", order="C")
+    first, second = (stored.view(np.uint8)[..., byte::4] for byte in (0, 1))
+    # segyio is fast, but right only for fractions that are normalised, and in the usual range.
+    is_unusual = (second < 0x10) | ((first & 0x7F) - np.uint8(_USUAL.start) >= len(_USUAL))
+    unusual = stored[is_unusual]
+    values = segyio.tools.native(stored.view(np.float32), 1, copy=False)
+    with np.errstate(over="ignore"):
+        values[is_unusual] = (unusual & 0xFFFFFF) * _LAST_DIGIT[unusual >> 24]
+    return values
 
 
 def to_ibm(samples: Array) -> Array:
@@ -24,9 +37,12 @@ def to_ibm(samples: Array) -> Array:
 
 
 def look_like_ieee(words: Array) -> bool:
-    """An IBM fraction never starts with the digit 0, and starts with 8 to F a quarter of the time.
-
-    IEEE floats have those bits 8% and 50% of the time.
+    """A normalised IBM fraction never starts with the digit 0, and with 8 to F a quarter of the
+    time. IEEE floats have those bits 8% and 50% of the time. `words` has a row a trace.
     """
-    digits = (words[words & 0x7F000000 != 0] >> 20) & 0xF
+    is_used = (words & 0x7F000000 != 0) & (words & 0xFFFFFF != 0)
+    # Fractions that are not normalised share one exponent along a trace.
+    exponents = np.ma.array((words >> 24) & 0x7F, mask=~is_used)
+    is_used &= (exponents.max(axis=1) > exponents.min(axis=1)).filled(False)[:, None]
+    digits = (words[is_used] >> 20) & 0xF
     return digits.size >= 50 and (digits == 0).mean() > 0.02 and (digits >= 8).mean() > 0.33

@@ -6,6 +6,14 @@ from anelastic.errors import InputError
 
 _WORD = re.compile(r'(?:[^\s"]|"[^"]*"|")+', re.ASCII)
 _CONTROL = re.compile(r"[\x00-\x1f\x7f]")
+# Madagascar writes a directory into each step's stamp, and a path into in=, whatever they hold.
+_STAMP = re.compile(r"\t[^\t]*:\t[^\t@]*@[^\t]*\t")
+_PATH = re.compile(r'\s*in="(.*)"\s*')
+
+
+def is_quotable(path: str) -> bool:
+    """Whether a header can hold it unchanged, for Madagascar's programs and m8r as for ours."""
+    return format_value(path) == f'"{path}"'
 
 
 def unquote(value: str) -> str:
@@ -21,6 +29,11 @@ def parse_pairs(text: str, source: str) -> dict[str, str]:
     """Every key=value word of `text`; the last value of a key wins and other words are skipped."""
     pairs = {}
     for line in text.split("\n"):
+        if _STAMP.search(line):
+            continue
+        if line.count('"') % 2 and (path := _PATH.fullmatch(line)):
+            pairs["in"] = path[1]
+            continue
         for word in _WORD.findall(line):
             key, equals, value = word.partition("=")
             if not (equals and key) or '"' in key:

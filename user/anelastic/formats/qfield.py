@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from anelastic.errors import InputError, warn
 from anelastic.formats.gathers import time_axis
 from anelastic.formats.rsf import RsfReader
 from anelastic.formats.rsf_header import Axis
+from anelastic.formats.units import size_of
 from anelastic.gather import Array
 from anelastic.physics.qprofile import Profiles
 
@@ -21,6 +22,7 @@ class QField:
     """1/Q at the places that `axes` count; `at` takes their indexes, which a file needs in order.
 
     `time` is the axis on which it was sampled, and `cdp` each place's number, if there are any.
+    It `is_typed` if it comes from a text table.
     """
 
     source: str
@@ -28,6 +30,7 @@ class QField:
     at: Callable[[Array], Profiles]
     time: Axis | None = None
     cdp: Array | None = None
+    is_typed: bool = False
 
     @property
     def count(self) -> int:
@@ -60,12 +63,16 @@ def function_axis(reader: RsfReader) -> Axis:
         return Axis(1)
     if is_depth(axis):
         raise InputError(f"{reader.source} is in depth; sfqconvert to=time converts it")
-    is_coarse = reader.header.text("d1") and abs(axis.step) > 0.1 and axis.unit in ("", "s")
-    return axis if is_coarse else time_axis(reader)
+    scale = size_of(axis.unit or "s", "time") or 0
+    if reader.header.text("d1") and abs(axis.step) * scale > 0.1:
+        return replace(
+            axis, origin=axis.origin * scale, step=axis.step * scale, unit=axis.unit and "s"
+        )
+    return time_axis(reader)
 
 
 def is_depth(axis: Axis) -> bool:
-    return axis.unit.lower() in ("m", "km", "ft", "kft") or axis.label.lower() in ("depth", "z")
+    return bool(size_of(axis.unit, "length")) or axis.label.lower() in ("depth", "z")
 
 
 class StreamedRows:

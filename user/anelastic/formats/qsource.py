@@ -1,7 +1,9 @@
 """Opening whatever q= and tstart= name, and matching its places to the traces."""
 
 import math
+import re
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -20,8 +22,9 @@ from anelastic.formats.qfield import (
 )
 from anelastic.formats.qtable import TableOptions, table_field
 from anelastic.formats.rsf import RsfReader
-from anelastic.formats.rsf_header import Axis
+from anelastic.formats.rsf_header import END_OF_HEADER, Axis
 from anelastic.formats.table import load_table
+from anelastic.formats.text import decode
 from anelastic.formats.text_table import read_columns
 from anelastic.gather import Array
 from anelastic.physics.qprofile import Profiles
@@ -39,12 +42,24 @@ def as_number(text: str) -> float | None:
 def open_field(q: str, opener: Opener, options: TableOptions) -> QField:
     if (number := as_number(q)) is not None:
         return constant_field(number)
-    if Path(q).suffix.lower() in (".txt", ".csv"):
-        return table_field(q, read_columns(q, ("t1", "t2"), ("q", "invq")), (), options)
+    if _is_typed(Path(q)):
+        columns = read_columns(q, ("t1", "t2"), ("q", "invq", "cdp", "flag"))
+        return replace(table_field(q, columns, (), options), is_typed=True)
     reader = opener(q)
     if reader.header.text("columns"):
         return table_field(q, load_table(reader), reader.axes[1:], options)
     return sampled_field(q, function_axis(reader), reader.axes[1:], file_values(reader))
+
+
+def _is_typed(path: Path) -> bool:
+    """A file is known by its content; a pipe, which cannot be read twice, by its name."""
+    if not path.is_file():
+        return path.suffix.lower() in (".txt", ".csv", ".tsv", ".dat")
+    with path.open("rb") as file:
+        head = file.read(2**16).partition(END_OF_HEADER)[0]
+    text = decode(head)
+    is_header = re.search(r"(^|\s)(n1|in|data_format)=", text or "")
+    return path.suffix.lower() != ".rsf" and not is_header and (bool(text) or head[:2] == b"PK")
 
 
 def open_horizon(tstart: str, opener: Opener, traces: Sequence[Axis]) -> Rows:
@@ -66,6 +81,26 @@ def horizon_of(source: str, axes: Sequence[Axis], rows: Rows, traces: Sequence[A
         return times
 
     return horizon
+
+
+def match_field(field: QField, traces: Sequence[Axis]) -> Rows:
+    """As `match_places`, but by CDP number where both the table and the last axis have them."""
+    axes = [axis for axis in traces if axis.n > 1]
+    if field.cdp is None or field.count == 1 or not axes:
+        return match_places(field.source, field.axes, traces)
+    last, total = axes[-1], math.prod(axis.n for axis in axes)
+    label = last.label.lower()
+    is_numbered = label.startswith(("cdp", "cmp")) or (last.origin != 0 and "offset" not in label)
+    is_unique = len(np.unique(field.cdp)) == field.count
+    if is_numbered and is_unique and len(axes) <= 2 and np.isin(last.values, field.cdp).all():
+        return lambda indexes: _rows_of(field, last.values[indexes // (total // last.n)])
+    places = match_places(field.source, field.axes, traces)
+    if field.is_typed or label.startswith(("cdp", "cmp")):
+        warn(
+            f"the CDPs of {field.source} are not those on the input's axes, so they are taken in "
+            "the table's order; tfile= matches them by number"
+        )
+    return places
 
 
 def match_places(source: str, axes: Sequence[Axis], traces: Sequence[Axis]) -> Rows:
@@ -109,18 +144,21 @@ def match_cdps(field: QField, tfile: RsfReader, total: int) -> Rows:
     width = tfile.axes[0].n
     if width <= trace_headers.KEYS.index("cdp") or tfile.size != width * total:
         raise InputError(f"{tfile.source} does not hold the headers of the input's {total} traces")
-    headers, order = StreamedRows(tfile, width), np.argsort(field.cdp)
-    known = field.cdp[order]
+    headers = StreamedRows(tfile, width)
+    return lambda indexes: _rows_of(field, trace_headers.field(headers(indexes), "cdp"))
 
-    def places(indexes: Array) -> Array:
-        # Tables are in single precision, so long numbers must be rounded in the same way.
-        wanted = trace_headers.field(headers(indexes), "cdp").astype(np.float32)
-        found = np.minimum(np.searchsorted(known, wanted), len(known) - 1)
-        for missing in wanted[known[found] != wanted][:1]:
-            raise InputError(f"{field.source} has no row for CDP {missing:.0f}")
-        return order[found]
 
-    return places
+def _rows_of(field: QField, cdps: Array) -> Array:
+    assert field.cdp is not None
+    order = np.argsort(field.cdp)
+    if field.is_typed and not np.diff(field.cdp[order]).all():
+        raise InputError(f"{field.source} has intervals that overlap at one CDP")
+    # Result tables are in single precision, so long numbers must be rounded in the same way.
+    known, wanted = field.cdp[order], cdps if field.is_typed else cdps.astype(np.float32)
+    found = np.minimum(np.searchsorted(known, wanted), len(known) - 1)
+    for missing in wanted[known[found] != wanted][:1]:
+        raise InputError(f"{field.source} has no row for CDP {missing:.0f}")
+    return order[found]
 
 
 def check_reach(field: QField, end: float) -> None:

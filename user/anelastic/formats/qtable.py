@@ -59,6 +59,8 @@ def interval_times(table: Table, source: str, oneway: bool) -> tuple[Array, Arra
 
 
 def table_field(source: str, table: Table, axes: Sequence[Axis], options: TableOptions) -> QField:
+    if not axes and "cdp" in table:
+        table, axes = _by_cdp(table)
     count, places = split_intervals(table, axes)
     columns = (*interval_times(table, source, options.oneway), _invq(table, source))
     tops, bottoms, invq = (each.reshape(-1, count) for each in columns)
@@ -88,6 +90,29 @@ def table_field(source: str, table: Table, axes: Sequence[Axis], options: TableO
         lambda at: Profiles.layered(tops[at], bottoms[at], invq[at], outside),
         cdp=table["cdp"][::count] if "cdp" in table else None,
     )
+
+
+def _by_cdp(table: Table) -> tuple[Table, Sequence[Axis]]:
+    """Rows in any order, and any number for each CDP, as a grid of intervals and CDPs.
+
+    A table in which a CDP's intervals overlap has other keys too, and is left as it is.
+    """
+    if not {"t1", "t2"} <= table.keys() or not np.isfinite(table["cdp"]).all():
+        return table, ()
+    _, first, which, counts = np.unique(
+        table["cdp"], return_index=True, return_inverse=True, return_counts=True
+    )
+    order = np.lexsort((table["t1"], first[which]))
+    is_same = np.diff(table["cdp"][order]) == 0
+    if (is_same & (table["t2"][order][:-1] > table["t1"][order][1:] + 1e-6)).any():
+        return table, ()
+    counts = counts[np.argsort(first)][:, None]
+    steps = np.arange(counts.max())
+    rows = order[np.cumsum(counts)[:, None] - counts + np.minimum(steps, counts - 1)].ravel()
+    grid = {name: column[rows] for name, column in table.items()}
+    # A CDP with fewer intervals repeats its last, with no length.
+    grid["t1"] = np.where((steps >= counts).ravel(), grid["t2"], grid["t1"])
+    return grid, (Axis(len(steps), label="Interval"), Axis(len(counts)))
 
 
 def _invq(table: Table, source: str) -> Array:

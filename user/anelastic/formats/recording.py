@@ -1,6 +1,6 @@
 """Traces from a field or exchange format, in the one form that sfqread writes out."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -10,8 +10,11 @@ from numpy.typing import ArrayLike
 from anelastic.errors import InputError, warn
 from anelastic.formats.rsf import MAX_READ_BYTES
 from anelastic.formats.rsf_header import Axis
-from anelastic.formats.trace_headers import KEYS, in_line, set_fields
+from anelastic.formats.trace_headers import AUXILIARY, DEAD, KEYS, in_line, scaled, set_fields
 from anelastic.gather import Array
+
+# The largest counts of 16-, 24- and 32-bit recorders.
+_FULL_SCALES = (2**15 - 1, 2**15, 2**23 - 1, 2**23, 2**31 - 1, 2**31)
 
 
 @dataclass(frozen=True)
@@ -33,7 +36,8 @@ class Recording:
         fields: Mapping[str, ArrayLike],
         unit: str = "",
     ) -> Self:
-        """`fields` are header values by SEG-Y key. Evenly spaced offsets also become axis 2."""
+        """`fields` are header values by SEG-Y key. Evenly spaced offsets also become axis 2,
+        unless there are auxiliary traces, of which only the headers tell."""
         count, length = samples.shape
         numbers = np.arange(1, count + 1)
         rows = np.zeros((count, len(KEYS)), np.int32)
@@ -44,7 +48,8 @@ class Recording:
         offsets = np.broadcast_to(np.asarray(fields.get("offset", 0), float), count)
         steps = np.diff(offsets)
         traces = Axis(count, label="Trace")
-        if steps.any() and np.allclose(steps, steps.mean(), rtol=1e-6, atol=0):
+        has_others = np.isin(fields.get("trid", 1), AUXILIARY).any()
+        if not has_others and steps.any() and np.allclose(steps, steps.mean(), rtol=1e-6, atol=0):
             traces = Axis(count, offsets[0], steps.mean(), "Offset", unit)
         return cls(Axis(length, start, dt, "Time", "s"), traces, [rows], [samples], unit)
 
@@ -62,8 +67,66 @@ class Recording:
         return replace(self, traces=axis, header_blocks=header_blocks())
 
 
-def common_start(delays: Array, dt: float) -> tuple[float, Array]:
-    """The earliest of the traces' start times, and how many samples after it each one starts."""
+def listed(is_chosen: Array, noun: str = "trace") -> str:
+    """As in 'traces 3, 7 and 20 more', counted from 1."""
+    numbers = np.flatnonzero(is_chosen) + 1
+    more = f" and {len(numbers) - 5} more" if len(numbers) > 5 else ""
+    return f"{noun}{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:5]))}{more}"
+
+
+def mark_factors(trid: Array) -> Array:
+    """0 for each trace that is marked dead, else 1. An auxiliary one is kept: it may be a pilot."""
+    is_dead, is_auxiliary = np.isin(trid, DEAD), np.isin(trid, AUXILIARY)
+    if is_dead.all():
+        warn("all traces are marked as dead; they are kept, but tfile= would leave them out")
+        return np.ones(len(trid))
+    if is_dead.any():
+        warn(f"marked as dead, and set to zero: {listed(is_dead)}")
+    if is_auxiliary.any() and not is_auxiliary.all():
+        warn(
+            f"marked as auxiliary, not seismic: {listed(is_auxiliary)}; "
+            "programs leave such traces out only if they are given tfile="
+        )
+    return np.where(is_dead, 0.0, 1.0)
+
+
+def calibrated(blocks: Iterable[Array], factors: Array) -> Iterator[tuple[Array, slice]]:
+    """Blocks of stored samples times their traces' factors, each with its place among the traces.
+
+    Clipping is looked for first, while it still shows as a recorder's largest count.
+    """
+    at_limit, first = np.zeros(len(factors), int), 0
+    for block in blocks:
+        own = slice(first, first := first + len(block))
+        peaks = np.maximum(block.max(axis=1), -block.min(axis=1).astype(float))
+        if (full := np.flatnonzero(np.isin(peaks, _FULL_SCALES) & (factors[own] != 0))).size:
+            is_at_limit = np.abs(block[full].astype(float)) >= peaks[full, None] - 1
+            at_limit[own.start + full] = is_at_limit.sum(axis=1)
+        yield scaled(block, factors[own]), own
+    # Scaling to the full range, of the file or of each trace, also puts a sample or two there.
+    if at_limit.max() > 2:
+        is_clipped = at_limit > (2 if at_limit[factors != 0].all() else 0)
+        warn(
+            f"{is_clipped.sum()} of {len(is_clipped)} traces are clipped at full scale, which "
+            f"distorts their spectra: {listed(is_clipped)}"
+        )
+
+
+def warn_of_unequal(settings: Sequence[str], has_agc: bool) -> None:
+    """Headers tell how the traces were recorded and treated, but not how to undo it."""
+    if settings:
+        warn(f"the traces differ in {', '.join(settings)}, which is not corrected for")
+    if has_agc:
+        warn("the file says that AGC was applied, which biases Q")
+
+
+def common_start(delays: Array, dt: float, is_seismic: Array) -> tuple[float, Array]:
+    """The earliest of the traces' start times, and how many samples after it each one starts.
+
+    Other traces than seismic ones often have blank headers, and start no earlier than those.
+    """
+    if is_seismic.any():
+        delays = np.clip(delays, delays[is_seismic].min(), delays[is_seismic].max())
     start = float(delays.min())
     if not dt or delays.max() == start:
         return start, np.zeros(len(delays), int)

@@ -144,10 +144,15 @@ class RsfReader:
     def _find_binary(self, location: str) -> Path:
         # Beside the header first: the working directory may hold another file of the same name.
         candidates = [self.path.parent / location] if self.path else []
-        for candidate in [*candidates, Path(location)]:
-            if os.path.isfile(candidate):
-                return candidate
-        raise InputError(f"{self.source}: its binary {location} is missing")
+        found = [each for each in (*candidates, Path(location)) if os.path.isfile(each)]
+        if not found:
+            raise InputError(f"{self.source}: its binary {location} is missing")
+        if not found[0].samefile(found[-1]):
+            warn(
+                f'{self.source}: in="{location}" fits two binaries; the one beside the header is '
+                "read, but Madagascar would take the one in the working directory"
+            )
+        return found[0]
 
     def _check_size(self) -> None:
         if self.binary is None:

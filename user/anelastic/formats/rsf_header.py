@@ -1,6 +1,7 @@
 """An RSF header: its axes, its other keys and the history that it came with."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -118,6 +119,9 @@ def format_keys(
         for key, text in ((f"label{index}", axis.label), (f"unit{index}", axis.unit)):
             if text or key in inherited:
                 values[key] = text
+    for key in keys:
+        if not re.fullmatch(r"[\w.+-]+", key):
+            raise InputError(f"{key!r} cannot be a header key: use letters, digits and _")
     kind = next(name for name, code in TYPES.items() if np.dtype(code) == dtype)
     values |= {**keys, "data_format": f"native_{kind}", "esize": dtype.itemsize}
     return "".join(f"\t{key}={format_value(value)}\n" for key, value in values.items())

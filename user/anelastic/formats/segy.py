@@ -1,14 +1,12 @@
-"""The layout of a SEG-Y or SU file. Byte order and trace length are found from the file itself."""
+"""The records of a SEG-Y or SU file: its file header, and its traces with their headers."""
 
-import os
-import struct
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from anelastic.errors import InputError
+from anelastic.formats.ibm import from_ibm
 from anelastic.formats.trace_headers import HEADER_BYTES, header_dtype
 from anelastic.gather import Array
 
@@ -16,39 +14,65 @@ TEXT_BYTES = 3200
 FILE_HEADER_BYTES = 3600
 IBM, IEEE = 1, 5
 SAMPLE_TYPES = {
-    IBM: "u4", 2: "i4", 3: "i2", IEEE: "f4", 6: "f8", 8: "i1",
-    9: "i8", 10: "u4", 11: "u2", 12: "u8", 16: "u1",
+    IBM: "u4", 2: "i4", 3: "i2", IEEE: "f4", 6: "f8", 7: "V3", 8: "i1",
+    9: "i8", 10: "u4", 11: "u2", 12: "u8", 15: "V3", 16: "u1",
 }  # fmt: skip
-BLOCK_BYTES = 2**24
+_SIGNED_3_BYTES = 7
+FORMAT_CODES = {"ibm": IBM, "ieee": IEEE, "int32": 2, "int16": 3}
+BLOCK_BYTES = 2**22
 LENGTH_UNITS = {1: "m", 2: "ft"}
-# Fields of the binary file header, by their byte in the file; the long ones are of revision 2.
+# Fields of the binary file header, by their byte in the file, counted from 0.
 _FILE_FIELDS = {
     "interval": (3216, "u2"),
     "samples": (3220, "u2"),
     "format": (3224, "u2"),
+    "recovery": (3252, "u2"),
     "length_unit": (3254, "u2"),
-    "long_samples": (3268, "u4"),
-    "long_interval": (3272, "f8"),
     "revision": (3500, "u1"),
+    "minor_revision": (3501, "u1"),
     "fixed_length": (3502, "u2"),
     "extended": (3504, "i2"),
+    # The rest are of revision 2; its first edition gave extra_headers four bytes.
+    "long_samples": (3268, "u4"),
+    "long_interval": (3272, "f8"),
+    "byte_order": (3296, "u4"),
+    "extra_headers": (3506, "u2"),
+    "long_extra_headers": (3506, "u4"),
+    "traces": (3512, "u8"),
+    "first_byte": (3520, "u8"),
+    "trailers": (3528, "i4"),
 }
+# Fields of revision 2's first extra trace header, which overrule those of the same name unless 0.
+_EXTENSION_FIELDS = {
+    "gelev": (32, "f8"), "selev": (48, "f8"), "sdepth": (56, "f8"), "gdel": (64, "f8"),
+    "sdel": (72, "f8"), "swdep": (80, "f8"), "gwdep": (88, "f8"), "sx": (96, "f8"),
+    "sy": (104, "f8"), "gx": (112, "f8"), "gy": (120, "f8"), "offset": (128, "f8"),
+    "dt": (144, "f8"), "cdpx": (160, "f8"), "cdpy": (168, "f8"), "name": (232, "S8"),
+}  # fmt: skip
+EXTENSION_NAMES = (b"SEG00001", "SEG00001".encode("cp037"))
 
 
-def file_header_dtype(byte_order: str) -> np.dtype:
+def _fields_dtype(fields: Mapping[str, tuple[int, str]], byte_order: str, size: int) -> np.dtype:
     return np.dtype(
         {
-            "names": list(_FILE_FIELDS),
-            "offsets": [byte for byte, _ in _FILE_FIELDS.values()],
-            "formats": [byte_order + kind for _, kind in _FILE_FIELDS.values()],
-            "itemsize": FILE_HEADER_BYTES,
+            "names": list(fields),
+            "offsets": [byte for byte, _ in fields.values()],
+            "formats": [byte_order + kind for _, kind in fields.values()],
+            "itemsize": size,
         }
     )
 
 
+def file_header_dtype(byte_order: str) -> np.dtype:
+    return _fields_dtype(_FILE_FIELDS, byte_order, FILE_HEADER_BYTES)
+
+
 @dataclass(frozen=True)
 class TraceFile:
-    """Where the traces of a SEG-Y or SU file lie. `interval` is the file header's, in µs."""
+    """Where the `count` traces of a SEG-Y or SU file lie. `interval` is the file header's, in µs.
+
+    `sample_order` is given only where the samples' byte order is not that of the headers.
+    """
 
     path: Path
     byte_order: str
@@ -57,115 +81,50 @@ class TraceFile:
     first_byte: int
     interval: float = 0
     length_unit: str = ""
+    extra_headers: int = 0
+    count: int = 0
+    sample_order: str = ""
+    trailer_bytes: int = 0
+    has_agc: bool = False
+
+    @property
+    def trace_bytes(self) -> int:
+        width = int(SAMPLE_TYPES[self.sample_format][1])
+        return HEADER_BYTES * (1 + self.extra_headers) + width * self.samples
 
     @property
     def record(self) -> np.dtype:
-        data = (self.byte_order + SAMPLE_TYPES[self.sample_format], (self.samples,))
-        return np.dtype([("header", header_dtype(self.byte_order)), ("data", *data)])
-
-    @property
-    def count(self) -> int:
-        return (os.path.getsize(self.path) - self.first_byte) // self.record.itemsize
-
-    @property
-    def is_whole(self) -> bool:
-        stored = os.path.getsize(self.path) - self.first_byte
-        return self.samples > 0 and stored > 0 and stored % self.record.itemsize == 0
+        sample = (self.sample_order or self.byte_order) + SAMPLE_TYPES[self.sample_format]
+        extension = _fields_dtype(_EXTENSION_FIELDS, self.byte_order, HEADER_BYTES)
+        return np.dtype(
+            [
+                ("header", header_dtype(self.byte_order)),
+                ("extra", extension, (self.extra_headers,)),
+                ("data", sample, (self.samples,)),
+            ]
+        )
 
     def records(self, first: int, count: int) -> Array:
-        offset = self.first_byte + first * self.record.itemsize
+        offset = self.first_byte + first * self.trace_bytes
         return np.fromfile(self.path, self.record, min(count, self.count - first), offset=offset)
 
     def blocks(self) -> Iterator[Array]:
-        step = max(1, BLOCK_BYTES // self.record.itemsize)
+        step = max(1, BLOCK_BYTES // self.trace_bytes)
         return (self.records(first, step) for first in range(0, self.count, step))
 
+    def some_records(self) -> Array:
+        """From all over the file."""
+        most = min(64, 1 + BLOCK_BYTES // self.trace_bytes)
+        spread = np.unique(np.linspace(0, self.count - 1, most).astype(int))
+        return np.concatenate([self.records(index, 1) for index in spread], dtype=self.record)
 
-def find_layout(path: Path, head: bytes) -> TraceFile:
-    """`head` is the start of the file, up to the end of a SEG-Y file header."""
-    segy = [each for order in "><" for each in _segy_layouts(path, head, order)]
-    su = [each for order in "><" for each in _su_layouts(path, order)]
-    # Some trace lengths read the same in either byte order.
-    su.sort(key=_roughness)
-    for layout in segy + su:
-        if layout.is_whole and _has_one_length(layout):
-            return layout
-    for layout in segy + su:
-        if layout.samples and layout.count > 0:
-            raise InputError(
-                f"{path} is truncated, or its traces differ in length: it is not made "
-                f"of whole traces of {layout.samples} samples"
-            )
-    raise InputError(f"{path} is not SEG-Y, SU, SEG-2 or text, or holds no whole trace")
-
-
-def _segy_layouts(path: Path, head: bytes, order: str) -> list[TraceFile]:
-    """The layouts that the file header and the first trace header each claim."""
-    if len(head) < FILE_HEADER_BYTES:
-        return []
-    header = np.frombuffer(head, file_header_dtype(order), 1)[0]
-    if (sample_format := int(header["format"])) not in SAMPLE_TYPES:
-        return []
-    samples, interval = int(header["samples"]), float(header["interval"])
-    if header["revision"] == 2:
-        samples = min(int(header["long_samples"]), 2**26) or samples
-        interval = float(header["long_interval"]) or interval
-    unit = LENGTH_UNITS.get(int(header["length_unit"]), "")
-    extended = int(header["extended"]) if header["extended"] >= 0 else _count_stanzas(path)
-    return [
-        TraceFile(path, order, sample_format, length, first_byte, interval, unit)
-        for first_byte in (FILE_HEADER_BYTES + TEXT_BYTES * extended, FILE_HEADER_BYTES)
-        for length in (samples, _stated_samples(path, first_byte, order))
-    ]
-
-
-def _count_stanzas(path: Path) -> int:
-    """Extended text headers of no stated number end with one that says so."""
-    with path.open("rb") as file:
-        file.seek(FILE_HEADER_BYTES)
-        for count in range(1, 1000):
-            block = file.read(TEXT_BYTES)
-            if any("endtext))" in block.decode(code).lower() for code in ("latin-1", "cp037")):
-                return count
-    return 0
-
-
-def _has_one_length(layout: TraceFile) -> bool:
-    """A wrong length may divide the file too. It shows as headers that fall among the samples."""
-    stated = [
-        _stated_samples(
-            layout.path, layout.first_byte + index * layout.record.itemsize, layout.byte_order
-        )
-        for index in (0, min(1, layout.count - 1), layout.count - 1)
-    ]
-    return len(set(stated)) == 1 or set(stated) <= {0, layout.samples}
-
-
-def _roughness(layout: TraceFile) -> float:
-    """How fast the size of the samples jumps about, as it does in the wrong byte order."""
-    samples = layout.records(0, max(1, 2**16 // layout.samples))["data"]
-    bits = samples[samples != 0].view(layout.byte_order + "u4")
-    exponents = ((bits >> 23) & 0xFF).astype(float)
-    # Whole numbers end in zero bytes, which the wrong order turns into exponents of zero.
-    return (
-        float(np.abs(np.diff(exponents)).mean() + 99 * (exponents == 0).mean())
-        if bits.size > 1
-        else 0
-    )
-
-
-def _su_layouts(path: Path, order: str) -> list[TraceFile]:
-    """SU has no file header, so a reading holds only if the next trace repeats its length."""
-    samples = _stated_samples(path, 0, order)
-    second = HEADER_BYTES + 4 * samples
-    is_single = os.path.getsize(path) == second
-    if samples and (is_single or _stated_samples(path, second, order) == samples):
-        return [TraceFile(path, order, IEEE, samples, 0)]
-    return []
-
-
-def _stated_samples(path: Path, header_start: int, order: str) -> int:
-    with path.open("rb") as file:
-        file.seek(header_start + 114)
-        stored = file.read(2)
-    return struct.unpack(order + "H", stored)[0] if len(stored) == 2 else 0
+    def values(self, records: Array) -> Array:
+        """The samples of some records, as numbers."""
+        data = records["data"]
+        if self.sample_format == IBM:
+            return from_ibm(data)
+        if data.dtype.kind != "V":
+            return data
+        digits = np.ascontiguousarray(data).view(np.uint8).reshape(*data.shape, 3)
+        numbers = digits @ (256 ** np.arange(3))[:: -1 if self.byte_order == ">" else 1]
+        return numbers - (numbers >> 23 << 24) if self.sample_format == _SIGNED_3_BYTES else numbers

@@ -23,6 +23,7 @@ from anelastic.formats.segy import (
     file_header_dtype,
 )
 from anelastic.formats.trace_headers import KEYS, in_line, set_fields
+from anelastic.formats.units import find_unit
 from anelastic.gather import Array
 
 _MOST = 2**16 - 1
@@ -46,7 +47,8 @@ def write_segy(
         )
     if interval % 1:
         warn(f"most software will read the interval of {interval:g} µs as {interval:.0f} µs")
-    unit = data.header.text("length_unit") or data.header.axis(2).unit
+    found = find_unit(data.header.text("length_unit") or data.header.axis(2).unit)
+    unit = found.symbol if found else ""
     order, code = "=" if kind == "su" else ">", IBM if kind == "ibm" else IEEE
     layout = TraceFile(Path(), order, code, time.n, 0, interval, unit)
     timing = {"ns": time.n, "dt": interval, "delrt": 1e3 * time.values.min()}

@@ -1,10 +1,55 @@
 """Output files that appear whole or not at all, and never in place of an input."""
 
+import contextlib
+import fcntl
 import os
+import re
 import secrets
+import zlib
 from pathlib import Path
 
 from anelastic.errors import InputError
+
+_PARTIAL = re.compile(r"\.partial-([0-9a-f]{8})-([0-9a-f]{8})-[0-9a-f]{8}")
+
+
+class Partial:
+    """A temporary file beside `final`, with its suffix.
+
+    It is locked while its run lives. That tells it from those of killed runs, which each new one
+    in the same folder clears away. A lock may not reach other hosts, so their files are taken only
+    if they were to become the same `final`.
+    """
+
+    def __init__(self, final: Path, mode: int = 0o666) -> None:
+        self.final = final
+        marks = [f"{zlib.crc32(os.fsencode(text)):08x}" for text in (os.uname().nodename, final)]
+        _clear_abandoned(final.parent, *marks)
+        while True:
+            name = "-".join([".partial", *marks, secrets.token_hex(4)])
+            self.path = final.with_name(name + final.suffix)
+            self._lock = os.open(self.path, os.O_RDWR | os.O_CREAT | os.O_EXCL, mode)
+            with contextlib.suppress(OSError):  # some file systems have no locks
+                fcntl.flock(self._lock, fcntl.LOCK_EX)
+            if self.path.exists():  # else another run cleared it before it was locked
+                return
+            os.close(self._lock)
+
+    def publish(self) -> None:
+        os.replace(self.path, self.final)
+        os.close(self._lock)
+
+    def remove(self) -> None:
+        self.path.unlink(missing_ok=True)
+        os.close(self._lock)
+
+
+def _clear_abandoned(folder: Path, host: str, final: str) -> None:
+    for path in folder.glob(".partial-*"):
+        if (found := _PARTIAL.match(path.name)) and (found[1] == host or found[2] == final):
+            with contextlib.suppress(OSError), path.open("r+b") as file:
+                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                path.unlink()
 
 
 class Staging:
@@ -13,7 +58,7 @@ class Staging:
     def __init__(self) -> None:
         self._inputs: list[Path] = []
         self._claimed: set[Path] = set()
-        self._pending: dict[Path, Path] = {}
+        self._pending: dict[Path, Partial] = {}
         self._published: list[Path] = []
 
     def protect(self, *inputs: Path | None) -> None:
@@ -43,23 +88,22 @@ class Staging:
         if path.exists() and not path.is_file():
             return path  # a device or a named pipe must not be replaced
         self.claim(path)
-        final = path.resolve()
-        temporary = final.with_name(f".partial-{secrets.token_hex(4)}{path.suffix}")
         try:
-            temporary.touch(exist_ok=False)
+            partial = Partial(path.resolve())
         except OSError as error:
             raise InputError(f"cannot write {path}: {error.strerror}") from None
-        self._pending[temporary] = final
-        return temporary
+        self._pending[partial.path] = partial
+        return partial.path
 
     def publish(self, *temporaries: Path) -> None:
         """Give these files, or all that are pending, their own names."""
         for temporary in temporaries or list(self._pending):
             if temporary in self._pending:
-                os.replace(temporary, self._pending[temporary])
-                self._published.append(self._pending.pop(temporary))
+                self._pending[temporary].publish()
+                self._published.append(self._pending.pop(temporary).final)
 
     def discard(self, published_too: bool = True) -> None:
-        for path in [*self._pending, *(self._published if published_too else [])]:
+        while self._pending:
+            self._pending.popitem()[1].remove()
+        for path in self._published if published_too else []:
             path.unlink(missing_ok=True)
-        self._pending.clear()

@@ -8,7 +8,8 @@ from anelastic.errors import InputError
 from anelastic.formats.recording import Recording
 from anelastic.formats.rsf_header import END_OF_HEADER
 from anelastic.formats.seg2 import SEG2_MARKS, read_seg2
-from anelastic.formats.segy import FILE_HEADER_BYTES, find_layout
+from anelastic.formats.segy import FILE_HEADER_BYTES
+from anelastic.formats.segy_layout import find_layout
 from anelastic.formats.segy_reader import read_segy
 from anelastic.formats.text import decode
 from anelastic.formats.text_traces import read_text_traces
@@ -23,10 +24,11 @@ class TapeOptions(Options):
     start: float | None = option(None, "time of the first sample, in place of the file's", "s")
     x0: float | None = option(None, "first offset, in place of the file's geometry", "length")
     dx: float | None = option(None, "offset step, to go with x0=", "length")
-    format: Literal["ibm", "ieee"] | None = option(
-        None, "kind of floats in SEG-Y, in place of the one declared or evident"
+    format: Literal["ibm", "ieee", "int32", "int16"] | None = option(
+        None, "kind of samples in SEG-Y, in place of the one declared or evident"
     )
     skip: int = option(0, "lines of text to pass over, if they hold only numbers", at_least=0)
+    transp: bool = option(False, "y: text has a row a trace, not a column")
 
     def check(self) -> None:
         if (self.x0 is None) != (self.dx is None):
@@ -57,5 +59,5 @@ def _read(path: Path, options: TapeOptions) -> Recording:
     if head[:4] in SEG2_MARKS:
         return read_seg2(path, options.dt)
     if decode(head) is not None:
-        return read_text_traces(path, options.dt, options.skip)
-    return read_segy(find_layout(path, head), options.dt, options.format)
+        return read_text_traces(path, options.dt, options.skip, options.transp)
+    return read_segy(find_layout(path, head, options.format), options.dt, bool(options.format))

@@ -21,6 +21,9 @@ _INVISIBLE = re.compile("[\ufeff\u200b\x1a]")
 _COMMENT = re.compile(r'("[^"]*")|(?:^\s*(?:%|!|//)|#(?!N/A|DIV/0!|[A-Z]{3,6}[!?])).*')
 # A unit in brackets belongs to the name before it.
 _WORD = re.compile(r'"([^"]*)"|(\S+(?:\s+[\[(][^\])]*[\])])?)')
+_OPEN_CELL = re.compile(r'(^|[,;\t])"(?:[^"]|"")*$')
+_CLOSED_CELL = re.compile(r'(?:[^"]|"")*"([,;\t]|$)')
+_MOST_CELL_LINES = 20
 
 
 def decode(data: bytes) -> str | None:
@@ -47,6 +50,21 @@ def read_lines(path: str | Path) -> list[str]:
         is_workbook = data.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0"))
         raise InputError(f"{path} is not text" + ("; save the sheet as CSV" if is_workbook else ""))
     return re.split("\r*\n|[\r\x85\u2028]", text)
+
+
+def joined_cells(lines: list[str]) -> list[str]:
+    """A spreadsheet's cell may hold line ends, within quotes. Lines keep their numbers."""
+    lines = list(lines)
+    for index, line in enumerate(lines):
+        if '"' not in line or line.count('"') % 2 == 0 or not _OPEN_CELL.search(line):
+            continue
+        for last in range(index + 1, min(index + _MOST_CELL_LINES, len(lines))):
+            joined = " ".join(lines[index : last + 1])
+            if joined.count('"') % 2 == 0:
+                if _CLOSED_CELL.match(lines[last]) and without_comment(line):
+                    lines[index : last + 1] = [joined] + [""] * (last - index)
+                break
+    return lines
 
 
 def without_comment(line: str) -> str:

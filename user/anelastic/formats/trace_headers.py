@@ -33,7 +33,8 @@ KEYS = tuple(name for _, names in _RUNS for name in names.split())
 _SCALED_BY = {
     **dict.fromkeys(("sx", "sy", "gx", "gy", "cdpx", "cdpy"), "scalco"),
     **dict.fromkeys(("gelev", "selev", "sdepth", "gdel", "sdel", "swdep", "gwdep"), "scalel"),
-    "delrt": "tscalar",
+    **dict.fromkeys(("sut", "gut", "sstat", "gstat", "tstat", "laga", "lagb"), "tscalar"),
+    **dict.fromkeys(("delrt", "muts", "mute"), "tscalar"),
 }
 _DECADES = (1, 10, 100, 1000, 10000)
 _ANGULAR_UNITS = (2, 3, 4)
@@ -57,12 +58,18 @@ def field(rows: Array, key: str) -> Array:
     values = rows[:, KEYS.index(key)].astype(float)
     if key not in _SCALED_BY or KEYS.index(_SCALED_BY[key]) >= rows.shape[1]:
         return values
-    scalar = field(rows, _SCALED_BY[key])
+    scale = _scale(rows, _SCALED_BY[key])
+    return np.where(scale < 1, values / np.rint(1 / np.minimum(scale, 1)), values * scale)
+
+
+def _scale(rows: Array, key: str) -> Array:
+    """The factor for which the scalar `key` stands."""
+    scalar = field(rows, key)
     size = np.maximum(np.abs(scalar), 1)
-    if key == "delrt":
+    if key == "tscalar":
         # Before revision 1 the bytes of this scalar were free for any use.
         size = np.where(np.isin(size, _DECADES), size, 1)
-    return np.where(scalar < 0, values / size, values * size)
+    return np.where(scalar < 0, 1 / size, size)
 
 
 def offsets(rows: Array) -> Array:
@@ -86,13 +93,12 @@ def offsets(rows: Array) -> Array:
     return distance
 
 
-def weights(rows: Array) -> Array:
-    """What one count of each trace is worth, by the key trwf; 1 where that is the same for all."""
-    if rows.shape[1] > KEYS.index("trwf"):
-        powers = field(rows, "trwf")
-        if np.ptp(powers) and np.abs(powers).max() <= _MOST_WEIGHT:
-            return 2**-powers
-    return np.ones(len(rows))
+def weights(powers: Array, is_used: Array) -> Array:
+    """What one count of each trace is worth, from its key trwf; 1 if that is the same for all."""
+    used = powers[is_used].astype(float)
+    if not used.size or not np.ptp(used) or np.abs(used).max() > _MOST_WEIGHT:
+        return np.ones(len(powers))
+    return 2 ** -np.clip(powers.astype(float), -_MOST_WEIGHT, _MOST_WEIGHT)
 
 
 def trace_factors(rows: Array, pilot: int | None = None) -> Array:
@@ -106,7 +112,8 @@ def trace_factors(rows: Array, pilot: int | None = None) -> Array:
     is_left_out = np.isin(kinds, unwanted) & (np.arange(len(rows)) != pilot)
     if is_left_out.any():
         warn("traces that tfile= marks as dead or auxiliary, in its key trid, are taken as dead")
-    return np.where(is_left_out, 0, weights(rows))
+    has_powers = rows.shape[1] > KEYS.index("trwf")
+    return ~is_left_out * (weights(field(rows, "trwf"), ~is_left_out) if has_powers else 1.0)
 
 
 def scaled(traces: Array, factors: Array) -> Array:
@@ -123,21 +130,32 @@ def in_line(offsets: Array) -> dict[str, ArrayLike]:
 
 
 def set_fields(rows: Array, fields: Mapping[str, ArrayLike]) -> None:
-    """The inverse of `field`: each scalar is the coarsest that keeps the values, or that fits."""
+    """The inverse of `field`. A scalar that no longer suits is replaced by the coarsest that keeps
+    the values, or that fits; the other keys that it scales keep their meaning."""
     values = {key: np.asarray(value, float) for key, value in fields.items()}
     for scalar in {_SCALED_BY[key] for key in values if key in _SCALED_BY}:
-        keys = [key for key in values if _SCALED_BY.get(key) == scalar]
-        every = np.concatenate([values[key].ravel() for key in keys])
-        fitting = [d for d in _DECADES if np.abs(every * d).max() <= _largest(keys[0])] or [1]
-        exact = (d for d in fitting if np.allclose(every * d, np.rint(every * d), 1e-7, 1e-4))
+        keys = [key for key, each in _SCALED_BY.items() if each == scalar]
+        meant = {key: values.pop(key) if key in values else field(rows, key) for key in keys}
+        every = np.array([np.broadcast_to(each, len(rows)) for each in meant.values()])
+        largest, present = _largest(keys[0]), 1 / _scale(rows, scalar)
+        fitting = [d for d in (present, *_DECADES) if np.abs(every * d).max() <= largest] or [1]
+        exact = (d for d in fitting if _is_whole(every * d))
         decade = next(exact, fitting[-1])
-        values |= {key: values[key] * decade for key in keys}
-        values[scalar] = np.array(-decade if decade > 1 else 1)
+        values |= dict(zip(keys, every * decade, strict=True))
+        if decade is not present:
+            values[scalar] = np.array(-decade if decade > 1 else 1)
     for key, value in values.items():
         largest = 2**16 - 1 if key in ("ns", "dt") else _largest(key)
         if not (np.abs(value) <= largest).all():
             raise InputError(f"{key}={np.abs(value).max():g} does not fit a SEG-Y trace header")
         rows[:, KEYS.index(key)] = np.rint(value)
+
+
+def _is_whole(values: Array) -> bool:
+    """Allows for values that have been in single precision, unless they are long coordinates."""
+    return bool(
+        (np.abs(values - np.rint(values)) < np.clip(1e-7 * np.abs(values), 1e-4, 0.01)).all()
+    )
 
 
 def _largest(key: str) -> int:

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
+from functools import lru_cache
+from itertools import islice
 
 from anelastic.errors import InputError, warn
 from anelastic.physics.logs import FOOT
@@ -28,6 +30,7 @@ SIZES: dict[str, dict[str, float]] = {
     "angle": {"deg": 1, "rad": 180 / math.pi},
     "number": {"1": 1, "%": 0.01},
 }
+_LONGEST_LABEL = 60
 # Applied in order, to a label in lower case.
 _SPELLINGS = (
     (r"twtt?|two.?way( time)?|tvd(ss)?|(?<![^\s,_m])(md|r?kb)\b|\b(rms|nmo|bgl|bsl)\b", ""),
@@ -68,12 +71,35 @@ class Unit:
     size: float
 
 
+@lru_cache(1024)
 def find_unit(label: str) -> Unit | None:
+    if len(label) > _LONGEST_LABEL:
+        return None
     symbol = label.strip().lower()
     for pattern, standard in _SPELLINGS:
         symbol = re.sub(pattern, standard, symbol)
     kinds = (kind for kind, sizes in SIZES.items() if symbol in sizes)
     return next((Unit(symbol, kind, SIZES[kind][symbol]) for kind in kinds), None)
+
+
+def split_label(heading: str) -> tuple[str, str]:
+    """The name and the label in 'Vp [m/s]', 'vp_m/s', 'time in ms' or 't/ms'.
+
+    Whatever is in brackets is a label; without them it must be a known unit.
+    """
+    if found := re.fullmatch(r"([^\[({]*(?:\(\w\)\s*)?)[\[({](.+)[\])}]", heading.strip()):
+        return found[1].strip(" _,/"), found[2].strip()
+    for gap in islice(re.finditer(r"\s+in\s+|[\s_,/.:-]+", heading), 4):
+        label = heading[gap.end() :]
+        if gap.start() and (unit := find_unit(label)) and unit.symbol != "1":
+            return heading[: gap.start()], label
+    return heading, ""
+
+
+def unit_names(*kinds: str) -> str:
+    """For messages: the usual units of these kinds."""
+    usual = {"velocity": ["m/s", "ft/s", "km/s"], "slowness": ["us/m", "us/ft", "s/km"]}
+    return ", ".join(symbol for kind in kinds for symbol in usual.get(kind, SIZES[kind]))
 
 
 def size_of(label: str, kind: str) -> float | None:

@@ -7,12 +7,12 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, TypeVar
 
-from anelastic.errors import InputError
+from anelastic.errors import InputError, warn
 from anelastic.options import Options, option
 from anelastic.threads import core_count
 
@@ -20,6 +20,7 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 Submit = Callable[..., Any]
 _CONNECT_SECONDS = 10
+_PATIENCE_SECONDS = 2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,10 +53,23 @@ def ordered_map(
         flying: deque[Any] = deque()
         for item in items:
             flying.append(submit(function, item))
-            while len(flying) > 2 * width():
-                yield flying.popleft().result()
+            while len(flying) > 2 * max(width(), 1):
+                yield _result(flying.popleft(), width, options.scheduler)
         while flying:
-            yield flying.popleft().result()
+            yield _result(flying.popleft(), width, options.scheduler)
+
+
+def _result(future: Any, width: Callable[[], int], scheduler: str | None) -> Any:
+    """A cluster with no workers is waited for, since they may be in a queue, but not in silence."""
+    while scheduler:
+        with suppress(TimeoutError):
+            return future.result(_PATIENCE_SECONDS)
+        if future.done():
+            break
+        if not width():
+            warn(f"scheduler={scheduler} has no workers; waiting for one, or for Ctrl-C")
+            break
+    return future.result()
 
 
 @contextmanager
@@ -108,7 +122,7 @@ def _cluster(scheduler: str) -> Iterator[tuple[Submit, Callable[[], int]]]:
             # A cluster may grow or shrink during the run.
             yield (
                 partial(client.submit, pure=False),
-                lambda: max(sum(client.nthreads().values()), 1),
+                lambda: sum(client.nthreads().values()),
             )
         except KilledWorker:
             raise InputError(

@@ -1,15 +1,16 @@
 """Rows of an RSF file, a row a trace, that a worker can fetch wherever it runs."""
 
 import os
-import tempfile
 from contextlib import ExitStack
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Protocol
 
 import numpy as np
 
 from anelastic.errors import InputError
 from anelastic.formats.rsf import MAX_READ_BYTES, RsfReader
+from anelastic.formats.staging import Partial
 from anelastic.gather import Array
 
 _SPOOL_SAMPLES = 2**22
@@ -84,8 +85,9 @@ def file_rows(reader: RsfReader, width: int, cleanup: ExitStack, folder: str) ->
     if is_addressable(reader):
         return FileRows.at(str(reader.binary), reader.data_start, reader.dtype, width)
     dtype = reader.dtype if reader.scale == 1 else np.dtype(float)
-    copy = cleanup.enter_context(tempfile.NamedTemporaryFile(prefix=".partial-", dir=folder))  # noqa: SIM115
-    for first in range(0, reader.size, _SPOOL_SAMPLES):
-        copy.write(reader.read(min(_SPOOL_SAMPLES, reader.size - first)).astype(dtype).data)
-    copy.flush()
-    return FileRows.at(copy.name, 0, dtype, width)
+    copy = Partial(Path(folder, "rows"), 0o600)
+    cleanup.callback(copy.remove)
+    with copy.path.open("wb") as file:
+        for first in range(0, reader.size, _SPOOL_SAMPLES):
+            file.write(reader.read(min(_SPOOL_SAMPLES, reader.size - first)).astype(dtype).data)
+    return FileRows.at(str(copy.path), 0, dtype, width)
