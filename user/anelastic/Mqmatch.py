@@ -1,8 +1,9 @@
 """Track two reflections and pair them by slowness: step 1 of prestack Q inversion.
 
-A t-x gather goes through the τ-p transform where its geometry allows, and is matched by time
-slope where it does not. A gather whose label2 is Slowness, as from sfqtaup, is taken as it is.
-Planes 1 and 2 of the result hold the upper and the lower reflection, a row a slowness.
+Statics, gains and polarity are solved for, and the reflections are matched by time slope, or with
+domain=taup on τ-p traces. A gather whose label2 is Slowness, as from sfqtaup, is taken as it is.
+Planes 1 and 2 of the result hold the upper and the lower reflection, a row a slowness; the
+last planes hold the spectra of the train of reflections around them.
 
 Example:
     sfqmatch < cmp.rsf t1=0.5 v1=2000 t2=0.82 v2=2210 > pairs.rsf
@@ -10,12 +11,12 @@ Example:
 
 from anelastic.cli.picks import Picks
 from anelastic.cli.program import program
-from anelastic.cli.ratio_files import write_pairs
 from anelastic.cli.run import Run
 from anelastic.cli.survey import SurveyInput
 from anelastic.errors import InputError
-from anelastic.estimate.psqi.match import MatchOptions, longest_half_segment
+from anelastic.formats.ratio_steps import write_pairs
 from anelastic.formats.rsf_header import Axis
+from anelastic.methods.psqi.match import MatchOptions, longest_half_segment
 from anelastic.survey.psqi import Matcher
 
 
@@ -29,13 +30,7 @@ def main(run: Run, picks: Picks, data: SurveyInput, options: MatchOptions) -> No
         results = (matcher(bins) for block in survey.blocks({"picks": found}) for bins in block)
         half = longest_half_segment(found[:, 0], options, survey.dt, run.stdin.axes[0].n)
         time = Axis(2 * half + 1, -half * survey.dt, survey.dt, "Time from the event", "s")
-        write_pairs(
-            run,
-            ((each.pairs, each.notes) for each in results),
-            time,
-            options.rows,
-            survey.layout.axes,
-        )
+        write_pairs(run.output, results, time, options.rows, survey.layout.axes)
 
 
 if __name__ == "__main__":

@@ -14,8 +14,8 @@ from anelastic.cli.program import program
 from anelastic.cli.psqi import Reports
 from anelastic.cli.run import Run
 from anelastic.cli.survey import SurveyInput, SurveyOptions, SurveyRun
-from anelastic.estimate.psqi.fused import PsqiOptions
 from anelastic.formats.rsf_header import Axis
+from anelastic.methods.psqi.fused import PsqiOptions
 from anelastic.survey.psqi import Inverter, Matcher
 
 

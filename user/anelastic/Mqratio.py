@@ -8,16 +8,16 @@ Example:
 """
 
 from anelastic.cli.program import program
-from anelastic.cli.ratio_files import read_pairs, write_surfaces
 from anelastic.cli.run import Run
-from anelastic.estimate.psqi.result import Estimate
-from anelastic.estimate.ratio.measure import RatioOptions
+from anelastic.formats.ratio_steps import read_pairs, write_surfaces
+from anelastic.loss.options import RatioOptions
 
 
 @program(reads="pairs.rsf", writes="surface.rsf")
 def main(run: Run, options: RatioOptions) -> None:
-    results = (Estimate(notes).measured(pairs, options) for pairs, notes in read_pairs(run.stdin))
-    write_surfaces(run, results, run.stdin.header.axis(2).n, run.stdin.axes[3:])
+    rows = run.stdin.header.axis(2).n
+    results = (each.measured(options) for each in read_pairs(run.stdin))
+    write_surfaces(run.output, results, rows, run.stdin.axes[3:])
 
 
 if __name__ == "__main__":

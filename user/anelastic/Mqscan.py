@@ -10,11 +10,11 @@ Example:
 from dataclasses import dataclass
 
 from anelastic.cli.program import program
-from anelastic.cli.ratio_files import read_surfaces
 from anelastic.cli.run import Run
-from anelastic.estimate.ratio.inversion import FitOptions
-from anelastic.estimate.ratio.subsets import SCAN_COLUMNS, by_band
+from anelastic.formats.ratio_steps import read_surfaces
 from anelastic.formats.rsf_header import Axis
+from anelastic.methods.psqi.inversion import FitOptions
+from anelastic.methods.psqi.subsets import SCAN_COLUMNS, by_band
 from anelastic.options import Options, option
 
 
@@ -30,7 +30,7 @@ def main(run: Run, par: Parameters, options: FitOptions) -> None:
     limits = [Axis(par.steps, label="Lower limit"), Axis(par.steps, label="Upper limit")]
     table = run.table(SCAN_COLUMNS, [*limits, *run.stdin.axes[3:]])
     for each in results:
-        table.write(by_band(each.surface, par.steps, par.share, options, each.flag))
+        table.write(by_band(each, par.steps, par.share, options))
 
 
 if __name__ == "__main__":

@@ -23,6 +23,7 @@ class Flag(IntFlag):
     OUTLIER = 4096
     WEAK_EVENT = 8192
     ASSUMED = 16384
+    MULTIPLE = 32768
 
 
 MEANINGS = {
@@ -41,6 +42,7 @@ MEANINGS = {
     Flag.OUTLIER: "it disagrees with its neighbours, as where a multiple or another event crosses",
     Flag.WEAK_EVENT: "the event is too weak here",
     Flag.ASSUMED: "not measured: filled in from neighbours or from a rule",
+    Flag.MULTIPLE: "by its time and velocity, the lower event is a multiple of the upper one",
 }
 
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from anelastic.api.inputs import as_gather, as_model
 from anelastic.errors import InputError
-from anelastic.estimate.psqi.fused import PsqiOptions, estimate
-from anelastic.estimate.psqi.horizons import IntervalOptions
 from anelastic.formats.units import one_length_unit
+from anelastic.methods.psqi.fused import PsqiOptions, estimate
+from anelastic.methods.psqi.horizons import IntervalOptions
 from anelastic.options import option
 
 

@@ -7,11 +7,11 @@ import numpy as np
 
 from anelastic.cli.run import Run
 from anelastic.errors import InputError, warn
-from anelastic.estimate.psqi.horizons import IntervalOptions
 from anelastic.formats.gathers import time_axis
 from anelastic.formats.model import read_model
 from anelastic.formats.text_table import read_columns
 from anelastic.gather import Array
+from anelastic.methods.psqi.horizons import IntervalOptions
 from anelastic.options import InputPath, option
 from anelastic.physics.layers import LayeredModel
 from anelastic.survey.layout import Layout

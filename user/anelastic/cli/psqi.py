@@ -8,14 +8,16 @@ import numpy as np
 
 from anelastic.cli.gathers import FlagCount
 from anelastic.cli.run import Run
-from anelastic.estimate.psqi.result import AVA_COLUMNS, COLUMNS, Estimate
-from anelastic.estimate.ratio.inversion import FitOptions
-from anelastic.estimate.ratio.subsets import SECTOR_COLUMNS, by_sector
 from anelastic.formats.rsf_header import Axis
 from anelastic.formats.table import TableWriter
 from anelastic.gather import Array
+from anelastic.methods.psqi.inversion import ERROR_COLUMNS, FitOptions
+from anelastic.methods.psqi.result import AVA_COLUMNS, COLUMNS, Estimate
+from anelastic.methods.psqi.subsets import SECTOR_COLUMNS, by_sector
 from anelastic.options import Options, OutputPath, option
 from anelastic.plot import check_figure_name
+
+_COLUMNS = (*COLUMNS, "interval", *ERROR_COLUMNS)
 
 
 @dataclass(frozen=True)
@@ -28,11 +30,11 @@ class Tabulator:
 
     def __call__(self, result: Estimate, interval: int = 0) -> dict[str, Array]:
         row = result.row
-        arrays = {"row": np.array([*(row[name] for name in COLUMNS), interval + 1])}
+        arrays = {"row": np.array([(row | {"interval": interval + 1})[name] for name in _COLUMNS])}
         if self.ava_rows:
             arrays["ava"] = np.column_stack(list(result.ava(self.ava_rows).values()))
         if self.sectors:
-            sectors = by_sector(result.surface, self.sectors, self.options, result.flag)
+            sectors = by_sector(result, self.sectors, self.options)
             arrays["sectors"] = np.column_stack(list(sectors.values()))
         return arrays
 
@@ -85,8 +87,9 @@ class Reports(Options):
                                 columns, [Axis(block[name].shape[2], label="Row"), *axes], path
                             ),
                         )
-                names = (*COLUMNS, "interval", *locations)
-                writers["row"] = names, run.table(names, axes, keys=keys)
+                # Released columns keep their places, so the later ones come last.
+                names = (*COLUMNS, "interval", *locations, *ERROR_COLUMNS)
+                writers["row"] = (*_COLUMNS, *locations), run.table(names, axes, keys=keys)
             for name, (held, writer) in writers.items():
                 writer.write(
                     dict(

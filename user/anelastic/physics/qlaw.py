@@ -39,3 +39,14 @@ def velocity_factor(frequency: ArrayLike, invq: ArrayLike, law: Law, fref: float
     if law == "aki":
         return 1 / (1 - loss / np.pi * log_frequency)
     return 1 + 0.5j * loss + 0 * log_frequency
+
+
+def loss_rate(frequencies: Array, pivot: float | None) -> Array:
+    """A loss of t* multiplies a spectrum by exp(−π·t*·rate).
+
+    With a `pivot` frequency the loss brings constant-Q dispersion, timed so that energy at the
+    pivot does not move; with None it has zero phase.
+    """
+    if pivot is None:
+        return frequencies + 0j
+    return frequencies * (1 - 2j / np.pi * (np.log(np.maximum(frequencies, 1e-30) / pivot) - 1))

@@ -6,15 +6,16 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from anelastic.estimate.psqi.match import Matched
-from anelastic.estimate.psqi.result import Estimate
-from anelastic.estimate.ratio.inversion import Fit, FitOptions, row_slopes
-from anelastic.estimate.ratio.subsets import by_band
-from anelastic.estimate.ratio.surface import Surface, row_means
-from anelastic.estimate.tracking import event_times
-from anelastic.plot.generic import draw_map
+from anelastic.gather import Array
+from anelastic.loss.nuisances import row_losses
+from anelastic.loss.pairs import Surface, row_means
+from anelastic.methods.psqi.inversion import Fit, FitOptions, TrainFit
+from anelastic.methods.psqi.match import Matched
+from anelastic.methods.psqi.result import Estimate
+from anelastic.methods.psqi.subsets import by_band
 from anelastic.plot.page import (
     BLUE,
+    GREEN,
     GREY,
     ORANGE,
     RED,
@@ -24,75 +25,57 @@ from anelastic.plot.page import (
     show_traces,
     show_wiggles,
 )
-from anelastic.spectra.noise import windowed_noise
-from anelastic.spectra.windows import Window, apply_kernel
-
-_SLOWNESS = "Slowness (ms a unit of length)"
+from anelastic.spectra.noise import periodograms
 
 
 def draw_estimate(result: Estimate, options: FitOptions, path: Path) -> None:
-    row = result.row
+    row, fit = result.row, result.fit
     lines = [headline(row["invq"], row["invq_err"])]
-    if result.fit:
+    if fit:
         lines.append(
             f"{row['t1']:.3f} to {row['t2']:.3f} s, {row['fmin']:.0f} to {row['fmax']:.0f} Hz, "
-            f"{row['traces']:.0f} traces matched in "
-            f"{'τ-p' if row['taup'] else 't-x'}, {1e3 * row['length']:.0f} ms window"
+            f"{row['traces']:.0f} traces, {1e3 * row['length']:.0f} ms window; "
+            f"interference is {row['texture']:.0%} of the events' power; p = {row['pvalue']:.2g}"
         )
-    with page(path, "\n".join(lines + flag_lines(result.flag))) as figure:
-        whole = "gather pairs spectra ratio;gather surface rows scan"
-        layout: Any = [
-            line.split()
-            for line in (whole if result.matched else "surface ratio;rows scan").split(";")
-        ]
+    rows = ["gather pairs spectra"] * bool(result.matched) + ["ratio along account"]
+    with page(
+        path, "\n".join(lines + flag_lines(result.flag)), (12, 1 + 3.6 * len(rows))
+    ) as figure:
+        layout: Any = [line.split() for line in rows]
         panels = figure.subplot_mosaic(layout)
         if result.matched:
             _draw_gather(panels["gather"], result.matched)
             _draw_pairs(panels["pairs"], result.matched)
             _draw_spectra(panels["spectra"], result.matched, result.surface)
-        if result.surface and result.fit:
-            _draw_ratio(panels["ratio"], result.surface, result.fit)
-            _draw_surface(panels["surface"], result.surface, result.fit)
-            _draw_rows(panels["rows"], result.surface, result.fit)
-            scan = by_band(result.surface, 7, 0.4, options, result.flag)
-            draw_map(
-                panels["scan"],
-                scan["fmin"],
-                scan["fmax"],
-                scan["invq"],
-                ("Lowest frequency (Hz)", "Highest frequency (Hz)", "1/Q"),
-            )
-            panels["scan"].set_title("1/Q in narrower bands")
+        if result.surface and fit:
+            _draw_ratio(panels["ratio"], result.surface, fit)
+            if fit.train:
+                _draw_train(panels["along"], fit.train)
+            else:
+                _draw_rows(panels["along"], result.surface, fit)
+            _draw_account(panels["account"], result, fit, options)
         for axes in panels.values():
             axes.set_visible(axes.has_data())
 
 
 def _draw_gather(axes: Axes, matched: Matched) -> None:
     events, half = matched.events, matched.pairs.half_length
-    gather, is_taup = events.gather, events.is_taup
-    shown = (gather.times > events.top.zero_offset_time - 0.25 - half) & (
-        gather.times < 1.25 * events.bottom.zero_offset_time + 0.15 + half
+    gather, times = events.gather, matched.ladder.times
+    gap = times[1][0] - times[0][0]
+    shown = (gather.times > times[0].min() - gap - half) & (
+        gather.times < times[1].max() + gap + half
     )
     traces = gather.traces[:, shown] / (gather.traces[:, shown].std(axis=1, keepdims=True) + 1e-37)
-    scale = 1e3 if is_taup else 1
-    show_traces(axes, traces, gather.times[shown], scale * gather.positions)
-    for moveout, color in ((events.top, BLUE), (events.bottom, ORANGE)):
-        end = (
-            events.largest_slowness
-            if is_taup
-            else float(moveout.offset(np.array(events.largest_slowness)))
-        )
-        positions = np.linspace(gather.positions[0], min(end, gather.positions[-1]))
-        times = event_times(moveout, positions, is_taup)
-        axes.plot(scale * positions, times, color=color, linewidth=1)
+    positions = gather.positions * (1e3 if events.is_taup else 1)
+    show_traces(axes, traces, gather.times[shown], positions)
+    for each, count, color in zip(times, events.counts, (BLUE, ORANGE), strict=True):
+        along = each[:count]
+        axes.plot(positions[:count], along, color=color, linewidth=1)
         axes.fill_between(
-            scale * positions, times - half, times + half, color=color, alpha=0.15, linewidth=0
+            positions[:count], along - half, along + half, color=color, alpha=0.15, linewidth=0
         )
-    axes.set(
-        title="Events and windows",
-        xlabel=_SLOWNESS if is_taup else "Offset",
-        ylabel="Time (s)",
-    )
+    label = "Slowness × 1000" if events.is_taup else "Offset"
+    axes.set(title="The events, with their statics", xlabel=label, ylabel="Time (s)")
 
 
 def _draw_pairs(axes: Axes, matched: Matched) -> None:
@@ -102,93 +85,151 @@ def _draw_pairs(axes: Axes, matched: Matched) -> None:
     show_wiggles(axes, pairs.reference[:, inside], 1e3 * lags[inside], rows, BLUE)
     show_wiggles(axes, pairs.target[:, inside], 1e3 * lags[inside], rows + len(rows) + 1, ORANGE)
     axes.set_xticks([rows.mean(), rows.mean() + len(rows) + 1], ["upper", "lower"])
-    axes.set(title="Matched by slowness", ylabel="Time from the event (ms)")
+    axes.set(title="Stacked at rising slowness", ylabel="Time from the event (ms)")
 
 
 def _draw_spectra(axes: Axes, matched: Matched, surface: Surface | None) -> None:
     pairs = matched.pairs
-    frequencies = np.linspace(0, min(4 / matched.events.period, 0.5 / pairs.dt), 150)[1:]
-    window = Window("stransform", pairs.half_length, 4)
-    tapers, peak = window.tapers(frequencies, pairs.dt), None
+    middle, half = pairs.target.shape[1] // 2, int(pairs.half_length / pairs.dt)
     for k, (segments, name, color) in enumerate(
         ((pairs.reference, "upper", BLUE), (pairs.target, "lower", ORANGE))
     ):
-        power = (
-            np.abs(apply_kernel(segments, window.kernel(frequencies, pairs.dt)).astype(complex))
-            ** 2
-        ).mean(axis=0)
-        noise = (
-            windowed_noise(pairs.noise_spectra[k], pairs.dt, frequencies, tapers)
-            * pairs.noise_gains[k].mean()
-        )
-        peak = peak or power.max()
-        axes.plot(frequencies, 10 * np.log10(power / peak + 1e-30), color=color, label=name)
-        axes.plot(
-            frequencies, 10 * np.log10(noise / peak + 1e-30), ":", color=color, label="its noise"
-        )
+        power = periodograms(segments[:, middle - half : middle + half + 1]).mean(axis=0)
+        noise = pairs.noise_spectra[k] * pairs.noise_gains[k].mean()
+        for values, style, label in ((power, "-", name), (noise, ":", "its noise")):
+            frequencies = np.linspace(0, 0.5 / pairs.dt, len(values))
+            axes.plot(
+                frequencies,
+                10 * np.log10(values / power.max() + 1e-30),
+                style,
+                color=color,
+                label=label,
+            )
     if surface:
         axes.axvspan(*surface.band, color=GREY, alpha=0.12, linewidth=0)
+    highest = min(5 / matched.events.period, 0.5 / pairs.dt)
     axes.set(
-        title="Spectra and the band", xlabel="Frequency (Hz)", ylabel="Power (dB)", ylim=(-70, 12)
+        title="Spectra and the band",
+        xlabel="Frequency (Hz)",
+        ylabel="Power (dB)",
+        xlim=(0, highest),
+        ylim=(-70, 12),
     )
-    axes.legend(loc="upper right")
+    axes.legend(loc="upper right", ncols=2)
 
 
 def _draw_ratio(axes: Axes, surface: Surface, fit: Fit) -> None:
-    used = fit.weights.any(axis=0)
-    frequencies, weights = surface.frequencies[used], fit.weights[:, used]
-    ratio = (surface.log_ratio - row_means(surface.log_ratio, fit.weights))[:, used]
-    axes.plot(frequencies, ratio.T, color=GREY, linewidth=0.4)
-    axes.plot(
-        frequencies,
-        row_means(ratio.T, weights.T),
-        color=BLUE,
-        linewidth=2,
-        label="mean of the slownesses",
+    total = fit.weights.sum(axis=0)
+    used = total > 0.02 * total.max()
+
+    def mean(cells: Array) -> Array:
+        return row_means((cells - row_means(cells, fit.weights)).T, fit.weights.T)[used, 0]
+
+    frequencies = surface.frequencies[used]
+    errors = np.sqrt(
+        surface.texture
+        + row_means(surface.noise.T, fit.weights.T)[:, 0] * surface.row_correlation.mean()
     )
+    measured = mean(surface.log_ratio)
+    axes.fill_between(
+        frequencies,
+        measured - errors[used],
+        measured + errors[used],
+        color=BLUE,
+        alpha=0.2,
+        linewidth=0,
+    )
+    axes.plot(frequencies, measured, color=BLUE, label="measured ± 1σ")
+    contrast = fit.pair.gamma * np.log(surface.seen_frequencies)
     axes.plot(
         frequencies,
-        row_means((ratio - fit.residuals[:, used]).T, weights.T),
+        mean(contrast - fit.pair.invq * surface.exposure),
         "--",
         color=RED,
-        label="fit",
+        label="loss and contrasts of Q",
     )
-    axes.set(title="Log ratio", xlabel="Frequency (Hz)", ylabel="ln(lower/upper) less its mean")
+    axes.set(
+        title="Log ratio of the picked pair",
+        xlabel="Frequency (Hz)",
+        ylabel="ln(lower/upper), less its mean",
+    )
     axes.legend()
 
 
-def _draw_surface(axes: Axes, surface: Surface, fit: Fit) -> None:
-    used = fit.weights.any(axis=0)
-    residuals = fit.residuals[:, used]
-    clip = max(np.percentile(np.abs(residuals), 98), 0.05)
-    image = axes.pcolormesh(
-        surface.frequencies[used],
-        1e3 * surface.positions,
-        residuals,
-        cmap="RdBu_r",
-        vmin=-clip,
-        vmax=clip,
-        shading="nearest",
+def _draw_train(axes: Axes, train: TrainFit) -> None:
+    own, background = train.loss.own_variances, train.background
+    fitted = background.zones @ train.zones.values
+    measured = train.loss.tstar - np.average(train.loss.tstar - fitted, weights=1 / own)
+    told = own < 25 * own.min()
+    axes.errorbar(
+        background.centres[told],
+        1e3 * measured[told],
+        1e3 * np.sqrt(own[told]),
+        fmt="o",
+        color=GREEN,
+        label="each window ± 1σ",
     )
-    axes.figure.colorbar(image, ax=axes)
-    axes.set(title="What the fit leaves", xlabel="Frequency (Hz)", ylabel=_SLOWNESS)
+    inside = (background.zones[:, 1] > 0) & (background.zones[:, 2] == 0)
+    axes.plot(background.centres[told], 1e3 * fitted[told], "--", color=GREY, label="fit")
+    axes.plot(background.centres[inside], 1e3 * fitted[inside], color=RED, label="in the interval")
+    axes.set(
+        title="Loss along the train of reflections",
+        xlabel="Zero-offset time (s)",
+        ylabel="t* from the upper event (ms)",
+    )
+    axes.legend()
 
 
 def _draw_rows(axes: Axes, surface: Surface, fit: Fit) -> None:
-    influence, leverage = row_slopes(surface, fit.weights)
-    invq = (influence * surface.log_ratio).sum(axis=1) / np.where(
-        surface.delays == 0, np.nan, surface.delays
-    )
-    axes.axhspan(
-        fit.invq - fit.invq_err, fit.invq + fit.invq_err, color=RED, alpha=0.15, linewidth=0
-    )
-    axes.axhline(fit.invq, color=RED, label="estimate ± 1σ")
-    axes.scatter(
+    rows = row_losses(surface, fit.weights)
+    delays = np.where(surface.delays == 0, np.nan, surface.delays)
+    errors = np.hypot(np.sqrt(np.diagonal(rows.from_noise)), rows.from_interference)
+    # The same correction as the estimate got, so that the two can be compared.
+    invq = rows.tstar / delays + fit.pair.invq - fit.columns["invq_slope"]
+    axes.axhline(fit.pair.invq, color=RED, label="all rows")
+    axes.errorbar(
         1e3 * surface.positions,
         invq,
-        5 + 40 * leverage / leverage.max(),
+        errors / np.abs(delays),
+        fmt="o",
         color=BLUE,
-        label="slope alone, by weight",
+        label="each row ± 1σ",
     )
-    axes.set(title="1/Q at each slowness", xlabel=_SLOWNESS, ylabel="1/Q")
+    axes.set(title="1/Q at each slowness", xlabel="Slowness × 1000", ylabel="1/Q")
     axes.legend()
+
+
+def _draw_account(axes: Axes, result: Estimate, fit: Fit, options: FitOptions) -> None:
+    """What each part of the data gives, and how they add up to the estimate."""
+    row, scan = result.row, by_band(result, 2, 0.35, options)
+    parts = [
+        ("slope of the ratio", row["invq_slope"], 0.0, GREY),
+        ("picked pair", fit.pair.invq, fit.pair.error, BLUE),
+        *(
+            [("train", fit.train.zones.values[1], fit.train.zones.errors[1], GREEN)]
+            if fit.train
+            else []
+        ),
+        ("estimate", row["invq"], row["invq_err"], RED),
+        *(
+            (
+                f"{scan['fmin'][k]:.0f}–{scan['fmax'][k]:.0f} Hz alone",
+                scan["invq"][k],
+                scan["invq_err"][k],
+                GREY,
+            )
+            for k in (0, 3)
+        ),
+    ]
+    axes.axvspan(
+        row["invq"] - row["invq_err"],
+        row["invq"] + row["invq_err"],
+        color=RED,
+        alpha=0.12,
+        linewidth=0,
+    )
+    for place, (_, invq, error, color) in enumerate(parts):
+        axes.errorbar(invq, -place, xerr=error, fmt="o", color=color)
+    axes.set_yticks(-np.arange(len(parts)), [each[0] for each in parts])
+    axes.locator_params(axis="x", nbins=4)
+    axes.set(title="Where the estimate comes from", xlabel="1/Q ± 1σ")

@@ -6,16 +6,21 @@ from anelastic.gather import Array
 from anelastic.spectra.fourier import fast_length, median, rfft
 
 
+def periodograms(segments: Array) -> Array:
+    """Each row's power a sample, through a Hann window, at even frequencies from 0 to Nyquist."""
+    count = segments.shape[-1]
+    taper = np.hanning(count + 2)[1:-1]
+    scale = float(np.abs(segments).max()) or 1.0
+    spectra = rfft((segments / scale * taper).astype(np.float32), fast_length(count))
+    return (spectra.real**2 + spectra.imag**2).astype(float) * (scale**2 / (taper @ taper))
+
+
 def noise_spectrum(segments: Array) -> Array:
     """Power a sample at evenly spaced frequencies from 0 to Nyquist; white noise gives its variance.
 
     A few loud rows, as where an event crosses, count no more than three typical ones each.
     """
-    count = segments.shape[-1]
-    taper = np.hanning(count + 2)[1:-1]
-    scale = float(np.abs(segments).max()) or 1.0
-    spectra = rfft((segments / scale * taper).astype(np.float32), fast_length(count))
-    power = (spectra.real**2 + spectra.imag**2).astype(float) * (scale**2 / (taper @ taper))
+    power = periodograms(segments)
     loudness = power.sum(axis=1) + 1e-300
     return np.minimum(3 * median(loudness) / loudness, 1) @ power / len(power)
 

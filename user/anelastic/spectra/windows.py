@@ -8,7 +8,7 @@ import numpy as np
 from anelastic.gather import Array
 from anelastic.spectra.fourier import phasor
 
-Transform = Literal["stransform", "gabor", "fourier"]
+Transform = Literal["hann", "stransform", "gabor", "fourier"]
 
 
 @dataclass(frozen=True)
@@ -17,7 +17,7 @@ class Window:
 
     stransform: a Gaussian of standard deviation width/f (Stockwell's has width 1), rolled off
     over the outer half of the length. gabor: one Gaussian, with 3σ in the half-length.
-    fourier: a Hamming taper.
+    fourier: a Hamming taper. hann: Hann's.
     """
 
     transform: Transform
@@ -36,6 +36,8 @@ class Window:
             return roll_off * np.exp(-0.5 * (times * frequencies / self.width) ** 2)
         if self.transform == "gabor":
             return np.exp(-4.5 * reach**2) * np.ones_like(frequencies)
+        if self.transform == "hann":
+            return np.cos(np.pi / 2 * reach) ** 2 * np.ones_like(frequencies)
         return (0.54 + 0.46 * np.cos(np.pi * reach)) * np.ones_like(frequencies)
 
     def kernel(self, frequencies: Array, dt: float) -> Array:

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from anelastic.estimate.psqi.fused import PsqiOptions
-from anelastic.estimate.psqi.horizons import Horizons, IntervalOptions, are_possible, check_against
-from anelastic.estimate.psqi.match import MatchOptions
-from anelastic.estimate.psqi.result import Estimate
-from anelastic.estimate.psqi.supergather import supergather
 from anelastic.flags import Flag
 from anelastic.gather import Array
+from anelastic.methods.psqi.fused import PsqiOptions
+from anelastic.methods.psqi.horizons import Horizons, IntervalOptions, are_possible, check_against
+from anelastic.methods.psqi.match import MatchOptions
+from anelastic.methods.psqi.result import Estimate
+from anelastic.methods.psqi.supergather import supergather
 from anelastic.physics.layers import LayeredModel
 from anelastic.survey.blocks import Bin
 
@@ -79,7 +79,7 @@ class Inverter:
 
     def estimate(self, bins: Sequence[Bin], interval: int) -> Estimate:
         result = self.matcher(bins, interval)
-        return result.measured(result.pairs, self.options).inverted(self.options)
+        return result.measured(self.options).inverted(self.options)
 
     def __call__(self, bins: Sequence[Bin]) -> dict[str, Array]:
         tables = [

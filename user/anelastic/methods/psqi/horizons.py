@@ -75,3 +75,23 @@ def check_against(
                 f"v{index}={velocity:g} does not suit {'slownesses' if is_taup else 'offsets'} up "
                 f"to {farthest:g}; use one length unit for both, not km/s with metres"
             )
+
+
+def slowness_limit(bottom: Moveout, offsets: Array, taper: float) -> float:
+    """The largest slowness whose ray emerges before the far taper begins, short of refraction."""
+    emerging = bottom.slowness_at(np.array(min(1 - taper, 0.9) * np.abs(offsets).max()))
+    return min(float(emerging), 0.9 * bottom.critical_slowness)
+
+
+def is_multiple(picks: Horizons, period: float) -> bool:
+    """Whether the lower event has the upper one's velocity, and a whole multiple of its time.
+
+    Picks are taken to be good to a period, and to 3% in velocity.
+    """
+    (t1, v1), (t2, v2) = ((each.zero_offset_time, each.stacking_velocity) for each in picks)
+    bounces = round(t2 / t1) - 1
+    return (
+        0 < bounces <= 3
+        and abs(t2 - t1 - bounces * t1) < bounces * period
+        and abs(v2 / v1 - 1) < 0.03
+    )

@@ -9,6 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from anelastic.gather import Array
+from anelastic.spectra.fourier import median
+from anelastic.spectra.noise import periodograms
 
 
 @dataclass(frozen=True)
@@ -50,3 +52,30 @@ def cell_widths(values: Array) -> Array:
 
     crowding = ramp(places + 1) - 2 * ramp(places) + ramp(places - 1)
     return 2 * (values[-1] - values[0]) / (len(values) - 1) / crowding
+
+
+def trace_weights(aligned: Array) -> Array:
+    """The inverse of each trace's misfit to the stack, drawn halfway to that of the typical trace."""
+    traces = aligned.astype(float)
+    pilot = traces.sum(axis=0)
+    explained = (traces @ pilot) ** 2 / (pilot @ pilot + 1e-300)
+    misfit = (
+        np.maximum(np.einsum("xt,xt->x", traces, traces) - explained, 1e-6 * explained) + 1e-300
+    )
+    return 2 / (1 + misfit / median(misfit))
+
+
+def stack_noise(aligned: Array, mix: Array) -> tuple[Array, Array]:
+    """The noise of the stacks mix·aligned: its spectrum, and the covariance of the stacks that scales it.
+
+    Noise is what a trace does not share with its two neighbours.
+    """
+    power = periodograms(np.diff(aligned, 2, axis=0)) / 6
+    levels = power.mean(axis=1) + 1e-300
+    # Of the three differences that hold a trace, the least is not spoilt by a loud neighbour alone.
+    edged = np.pad(levels, 2, mode="edge")
+    own = np.minimum(np.minimum(edged[:-2], edged[2:]), edged[1:-1])
+    use = (mix**2).sum(axis=0)
+    trust = np.minimum(np.minimum(use[:-2], use[2:]), use[1:-1]) + 1e-3 * use.mean()
+    trust /= trust.sum()
+    return trust @ power, mix * (own / (use @ own / use.sum())) @ mix.T

@@ -1,20 +1,21 @@
 """One gather on its way through the steps, and the rows that are written for it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from anelastic.estimate.psqi.horizons import Horizons
-from anelastic.estimate.psqi.match import NOTE_NAMES, Matched, MatchOptions, match
-from anelastic.estimate.ratio.inversion import Fit, FitOptions, invert
-from anelastic.estimate.ratio.measure import RatioOptions, measure_surface
-from anelastic.estimate.ratio.surface import Pairs, Surface
 from anelastic.flags import Flag, Unmeasurable, quality_factor
 from anelastic.gather import Array, Gather
+from anelastic.loss.options import RatioOptions
+from anelastic.loss.pairs import Pairs, Surface
+from anelastic.loss.ratio import measure_surface
+from anelastic.methods.psqi.grid import Background
+from anelastic.methods.psqi.horizons import Horizons
+from anelastic.methods.psqi.inversion import ERROR_COLUMNS, FIT_COLUMNS, Fit, FitOptions, invert
+from anelastic.methods.psqi.match import NOTE_NAMES, Matched, MatchOptions, match
 
-_FROM_FIT = ("invq_slope", "gamma", "power", "power_err", "fref")
-COLUMNS = ("invq", "invq_err", "q", "fmin", "fmax", *NOTE_NAMES, *_FROM_FIT)
+COLUMNS = ("invq", "invq_err", "q", "fmin", "fmax", *NOTE_NAMES, *FIT_COLUMNS)
 AVA_COLUMNS = ("p", "angle", "delay", "intercept")
 
 
@@ -24,6 +25,8 @@ class Estimate:
 
     notes: Mapping[str, float] = field(default_factory=dict)
     matched: Matched | None = None
+    pairs: Pairs | None = None
+    background: Background | None = None
     surface: Surface | None = None
     fit: Fit | None = None
 
@@ -35,30 +38,26 @@ class Estimate:
             matched = match(gather, horizons, options, is_taup)
         except Unmeasurable as problem:
             return cls().failed(problem)
-        return cls(matched.notes, matched)
-
-    @property
-    def pairs(self) -> Pairs | None:
-        return self.matched.pairs if self.matched else None
+        return cls(matched.notes, matched, matched.pairs, matched.background)
 
     def failed(self, problem: Unmeasurable) -> "Estimate":
-        return Estimate(
-            {**self.notes, "flag": self.flag | problem.flag}, self.matched, self.surface
-        )
+        return replace(self, notes={**self.notes, "flag": self.flag | problem.flag})
 
-    def measured(self, pairs: Pairs | None, options: RatioOptions) -> "Estimate":
-        if pairs is None:
+    def measured(self, options: RatioOptions) -> "Estimate":
+        if self.pairs is None:
             return self
         try:
-            return Estimate(self.notes, self.matched, measure_surface(pairs, options))
+            surface = measure_surface(self.pairs, options)
         except Unmeasurable as problem:
             return self.failed(problem)
+        background = self.background and self.background.within(options.fmin, options.fmax)
+        return replace(self, background=background, surface=surface)
 
     def inverted(self, options: FitOptions) -> "Estimate":
         if self.surface is None:
             return self
         try:
-            return Estimate(self.notes, self.matched, self.surface, invert(self.surface, options))
+            return replace(self, fit=invert(self.surface, self.background, options))
         except Unmeasurable as problem:
             return self.failed(problem)
 
@@ -68,12 +67,11 @@ class Estimate:
 
     @property
     def row(self) -> dict[str, float]:
-        row = dict.fromkeys(COLUMNS, np.nan) | dict(self.notes) | {"flag": int(self.flag)}
+        row = dict.fromkeys((*COLUMNS, *ERROR_COLUMNS), np.nan) | dict(self.notes)
         if self.fit and self.surface:
-            row |= {name: getattr(self.fit, name) for name in ("invq", "invq_err", *_FROM_FIT)}
-            row["q"] = quality_factor(self.fit.invq)
+            row |= self.fit.columns | {"q": quality_factor(self.fit.columns["invq"])}
             row["fmin"], row["fmax"] = self.surface.band
-        return row
+        return row | {"flag": int(self.flag)}
 
     def ava(self, rows: int) -> dict[str, Array]:
         """Equation 18's intercepts against the angle in the interval; NaN fills up to `rows`."""

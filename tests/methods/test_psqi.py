@@ -14,8 +14,8 @@ from anelastic import (
     psqi,
     ray_gather,
 )
-from anelastic.estimate.psqi.fused import PsqiOptions, estimate
-from anelastic.estimate.ratio.subsets import by_sector
+from anelastic.methods.psqi.fused import PsqiOptions, estimate
+from anelastic.methods.psqi.subsets import by_sector
 from anelastic.physics.moveout import dix_moveouts
 from support import layered_gather, picks_of, ricker
 
@@ -203,7 +203,7 @@ def test_sectors_follow_a_loss_that_grows_with_angle():
     gather, picks = constant_velocity_gather(lambda f, p: 0.02 * (1 + 3 * (2000 * p) ** 2))
     options = PsqiOptions(dispersion=False, beam=0.1, domain="tx")
     horizons = dix_moveouts((picks["t1"], picks["t2"]), (2000, 2000), (0, 0))
-    sectors = by_sector(estimate(gather, horizons, options).surface, 3, options, Flag.GOOD)
+    sectors = by_sector(estimate(gather, horizons, options), 3, options)
     middle = (sectors["pmin"] + sectors["pmax"]) / 2
     np.testing.assert_allclose(sectors["invq"], 0.02 * (1 + 3 * (2000 * middle) ** 2), rtol=0.05)
 

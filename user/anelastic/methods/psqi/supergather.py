@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from anelastic.errors import InputError
-from anelastic.estimate.psqi.horizons import Horizons
 from anelastic.gather import Gather
+from anelastic.methods.psqi.horizons import Horizons
 from anelastic.spectra.fourier import fast_length, phasor
 
 

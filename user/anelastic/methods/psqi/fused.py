@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
-from anelastic.estimate.psqi.horizons import Horizons, check_against
-from anelastic.estimate.psqi.match import MatchOptions
-from anelastic.estimate.psqi.result import Estimate
-from anelastic.estimate.ratio.inversion import FitOptions
-from anelastic.estimate.ratio.measure import RatioOptions
 from anelastic.gather import Gather
+from anelastic.loss.options import RatioOptions
+from anelastic.methods.psqi.horizons import Horizons, check_against
+from anelastic.methods.psqi.inversion import FitOptions
+from anelastic.methods.psqi.match import MatchOptions
+from anelastic.methods.psqi.result import Estimate
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,4 +23,4 @@ def estimate(
     options.check_sampling(gather.dt)
     check_against(horizons, gather, is_taup)
     result = Estimate.matching(gather, horizons, options, is_taup)
-    return result.measured(result.pairs, options).inverted(options)
+    return result.measured(options).inverted(options)

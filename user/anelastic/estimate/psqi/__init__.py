@@ -1,1 +1,0 @@
-"""Prestack Q inversion (Reine, Clark and van der Baan, 2012)."""

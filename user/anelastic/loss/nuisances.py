@@ -1,0 +1,195 @@
+"""One 1/Q from a surface of log ratios, allowing for what else bends a reflection's spectrum.
+
+Only the smooth part of a surface says anything of the loss, so its amplitude and phase are
+reduced to a few polynomials over the band, whose covariance follows from the window and the rows.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from anelastic.gather import Array
+from anelastic.loss.pairs import Surface, row_influence, row_means, solve
+from anelastic.spectra.windows import noise_correlation
+from anelastic.stats.linear import Term, fit_linear
+from anelastic.stats.misfit import SIGNIFICANCE, Misfit
+
+_MOST_SHAPES = 7
+# The priors: sizes, and their odds. docs/model.md gives the reasons.
+# Of the interference that the rows show, the share that does not average out between them.
+_SHARED = (1, 0.4, 0.1), (4, 1, 1)
+# The rms of reflections within a period of an arrival, over the arrival's own size.
+_BED_CHANCE, _BED_REACHES, _BED_SIZES = 0.1, (0.25, 0.5, 1), (0.03, 0.1, 0.3, 1)
+# The exponent γ = Δ(1/Q)/(2πR) that a contrast of Q gives a reflection coefficient.
+_CONTRAST = 0.04
+# The odds of true waves; of rays, which lack the phase that AVO gives a curved front; and of data
+# whose dispersion has been taken out.
+_WAVES = (0.8, 0.15, 0.05)
+_FRONT_DOUBT = 0.25
+
+
+@dataclass(frozen=True)
+class PulseLoss:
+    """from_noise: the part of the error that another recording would not repeat.
+
+    gamma: the exponent of the contrasts of Q. has_thin_bed: a close reflection of a tenth of the
+    arrival or more is all but certain.
+    """
+
+    invq: float
+    error: float
+    from_noise: float
+    gamma: float
+    has_thin_bed: bool
+    misfit: Misfit
+
+
+def fit_surface(surface: Surface, weights: Array, use_phase: bool = True) -> PulseLoss:
+    """`use_phase` also corrects for contrasts of Q, which only the phase gives away."""
+    use_phase = use_phase and bool(surface.dispersion.any())
+    seen = surface.seen_frequencies
+    slope, residuals = solve(surface.log_ratio, surface.exposure, weights)
+    shapes = _Shapes(surface, weights, use_phase)
+    texture = surface.texture
+    if not texture.any():
+        texture = texture + max(
+            (weights * (residuals**2 - surface.noise)).sum() / weights.sum(), 1e-8
+        )
+    noise = shapes.from_noise()
+    period = weights.sum() / (weights * seen).sum()
+    lags = (np.arange(16) + 0.5) / 16
+    waves = np.exp(2j * np.pi * period * lags[:, None] * seen.mean(axis=0))[:, None]
+    columns = shapes.of(np.concatenate([waves, waves.conj()]) * np.ones((len(seen), 1)))
+    near = [columns[np.tile(lags < reach, 2)] for reach in _BED_REACHES]
+    covariances = [size**2 * each.T @ each / len(each) for size in _BED_SIZES for each in near]
+    beds = Term(
+        np.array([0 * noise, *covariances]),
+        np.r_[1 - _BED_CHANCE, np.full(len(covariances), _BED_CHANCE / len(covariances))],
+    )
+    terms = [Term.sized(shapes.from_interference(texture), *_SHARED), beds]
+    phase = _residual_phase(surface, weights, slope) if use_phase else 0
+    data, design = shapes.of(
+        np.array([residuals + 1j * phase, -surface.exposure - 1j * surface.dispersion])
+    )
+    if use_phase:
+        contrast, front, dispersion = shapes.of(
+            np.array([np.log(1j * seen), 1j / seen, 1j * slope * surface.dispersion])
+        )
+        doubt = np.outer(front, front) * (_FRONT_DOUBT * (abs(surface.avo_phase) + 1 / np.pi)) ** 2
+        waves = Term(
+            np.array([doubt, 0 * doubt, doubt + 0.01 * np.outer(dispersion, dispersion)]),
+            np.array(_WAVES),
+            np.array([surface.avo_phase * front, 0 * front, dispersion]),
+        )
+        terms += [waves, Term.along(contrast, _CONTRAST)]
+    fit = fit_linear(data, design, noise, terms)
+    gamma = fit.predicted[-1] @ contrast / (contrast @ contrast) if use_phase else 0.0
+    return PulseLoss(
+        slope + float(fit.values[0]),
+        # Laws of constant Q differ among themselves by a share 1/(πQ).
+        float(np.hypot(fit.errors[0], slope**2 / np.pi)),
+        float(fit.errors_from(noise)[0]),
+        float(gamma),
+        bool(fit.chances[1][1 + len(_BED_REACHES) :].sum() > 1 - SIGNIFICANCE),
+        fit.misfit,
+    )
+
+
+@dataclass(frozen=True)
+class RowLosses:
+    """t* of each row, s, and the covariances that noise and interference give it.
+
+    Interference has a deviation a row, since the method knows which rows share it. bend is the
+    curvature of each log ratio in the same unit, which a loss lacks and a thin bed does not.
+    """
+
+    tstar: Array
+    from_noise: Array
+    from_interference: Array
+    bend: Array
+    bend_error: Array
+
+
+def row_losses(surface: Surface, weights: Array) -> RowLosses:
+    """Each row on its own. A row without weight gets an infinite error."""
+    seen = surface.seen_frequencies
+    influence, leverage = row_influence(seen, weights)
+    across = noise_correlation(surface.frequencies, surface.durations)
+    square = (seen - row_means(seen, weights)) ** 2
+    square += np.pi * seen * (influence * square).sum(axis=1, keepdims=True)
+    square -= row_means(square, weights)
+    curving = (
+        weights * square / np.sqrt((weights * square**2).sum(axis=1) * leverage + 1e-300)[:, None]
+    )
+    noisy, noisy_bend = np.array([influence, curving]) * np.sqrt(surface.noise)
+    rough = influence * np.sqrt(surface.texture)
+    return RowLosses(
+        (influence * surface.log_ratio).sum(axis=1),
+        noisy @ across @ noisy.T * surface.row_correlation
+        + np.diag(np.where(leverage > 0, 0, np.inf)),
+        np.sqrt((rough @ across * rough).sum(axis=1)),
+        (curving * surface.log_ratio).sum(axis=1),
+        np.sqrt((noisy_bend @ across * noisy_bend).sum(axis=1)),
+    )
+
+
+class _Shapes:
+    """Weighted sums over all cells that are blind to each row's own gain and delay."""
+
+    def __init__(self, surface: Surface, weights: Array, use_phase: bool) -> None:
+        self._surface, self._coherence = surface, max(surface.coherence, 0.1)
+        frequencies, column = surface.frequencies, weights.sum(axis=0) / weights.sum()
+        self._across = noise_correlation(frequencies, surface.durations)
+        is_used = column > 0
+        values = (is_used / (is_used @ self._across).clip(1)).sum()
+        count = int(np.clip(values, 2, min(_MOST_SHAPES, is_used.sum() - 1)))
+        centred = (frequencies - frequencies @ column) / np.ptp(frequencies[is_used])
+        powers = np.vander(centred, count + 1, increasing=True)
+        basis = powers @ np.linalg.inv(np.linalg.qr(powers * np.sqrt(column)[:, None], mode="r"))
+        shapes, weights = basis.T[:, None], weights / weights.sum()
+        self._probes = [weights * (shapes[1:] - row_means(shapes[1:], weights))]
+        if use_phase:
+            # A delay is a phase in proportion to frequency.
+            shapes = shapes[np.arange(count + 1) != 1]
+            delay = row_means(shapes * frequencies, weights) / (
+                row_means(frequencies**2, weights) + 1e-300
+            )
+            self._probes.append(weights * (shapes - delay * frequencies))
+
+    def of(self, cells: Array) -> Array:
+        """The sums of complex log ratios, of shape (any, row, frequency)."""
+        cells = cells.reshape(len(cells), -1)
+        parts = zip((cells.real, cells.imag), self._probes, strict=False)
+        return np.hstack([part @ probes.reshape(len(probes), -1).T for part, probes in parts])
+
+    def from_noise(self) -> Array:
+        blocks = []
+        for probes in self._probes:
+            gains = probes * np.sqrt(self._surface.noise)
+            spread = self._surface.row_correlation @ gains @ self._across
+            blocks.append(np.tensordot(spread, gains, ((1, 2), (1, 2))))
+        return self._joined(blocks)
+
+    def from_interference(self, texture: Array) -> Array:
+        # Two spectra that share no pulse are tied across frequency only through their power.
+        pulse = self._coherence
+        across = (2 * pulse * self._across + (1 - pulse) * self._across**2) / (1 + pulse)
+        gains = [probes.sum(axis=1) * np.sqrt(texture) for probes in self._probes]
+        return self._joined([each @ across @ each.T for each in gains])
+
+    def _joined(self, blocks: list[Array]) -> Array:
+        count = len(blocks[0])
+        joined = np.zeros((len(blocks) * count,) * 2)
+        joined[:count, :count] = blocks[0]
+        if len(blocks) > 1:
+            joined[count:, count:] = blocks[1] / self._coherence**2
+        return joined
+
+
+def _residual_phase(surface: Surface, weights: Array, invq: float) -> Array:
+    """The phase that 1/Q leaves unexplained, with the polarity taken out."""
+    turn = np.exp(1j * (surface.phase + invq * surface.dispersion))
+    mean = row_means(turn, weights)
+    common = np.angle(weights.sum(axis=1) @ mean[:, 0] ** 2) / 2
+    rotation = common + np.angle(mean**2 * np.exp(-2j * common)) / 2
+    return np.angle(turn * mean.conj()) / max(surface.coherence, 0.1) + rotation

@@ -1,0 +1,248 @@
+"""Pairs of the two reflections that share a slowness, and so a path through the overburden."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from anelastic.arrivals.beams import Beams, cell_widths, normalised, stack_noise, trace_weights
+from anelastic.arrivals.screening import balanced, unmuted_span
+from anelastic.arrivals.tracking import VELOCITY_RANGE
+from anelastic.errors import InputError, warn
+from anelastic.flags import Flag, Unmeasurable
+from anelastic.gather import Array, Gather
+from anelastic.loss.pairs import Pairs
+from anelastic.methods.psqi.events import FEWEST_TRACES, Events, find_events
+from anelastic.methods.psqi.grid import Background, Ladder, climb
+from anelastic.methods.psqi.horizons import Horizons, is_multiple, slowness_limit
+from anelastic.options import option
+from anelastic.physics.moveout import Moveout
+from anelastic.spectra.segments import cut_segments, is_recorded
+from anelastic.spectra.taup import TaupOptions, event_gain, tau_p
+
+MOST_ROWS = 48
+NOTE_NAMES = ("flag", "taup", "traces", "t1", "v1", "t2", "v2", "length")
+BEAM = 0.3
+# Half the default window, in periods. It never exceeds this share of the interval.
+_PERIODS, _INTERVAL_SHARE = 3.0, 0.7
+# Segments outreach the window, because the trial loss moves energy into it.
+_SEGMENT_OVER_WINDOW = 1.5
+_TAUP_SLOWNESSES = 64
+
+
+@dataclass(frozen=True, kw_only=True)
+class MatchOptions(TaupOptions):
+    domain: Literal["auto", "taup", "tx"] = option(
+        "auto",
+        "match the events by time slope in t-x, which auto does, or on τ-p traces",
+    )
+    angle: float | None = option(
+        None,
+        "largest ray angle in the fastest interval; default: 33, or 45 with few near traces",
+        "degrees",
+        above=0,
+        at_most=60,
+    )
+    rows: int = option(
+        12, "slownesses at which the ratio is measured", at_least=2, at_most=MOST_ROWS
+    )
+    beam: float | None = option(
+        None,
+        f"each row stacks this share of the slowness range either way; default: {BEAM}; 0 for AVA",
+        at_least=0,
+        at_most=0.5,
+    )
+    length: float | None = option(
+        None,
+        "length of the window; default: about 6 dominant periods, at most 1.4·(t2 − t1)",
+        "s",
+        above=0,
+    )
+
+
+@dataclass(frozen=True)
+class Matched:
+    pairs: Pairs
+    events: Events
+    ladder: Ladder
+    traces: int
+
+    @property
+    def background(self) -> Background:
+        return self.ladder.background
+
+    @property
+    def notes(self) -> dict[str, float]:
+        """What the result's row says of this step."""
+        found = [(each.zero_offset_time, each.stacking_velocity) for each in self.ladder.horizons]
+        length = 2 * self.pairs.half_length
+        values = (self.events.flag, self.events.is_taup, self.traces, *found[0], *found[1], length)
+        return {name: float(value) for name, value in zip(NOTE_NAMES, values, strict=True)}
+
+
+@dataclass(frozen=True)
+class _Arrival:
+    """One reflection, cut out of each trace that holds it whole, with that trace's slowness."""
+
+    moveout: Moveout
+    segments: Array
+    slownesses: Array
+
+
+def longest_half_segment(times: Array, options: MatchOptions, dt: float, samples: int) -> int:
+    """In samples: no segment reaches further from its centre. `times` has shape (gather, 2)."""
+    gap = min(np.nanmax(times[:, 1] - times[:, 0]), samples * dt)
+    half_length = options.length / 2 if options.length else _INTERVAL_SHARE * gap
+    return int(_SEGMENT_OVER_WINDOW * min(half_length, samples * dt) / dt) + 1
+
+
+def match(gather: Gather, picks: Horizons, options: MatchOptions, is_taup: bool = False) -> Matched:
+    """`is_taup` says that the gather's positions are slownesses already."""
+    if options.length and not 4 * gather.dt <= options.length <= gather.end - gather.start:
+        raise InputError(
+            f"length={options.length:g} must lie between four samples, {4 * gather.dt:g} s, "
+            f"and the record, {gather.end - gather.start:g} s"
+        )
+    events = find_events(gather, picks, options.angle, is_taup)
+    traces = len(events.gather.traces)
+    if options.domain == "taup" and not is_taup:
+        events = _in_taup(events, options)
+    half_length = options.length / 2 if options.length else _PERIODS * events.period
+    ladder = climb(events, half_length)
+    if not options.length:
+        gap = picks[1].zero_offset_time - picks[0].zero_offset_time
+        half_length = min(half_length, _INTERVAL_SHARE * gap)
+    arrivals = [_cut(events, ladder, which, half_length) for which in (0, 1)]
+    if not ladder.is_coherent:
+        raise Unmeasurable(events.flag | Flag.NO_EVENT)
+    changes = [
+        each.stacking_velocity / pick.stacking_velocity
+        for each, pick in zip(ladder.horizons, picks, strict=True)
+    ]
+    if np.abs(np.log(changes)).max() > VELOCITY_RANGE:
+        events = replace(events, flag=events.flag | Flag.NO_EVENT)
+    if is_multiple(picks, events.period):
+        events = replace(events, flag=events.flag | Flag.MULTIPLE)
+    return Matched(_pairs(events, arrivals, half_length, options), events, ladder, traces)
+
+
+def _in_taup(events: Events, options: MatchOptions) -> Events:
+    gather = events.gather
+    largest = min(
+        events.largest_slowness, slowness_limit(events.horizons[1], gather.positions, options.taper)
+    )
+    slownesses = largest * (np.arange(_TAUP_SLOWNESSES) + 0.5) / _TAUP_SLOWNESSES
+    planes = tau_p(gather, slownesses, options)
+    planes = replace(
+        planes, traces=(planes.traces / (np.abs(planes.traces).max() or 1)).astype(np.float32)
+    )
+    return replace(
+        events,
+        gather=planes,
+        largest_slowness=largest,
+        counts=np.full(2, len(slownesses)),
+        is_taup=True,
+    )
+
+
+def _cut(events: Events, ladder: Ladder, which: int, half_length: float) -> _Arrival:
+    count, moveout = events.counts[which], ladder.horizons[which]
+    gather, times = events.gather.select(slice(count)), ladder.times[which][:count]
+    is_whole = is_recorded(gather, times, half_length)
+    if is_whole.sum() < FEWEST_TRACES:
+        raise Unmeasurable(Flag.OFF_RECORD)
+    if not is_whole.all():
+        warn(f"left out {(~is_whole).sum()} traces on which a window runs off the record")
+    first, last = unmuted_span(gather)
+    keep = is_whole & (first < times - events.period / 2) & (times + events.period / 2 < last)
+    if keep.sum() < FEWEST_TRACES:
+        raise Unmeasurable(Flag.NO_DATA)
+    half = int(_SEGMENT_OVER_WINDOW * half_length / gather.dt) + 1
+    segments = cut_segments(gather, times, half) * ladder.polarity[:count, None].astype(np.float32)
+    slownesses = gather.positions if events.is_taup else moveout.slowness_at(gather.positions)
+    return _Arrival(
+        moveout, balanced(segments[keep], slice(half // 2, half + half // 2 + 1)), slownesses[keep]
+    )
+
+
+def _pairs(
+    events: Events, arrivals: list[_Arrival], half_length: float, options: MatchOptions
+) -> Pairs:
+    """Stacks of each event with the same weights in slowness."""
+    upper, lower = arrivals
+    top, bottom, dt = upper.moveout, lower.moveout, events.gather.dt
+    spacing = max(np.ptp(each.slownesses) / (len(each.slownesses) - 1) for each in arrivals)
+    lowest = max(max(each.slownesses[0] for each in arrivals) - spacing, 0.0)
+    highest = min(events.largest_slowness, *(each.slownesses[-1] for each in arrivals))
+    if lowest > highest:
+        raise Unmeasurable(Flag.NO_DATA)
+    beams = Beams(lowest, highest, options.rows, BEAM if options.beam is None else options.beam)
+    half, reach = upper.segments.shape[1] // 2, int(half_length / dt)
+    inner = [each.segments[:, half - reach : half + reach + 1] for each in arrivals]
+    mixes = [
+        normalised(
+            beams.weights(each.slownesses, spacing)
+            * cell_widths(each.slownesses)
+            * trace_weights(part)
+        )
+        for each, part in zip(arrivals, inner, strict=True)
+    ]
+    keep = mixes[0].any(axis=1) & mixes[1].any(axis=1)
+    if keep.sum() < 2:
+        raise Unmeasurable(Flag.NO_DATA)
+    mixes = [mix[keep] for mix in mixes]
+    rays = [np.minimum(each.slownesses, 0.99 * bottom.critical_slowness) for each in arrivals]
+    # The overburden's loss cancels only if both events spent the same time in it.
+    mixes[0] = _tilted(mixes[0], top.traveltime(rays[0]), mixes[1] @ top.traveltime(rays[1]))
+    delays = mixes[1] @ bottom.traveltime(rays[1]) - mixes[0] @ top.traveltime(rays[0])
+    slownesses, turn = mixes[1] @ rays[1], 0.0
+    if not events.is_taup:
+        # Each row takes the size that it would have as a plane wave, so that intercepts are AVA.
+        p = np.maximum(slownesses, 1e-3 * highest)
+        for mix, each in zip(mixes, arrivals, strict=True):
+            mix *= event_gain(p, each.moveout.offset(p), each.moveout.widening(p), options)[:, None]
+        turn = (_avo_turn(lower, inner[1]) - _avo_turn(upper, inner[0])) / (2 * np.pi)
+    scale = 1 / mixes[0].sum(axis=1).mean()
+    mixes = [scale * mix for mix in mixes]
+    spectra, covariances = zip(
+        *(stack_noise(*each) for each in zip(inner, mixes, strict=True)), strict=True
+    )
+    gains = np.diagonal(covariances, axis1=1, axis2=2) + 1e-300
+    correlation = (covariances / np.sqrt(gains[:, :, None] * gains[:, None] + 1e-300)).mean(axis=0)
+    reference, target = (mix @ each.segments for mix, each in zip(mixes, arrivals, strict=True))
+    return Pairs(
+        reference,
+        target,
+        dt,
+        delays,
+        slownesses,
+        half_length,
+        np.array(spectra),
+        gains,
+        correlation,
+        turn,
+    )
+
+
+def _tilted(mix: Array, values: Array, wanted: Array) -> Array:
+    """The nearest weights that give the `wanted` means, within one deviation of each row's values."""
+    apart = values - (mix @ values)[:, None]
+    deviation = np.sqrt((mix * apart**2).sum(axis=1)) + 1e-9
+    return mix * (
+        1 + apart * (np.clip((wanted - mix @ values) / deviation, -1, 1) / deviation)[:, None]
+    )
+
+
+def _avo_turn(arrival: _Arrival, segments: Array) -> float:
+    """The phase, times ω, that AVO gives a spherical wave, and that would pass for a Q contrast's.
+
+    By stationary phase, a strength of 1 + s·p² brings the factor 1 + 2s/(iω·v²·t0).
+    """
+    moveout = arrival.moveout
+    rays = np.minimum(arrival.slownesses, 0.99 * moveout.critical_slowness)
+    strengths = segments @ segments.sum(axis=0) * moveout.traveltime(rays)
+    sines = (rays * moveout.stacking_velocity) ** 2
+    apart = sines - sines.mean()
+    # A short spread says little of AVO, and would turn its noise into a large gradient.
+    slope = apart @ strengths / (apart @ apart + len(apart) * 0.01**2)
+    return float(2 * np.clip(slope / (strengths.mean() + 1e-300), -5, 5) / moveout.zero_offset_time)
