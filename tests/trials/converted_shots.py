@@ -97,10 +97,15 @@ def add_thin_bed(shot, generator):
         )
 
 
-def add_wandering_picks(shot, generator):
-    """Each event's picks are off by 4 ms rms, smoothly over 3 to 15 traces."""
-    index = np.arange(len(shot.offset))
-    for name in EVENTS:
+def wandering(times, generator):
+    """Each event's picks, off by 4 ms rms, smoothly over 3 to 15 traces."""
+    picks = {}
+    for name, exact in times.items():
         rates = generator.standard_normal(20) / generator.uniform(3, 15)
-        wander = np.cos(np.outer(index, rates) + generator.uniform(0, 7, 20)).sum(axis=1)
-        shot.times[name] = shot.times[name] + 0.004 * wander / np.sqrt(10)
+        phases = np.outer(np.arange(len(exact)), rates) + generator.uniform(0, 7, 20)
+        picks[name] = exact + 0.004 * np.cos(phases).sum(axis=1) / np.sqrt(10)
+    return picks
+
+
+def add_wandering_picks(shot, generator):
+    shot.times = wandering(shot.times, generator)

@@ -10,7 +10,7 @@ import numpy as np
 from anelastic import InputError, dispersion
 from trials import sweep_records as records
 from trials.scoring import Outcome, Target
-from trials.targets import CALIBRATED, CLEAN, NULL, against, errors_within, scenario, unshifted
+from trials.targets import CALIBRATED, CLEAN, NULL, errors_within, scenario, under_noise, unshifted
 
 PARTS = ("phase", "amplitude")
 
@@ -47,12 +47,10 @@ def spoilt(changes, generator):
 
 
 def noisy(top, multiples, generator):
-    """The baseline is the truth, which the clean scenario shows is found without noise."""
     record = records.Record.random(generator)
     traces = record.traces()
     noise = generator.uniform(*multiples) * noise_like(traces, generator, top)
-    found = measure(record, traces + noise)
-    return against(found, [each._replace(estimate=each.truth) for each in found])
+    return under_noise(partial(measure, record), traces, noise)
 
 
 def correlated(generator):
@@ -84,7 +82,7 @@ def _scenarios():
     )
     for name, top, multiples in (("white", np.inf, (1, 3)), ("red", 20, (0.5, 2))):
         targets = CALIBRATED | NULL | unshifted(PARTS)
-        yield named(f"noise-{name}", partial(noisy, top, multiples), targets)
+        yield named(f"noise-{name}", partial(noisy, top, multiples), targets, 50)
     for name, changes in (
         ("plate-resonance", [records.add_plate_resonance]),
         ("geophone-resonances", [records.add_geophone_resonances]),

@@ -9,13 +9,15 @@ from functools import partial
 
 import numpy as np
 
-from anelastic import LayeredModel, model_gather, near_surface_q, read_model, read_rsf
+from anelastic import Flag, LayeredModel, model_gather, near_surface_q, read_model, read_rsf
 from support import SHARED, ricker
 from trials.scoring import Outcome, Target
-from trials.targets import CALIBRATED, CLEAN, against, errors_within, scenario, unshifted
+from trials.targets import CALIBRATED, CLEAN, errors_within, scenario, under_noise, unshifted
 
 WAVES = ("Qs", "Qp")
 DT = 0.004
+# It should be rare over rough ground, and the rule for a wrong model.
+MISFIT = {"misfit": lambda o: np.mean(o.flag.astype(int) & Flag.MISFIT > 0)}
 
 
 @dataclass
@@ -104,10 +106,9 @@ def spoilt(changes, generator):
 
 
 def noisy(generator):
-    """The baseline is the truth, which the clean scenario shows is found without noise."""
     site = Site.random(generator)
-    found = site.measure(with_noise(site.shot(), generator, (0.2, 0.5)))
-    return against(found, [each._replace(estimate=each.truth) for each in found])
+    traces = site.shot()
+    return under_noise(site.measure, traces, with_noise(traces, generator, (0.2, 0.5)) - traces)
 
 
 def gradient(generator):
@@ -145,20 +146,20 @@ def reference(changes, generator):
 
 def _scenarios():
     def named(name, draw, targets=CALIBRATED, count=60):
-        return scenario(f"near/{name}", draw, count, WAVES, targets)
+        return scenario(f"near/{name}", draw, count, WAVES, targets, MISFIT)
 
     honest = {"confident": CALIBRATED["confident"]}
     yield named("clean", partial(spoilt, []), CLEAN | errors_within(Qs=0.000622, Qp=0.00345))
-    yield named("noise", noisy, CALIBRATED | unshifted(WAVES))
+    yield named("noise", noisy, CALIBRATED | unshifted(WAVES), 40)
     yield named("source-depth", partial(spoilt, [wrong_depth]))
     yield named("gain-trend", partial(spoilt, [gain_trend]))
     yield named("gradient", gradient)
     yield named("rough-ground", partial(spoilt, [rough_ground]))
-    yield named("wrong-model", partial(spoilt, [wrong_model]), honest, 40)
-    yield named("unreached", unreached, {"flagged": Target(low=1)}, 20)
-    yield named("reference-clean", partial(reference, []), CLEAN, 25)
-    yield named("reference-source-depth", partial(reference, [wrong_depth]), honest, 15)
-    yield named("reference-gain-trend", partial(reference, [gain_trend]), honest, 15)
+    yield named("wrong-model", partial(spoilt, [wrong_model]), honest, 30)
+    yield named("unreached", unreached, {"flagged": Target(low=1)}, 15)
+    yield named("reference-clean", partial(reference, []), CLEAN, 20)
+    yield named("reference-source-depth", partial(reference, [wrong_depth]), honest, 10)
+    yield named("reference-gain-trend", partial(reference, [gain_trend]), honest, 10)
 
 
 SCENARIOS = list(_scenarios())

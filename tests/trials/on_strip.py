@@ -8,7 +8,15 @@ from anelastic import model_gather, read_rsf, strip_q
 from support import SHARED
 from trials import converted_shots as shots
 from trials.scoring import Outcome
-from trials.targets import CALIBRATED, CLEAN, THIN_BED, against, errors_within, scenario, unshifted
+from trials.targets import (
+    CALIBRATED,
+    CLEAN,
+    THIN_BED,
+    errors_within,
+    scenario,
+    under_noise,
+    unshifted,
+)
 
 WAVES = ("Qs", "Qp")
 
@@ -49,7 +57,7 @@ def noisy(kind, generator):
     components = shot.components()
     noise = np.array([shot.recording.noise(generator, len(each), kind) for each in components])
     noise *= base_peaks(components, shot.times)
-    return against(*(measure_shot(shot, components + share * noise) for share in (1 / 2.5, 0.01)))
+    return under_noise(partial(measure_shot, shot), components, noise / 2.5)
 
 
 def waves(generator):
@@ -68,13 +76,19 @@ def _reference():
     return np.array([read("z"), read("r")]), {name: read(name).ravel() for name in shots.EVENTS}
 
 
-def reference(generator):
-    """PyGRT's gathers at a signal-to-noise ratio of 2.5. Only the noise is new."""
+def reference(nuisance, generator):
+    """PyGRT's gathers. The earth is always the same, and without a nuisance its truth is found."""
     if not SHARED.is_dir():
         return []
     components, times = _reference()
-    noise = base_peaks(components, times) / 2.5 * generator.standard_normal(components.shape)
-    outcomes = measure(components + noise, 25.0 * np.arange(1, 161), times, 20, 100)
+    noise = generator.standard_normal(components.shape)
+    if nuisance == "inband":
+        f = np.fft.rfftfreq(noise.shape[-1], 0.004) / 20
+        noise = np.fft.irfft(np.fft.rfft(noise) * f**2 * np.exp(-(f**2)))
+    share = 0.03 if nuisance == "picks" else 1 / 2.5
+    components = components + share * base_peaks(components, times) * noise / noise.std()
+    picks = shots.wandering(times, generator) if nuisance == "picks" else times
+    outcomes = measure(components, 25.0 * np.arange(1, 161), picks, 20, 100)
     return [each._replace(baseline=each.truth) for each in outcomes]
 
 
@@ -86,9 +100,11 @@ def _scenarios():
     yield named("waves", waves, count=80)
     for kind in ("white", "inband"):
         yield named(f"noise-{kind}", partial(noisy, kind), CALIBRATED | unshifted(WAVES), 100)
-    yield named("noise-reference", reference, CALIBRATED | unshifted(WAVES), 100)
+        pygrt = partial(reference, kind)
+        yield named(f"reference-{kind}", pygrt, CALIBRATED | unshifted(WAVES), 100)
     yield named("thin-bed", partial(spoilt, [shots.add_thin_bed]), THIN_BED)
     yield named("wandering-picks", partial(spoilt, [shots.add_wandering_picks]))
+    yield named("reference-picks", partial(reference, "picks"), count=100)
 
 
 SCENARIOS = list(_scenarios())

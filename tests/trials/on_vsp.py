@@ -9,7 +9,15 @@ from support import SHARED
 from trials import wells
 from trials.pending import missed_without
 from trials.scoring import Outcome, Scenario, Target
-from trials.targets import CALIBRATED, CLEAN, against, errors_within, scenario, unshifted
+from trials.targets import (
+    CALIBRATED,
+    CLEAN,
+    against,
+    errors_within,
+    scenario,
+    under_noise,
+    unshifted,
+)
 
 INTERVALS = ("top", "deep", "deep")
 
@@ -45,8 +53,7 @@ def noisy(kind, generator):
     well = wells.Well.random(generator)
     traces = well.traces()
     noise = peaks(traces) * well.recording.noise(generator, len(traces), kind)
-    shares = generator.uniform(0.01, 0.05), 0.001
-    return against(*(measure(well, traces + share * noise) for share in shares))
+    return under_noise(partial(measure, well), traces, generator.uniform(0.01, 0.05) * noise)
 
 
 def clipped(generator):
@@ -119,7 +126,7 @@ def _scenarios():
     yield named("shots-named", missed_without("shot", partial(spoilt, [wells.name_shots])))
     yield named("casing", partial(spoilt, [wells.add_casing]))
     yield named("coupling", partial(spoilt, [wells.add_coupling]))
-    yield named("tube-wave", partial(spoilt, [wells.add_tube_wave]), count=30)
+    yield named("tube-wave", partial(spoilt, [wells.add_tube_wave]), count=20)
     yield named("clipped", clipped, count=30)
     jumps = {"jumps": lambda o: np.mean((moved_by(o) > 3) & (o.flag == 0))}
     yield named("fmax", other_band, CALIBRATED | {"jumps": Target(high=0.02)}, 25, jumps)

@@ -28,6 +28,18 @@ def against(outcomes, baselines):
     return [a._replace(baseline=b.estimate) for a, b in zip(outcomes, baselines, strict=True)]
 
 
+def under_noise(measure, traces, noise):
+    """Outcomes whose shift from the baseline is the mean miss with this noise and with its negative.
+
+    The part of the miss that is linear in the noise cancels, so few draws show a bias.
+    """
+    plus, minus = measure(traces + noise), measure(traces - noise)
+    return [
+        a._replace(baseline=a.truth + (a.estimate - b.estimate) / 2)
+        for a, b in zip(plus, minus, strict=True)
+    ]
+
+
 def direction(truth, estimate, error, flag, pvalue=np.nan):
     """An outcome in degrees, of a direction that repeats every 180."""
     return Outcome(truth, truth + (estimate - truth + 90) % 180 - 90, error, flag, pvalue)
