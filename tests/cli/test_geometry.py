@@ -13,9 +13,12 @@ from anelastic.cli.run import Run
 from anelastic.cli.survey import SurveyInput
 from anelastic.cli.vibroseis import Distances
 from anelastic.errors import InputError
+from anelastic.formats.gathers import GatherStream
+from anelastic.formats.rsf import RsfReader
 from anelastic.formats.rsf_header import Axis
 from anelastic.formats.trace_headers import KEYS, offsets
 from anelastic.formats.units import one_length_unit
+from anelastic.formats.vsp import VspStream
 from anelastic.survey.layout import Layout
 from support import as_words, layered_gather, picks_of, refusal, shell, table
 
@@ -115,6 +118,24 @@ def test_the_marks_and_weights_of_a_tfile(read, words):
     np.testing.assert_array_equal(
         traces, TRACES * np.reshape([1, 0, 1, 0, 1 / 2, 1 / 8], (2, 3, 1))
     )
+
+
+def test_a_dead_trace_with_a_blank_header_does_not_cut_its_gather():
+    write_rsf("a.rsf", TRACES.reshape(6, 8), [TIME])
+    write_tfile(trid=[4, 1, 1, 1, 2, 1], cdp=[0, 7, 7, 8, 0, 8])
+    with pytest.warns(DataWarning, match="marks as dead"):
+        live = [each.is_live().tolist() for each in surveyed(tfile="t.rsf")]
+    assert live == [[False, True, True], [True, False, True]]
+
+
+@pytest.mark.filterwarnings("ignore:traces that tfile= marks")
+def test_marks_in_a_vsp_and_beside_a_pilot():
+    write_rsf("a.rsf", TRACES.reshape(6, 8), [TIME])
+    write_tfile(trid=[6, 1, 2, 1, 4, 1], gelev=-100 * np.arange(6))
+    (levels,), *_ = VspStream(RsfReader.open("a.rsf"), np.arange(6), None, RsfReader.open("t.rsf"))
+    assert levels.is_live().tolist() == [False, True, False, True, False, True]
+    (shot,) = GatherStream(RsfReader.open("a.rsf"), None, RsfReader.open("t.rsf"), pilot=0)
+    assert shot.is_live().tolist() == [True, True, False, True, False, True]
 
 
 @pytest.mark.parametrize(

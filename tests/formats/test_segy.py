@@ -245,6 +245,15 @@ def test_ibm_fractions_with_one_exponent_are_not_taken_for_ieee(largest):
     np.testing.assert_array_equal(read()[0], counts)
 
 
+def test_ibm_fractions_of_which_some_are_not_normalised():
+    sweep = np.rint(0.99 * 2**20 * np.sin(np.arange(600) ** 1.5 / 100)).reshape(3, -1) / 2**20
+    words = to_ibm(sweep)
+    some = words[:, ::9]
+    words[:, ::9] = (some & 0xFF000000) + 2**24 | (some & 0xFFFFFF) >> 4
+    packed(words, code=1, kind="u4")
+    np.testing.assert_array_equal(read()[0], sweep)
+
+
 @pytest.mark.parametrize("su", [False, True])
 @pytest.mark.parametrize("order", "<>")
 @pytest.mark.parametrize("traces", [NOISE, NOISE[:, :100], TRACES])
@@ -399,6 +408,12 @@ def test_times_in_a_header_keep_their_meaning_under_a_new_delay(start, scalar):
     data = Path("copy.sgy").read_bytes()
     found = [struct.unpack_from(">h", data, 3600 + byte)[0] for byte in (214, 112, 102, 108)]
     assert found == [scalar, -120 * scalar, 8.5 * scalar, -1e3 * start * scalar]
+
+
+def test_times_that_no_one_scalar_holds_are_rounded_with_a_warning():
+    packed(TRACES, b113=5000)
+    said = shell("sfqread tape=tape start=0.00025 tfile=t.rsf | sfqwrite tfile=t.rsf > copy.sgy")
+    assert "rounded: delrt" in said.stderr
 
 
 @settings(max_examples=300)

@@ -34,6 +34,7 @@ SAVED = {
     "a column of names": "name,thick,vp,vs,rho,qp\nclay,12.5,1500,400.25,1800,30\n"
     '"rock, hard",,2400,1300,2200,∞',
     "spelt units": COMMAS.replace("thick,vp,vs", "thick in metres,Vp [m s-1],V(s) (meters/sec)"),
+    "words beside units": COMMAS.replace("vp,vs,rho", "vp (P-wave),vs (vertical m/s),rho (Mg/m³)"),
     "milliseconds": COMMAS.replace("vp", "vp (m/ms)").replace("1500", "1.5").replace("2400", "2.4"),
     "a # in the first name": "Layer #," + COMMAS.replace("\n1", "\n1,1").replace("\n0", "\n2,0"),
     "a # in a late name": COMMAS.replace("\n", ",a,b\n").replace("qp,a", "qp,Well #"),

@@ -5,25 +5,15 @@ import numpy as np
 from anelastic.errors import InputError
 from anelastic.gather import Array
 
-# What the fraction's last bit is worth, for each first byte.
-_LAST_DIGIT = np.outer([1, -1], 16.0 ** (np.arange(128) - 64 - 6)).ravel()
-_USUAL = range(34, 97)  # exponents whose values are all normal numbers in single precision
-
 
 def from_ibm(words: Array) -> Array:
-    """Values beyond the range of single precision become zero or infinite."""
-    import segyio
-    import segyio._segyio  # segyio.tools uses it without importing it
-
-    stored = words.astype(">u4", order="C")
-    first, second = (stored.view(np.uint8)[..., byte::4] for byte in (0, 1))
-    # segyio is fast, but right only for fractions that are normalised, and in the usual range.
-    is_unusual = (second < 0x10) | ((first & 0x7F) - np.uint8(_USUAL.start) >= len(_USUAL))
-    unusual = stored[is_unusual]
-    values = segyio.tools.native(stored.view(np.float32), 1, copy=False)
+    """Exact whether or not the fraction is normalised, within the range of single precision."""
+    words = words.astype(np.uint32)
+    fraction = (words & 0xFFFFFF).view(np.int32).astype(np.float32)
+    power = 4 * ((words >> 24 & 0x7F).view(np.int32) - 64) - 24
     with np.errstate(over="ignore"):
-        values[is_unusual] = (unusual & 0xFFFFFF) * _LAST_DIGIT[unusual >> 24]
-    return values
+        values = np.ldexp(fraction, power)
+    return (values.view(np.uint32) | words & 0x80000000).view(np.float32)
 
 
 def to_ibm(samples: Array) -> Array:
@@ -45,4 +35,15 @@ def look_like_ieee(words: Array) -> bool:
     exponents = np.ma.array((words >> 24) & 0x7F, mask=~is_used)
     is_used &= (exponents.max(axis=1) > exponents.min(axis=1)).filled(False)[:, None]
     digits = (words[is_used] >> 20) & 0xF
-    return digits.size >= 50 and (digits == 0).mean() > 0.02 and (digits >= 8).mean() > 0.33
+    if digits.size < 50 or (digits == 0).mean() <= 0.02 or (digits >= 8).mean() <= 0.33:
+        return False
+    # Where only some fractions are not normalised, the wrong reading shows as jumps in the traces.
+    as_ibm, as_ieee = _jumpiness(from_ibm(words)), _jumpiness(words.astype(np.uint32).view("f4"))
+    return not as_ibm < min(1, 0.8 * as_ieee)
+
+
+def _jumpiness(traces: Array) -> float:
+    """The power of the differences over that of the samples: 2 for white noise."""
+    with np.errstate(all="ignore"):
+        values = traces.astype(float)
+        return float(np.square(np.diff(values)).sum() / np.square(values).sum())

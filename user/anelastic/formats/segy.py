@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -92,7 +93,7 @@ class TraceFile:
         width = int(SAMPLE_TYPES[self.sample_format][1])
         return HEADER_BYTES * (1 + self.extra_headers) + width * self.samples
 
-    @property
+    @cached_property
     def record(self) -> np.dtype:
         sample = (self.sample_order or self.byte_order) + SAMPLE_TYPES[self.sample_format]
         extension = _fields_dtype(_EXTENSION_FIELDS, self.byte_order, HEADER_BYTES)
@@ -116,7 +117,7 @@ class TraceFile:
         """From all over the file."""
         most = min(64, 1 + BLOCK_BYTES // self.trace_bytes)
         spread = np.unique(np.linspace(0, self.count - 1, most).astype(int))
-        return np.concatenate([self.records(index, 1) for index in spread], dtype=self.record)
+        return np.frombuffer(b"".join(self.records(i, 1).tobytes() for i in spread), self.record)
 
     def values(self, records: Array) -> Array:
         """The samples of some records, as numbers."""

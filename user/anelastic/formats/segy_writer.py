@@ -22,7 +22,7 @@ from anelastic.formats.segy import (
     TraceFile,
     file_header_dtype,
 )
-from anelastic.formats.trace_headers import KEYS, in_line, set_fields
+from anelastic.formats.trace_headers import KEYS, TIME_KEYS, field, in_line, set_fields
 from anelastic.formats.units import find_unit
 from anelastic.gather import Array
 
@@ -56,7 +56,12 @@ def write_segy(
     waiting = b"" if kind == "su" else _file_header(layout)
     step = max(1, BLOCK_BYTES // layout.record.itemsize)
     for rows in _header_blocks(data, tfile, offsets, half, step):
+        meant = {key: field(rows, key) for key in TIME_KEYS} | {"delrt": timing["delrt"]}
         set_fields(rows, timing)
+        if rounded := [key for key in meant if np.abs(field(rows, key) - meant[key]).max() > 1e-3]:
+            warn(
+                f"no one time scalar holds all times of a trace header; rounded: {', '.join(rounded)}"
+            )
         samples = data.read(len(rows) * time.n).reshape(len(rows), -1)[
             :, :: 1 if time.step > 0 else -1
         ]

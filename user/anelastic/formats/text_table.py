@@ -151,7 +151,8 @@ def _rows(
         if number > heading.line and text != line:
             # What looks like a comment may be a full row with a # in a name.
             whole = _cells(line, heading)
-            if len(whole) == width and _are_values([whole[index] for index in used]):
+            is_cut = 0 < len(cells) < named
+            if len(whole) == width and (is_cut or _are_values([whole[index] for index in used])):
                 if text or _NUMBERED_NAME.match(whole[0]):
                     text, cells = line, whole
                 elif 0 not in used:

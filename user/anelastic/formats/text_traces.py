@@ -53,6 +53,7 @@ def read_text_traces(
                 f"the first {'row' if transp else 'column'}, {span}, counts samples and is left out"
             )
     is_wide = not transp and len(series) > len(series[0].values)
+    series = [each for each in series if each.name is None or not _is_counter(each, "")] or series
     start = 0.0
     if len(series) > 1 and (found := _time_series(series, above)):
         start, dt = _time_axis(path, series.pop(found[0]).values, found[1], dt)
@@ -164,7 +165,8 @@ def _column_names(lines: list[str], delimiter: str, width: int) -> tuple[list[st
     Also the first name of the last, for lines that do not part into a name a column.
     """
     above = [line.lstrip("#% ") for line in "\n".join(lines).lower().rstrip().split("\n")[-2:]]
-    headings = [cells for line in above if len(cells := _cells(line, delimiter)) == width]
+    readings = [(_cells(line, delimiter), split_cells(line, delimiter)) for line in above]
+    headings = [fit[0] for both in readings if (fit := [c for c in both if len(c) == width])]
     names: list[str | None] = [" ".join(parts).strip() for parts in zip(*headings, strict=True)]
     words = re.findall(r"[^\s,;]+", above[-1])
     start = words[: 2 if len(words) > 1 and find_unit(words[1]) else 1]
@@ -208,7 +210,7 @@ def _find_delimiter(path: Path, texts: list[str], named: bool) -> str:
                 )
             return delimiter
     if not any(map(is_number, texts)):
-        raise InputError(f"{path} is text, but holds no columns of numbers")
+        raise InputError(f"{path} is text, but holds no columns of numbers alone")
     return "\t"
 
 

@@ -30,11 +30,11 @@ _RUNS = (
     (4, "unass1 unass2"),
 )
 KEYS = tuple(name for _, names in _RUNS for name in names.split())
+TIME_KEYS = KEYS[KEYS.index("sut") : KEYS.index("mute") + 1]
 _SCALED_BY = {
     **dict.fromkeys(("sx", "sy", "gx", "gy", "cdpx", "cdpy"), "scalco"),
     **dict.fromkeys(("gelev", "selev", "sdepth", "gdel", "sdel", "swdep", "gwdep"), "scalel"),
-    **dict.fromkeys(("sut", "gut", "sstat", "gstat", "tstat", "laga", "lagb"), "tscalar"),
-    **dict.fromkeys(("delrt", "muts", "mute"), "tscalar"),
+    **dict.fromkeys(TIME_KEYS, "tscalar"),
 }
 _DECADES = (1, 10, 100, 1000, 10000)
 _ANGULAR_UNITS = (2, 3, 4)

@@ -25,15 +25,18 @@ SIZES: dict[str, dict[str, float]] = {
     "length": _LENGTHS,
     "velocity": {f"{x}/{t}": size for x, t, size in _RATIOS},
     "slowness": {f"{t}/{x}": 1 / size for x, t, size in _RATIOS},
-    "density": {"g/cm3": 1e3, "kg/m3": 1, "t/m3": 1e3, "kg/dm3": 1e3, "lb/ft3": 16.018463},
+    "density": {"g/cm3": 1e3, "kg/m3": 1, "t/m3": 1e3, "mg/m3": 1e3, "lb/ft3": 16.018463},
     "frequency": {"hz": 1, "khz": 1e3, "mhz": 1e6},
     "angle": {"deg": 1, "rad": 180 / math.pi},
     "number": {"1": 1, "%": 0.01},
 }
 _LONGEST_LABEL = 60
+_QUALIFIERS = "[ps][- ]waves?|rms|nmo|stacking|interval|vertical"
 # Applied in order, to a label in lower case.
 _SPELLINGS = (
-    (r"twtt?|two.?way( time)?|tvd(ss)?|(?<![^\s,_m])(md|r?kb)\b|\b(rms|nmo|bgl|bsl)\b", ""),
+    (rf"^({_QUALIFIERS})$", "1"),
+    (rf"\b({_QUALIFIERS})\b", ""),
+    (r"twtt?|two.?way( time)?|tvd(ss)?|(?<![^\s,_m])(md|r?kb)\b|\b(bgl|bsl)\b", ""),
     (r"^(-+|–|—|none|unitless|dimensionless|frac(tion)?|v/v|ratio|no\.?|#)$", "1"),
     (r"(â|\udcc2)?[µμ\xe6\udcb5\udce6\ufffd](?=\s*s)|\\mu\s*|micro-?", "u"),
     (r"milli-?", "m"),

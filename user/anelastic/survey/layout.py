@@ -84,7 +84,8 @@ def sorted_layout(headers: Rows, traces: int) -> Layout:
     """Gathers are runs of one cdp, inline and crossline number; without such runs there is one."""
     starts, locations, last = [], [], None
     for first in range(0, traces, _ROWS_A_SCAN):
-        located = _locate(headers.fetch(first, min(_ROWS_A_SCAN, traces - first)))
+        rows = headers.fetch(first, min(_ROWS_A_SCAN, traces - first))
+        located = _locate(_with_blanks_filled(rows))
         keys = located[:, :3]
         is_new = np.r_[
             last is None or (keys[0] != last).any(), (np.diff(keys, axis=0) != 0).any(axis=1)
@@ -105,6 +106,17 @@ def sorted_layout(headers: Rows, traces: int) -> Layout:
     if len(found) > 1:
         warn("the traces are not sorted into CMP gathers, and were taken as one gather")
     return Layout((), traces)
+
+
+def _with_blanks_filled(rows: Array) -> Array:
+    """A dead or auxiliary trace with no cdp goes with its neighbour, not to cut a gather in two."""
+    is_marked = np.isin(
+        trace_headers.field(rows, "trid"), trace_headers.DEAD + trace_headers.AUXILIARY
+    )
+    placed = np.flatnonzero(~is_marked | (trace_headers.field(rows, "cdp") != 0))
+    if len(placed) in (0, len(rows)):
+        return rows
+    return rows[placed[np.maximum(np.searchsorted(placed, np.arange(len(rows)), "right") - 1, 0)]]
 
 
 def _locate(rows: Array) -> Array:
