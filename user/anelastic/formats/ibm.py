@@ -8,12 +8,15 @@ from anelastic.gather import Array
 
 def from_ibm(words: Array) -> Array:
     """Exact whether or not the fraction is normalised, within the range of single precision."""
-    words = words.astype(np.uint32)
-    fraction = (words & 0xFFFFFF).view(np.int32).astype(np.float32)
-    power = 4 * ((words >> 24 & 0x7F).view(np.int32) - 64) - 24
-    with np.errstate(over="ignore"):
-        values = np.ldexp(fraction, power)
-    return (values.view(np.uint32) | words & 0x80000000).view(np.float32)
+    bits = words.astype(np.uint32, order="C")
+    # In place, and in pieces that stay in the cache.
+    for part in np.array_split(bits.reshape(-1), 1 + bits.size // 2**14):
+        fraction = (part & 0xFFFFFF).view(np.int32).astype(np.float32)
+        power = (part >> 22 & 0x1FC).view(np.int32) - (4 * 64 + 24)
+        part &= 0x80000000
+        with np.errstate(over="ignore"):
+            part |= np.ldexp(fraction, power).view(np.uint32)
+    return bits.view(np.float32)
 
 
 def to_ibm(samples: Array) -> Array:
