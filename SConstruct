@@ -1,4 +1,4 @@
-"""./run builds the demo; its other targets are test, lint, trials, docs, book, bench and install."""
+"""./run builds the demo; other targets: test, lint, trials, docs, book, data, bench and install."""
 
 import os
 import shlex
@@ -14,8 +14,6 @@ def task(name, commands):
     AlwaysBuild(env.Alias(name, [], commands))
 
 
-experiments = sorted(path.parent for path in Path("book").glob("*/*/SConstruct"))
-
 task("demo", f"@{SCONS} -s -C book/start/demo && cat book/start/demo/summary.txt")
 # Tests run side by side, so each keeps to one thread.
 task("test", f"OPENBLAS_NUM_THREADS=1 {PYTHON} -m pytest -q -n auto --maxprocesses=4")
@@ -23,7 +21,10 @@ task("lint", [f"{PYTHON} -m {tool}" for tool in ("ruff check", "ruff format --ch
 choices = shlex.join(f"{key}={value}" for key, value in ARGLIST)
 task("trials", f"@cd tests && OPENBLAS_NUM_THREADS=1 {PYTHON} -m trials {choices}")
 task("docs", f"{PYTHON} -m anelastic.cli.reference > docs/programs.md")
-task("book", [*(f"{SCONS} -C {each}" for each in experiments), f"{PYTHON} book/report.py"])
+flags = [flag for name, flag in (("keep_going", "-k"), ("silent", "-s")) if GetOption(name)]
+flags += [f"-j{GetOption('num_jobs')}"]
+task("book", f"@{SCONS} -C book {' '.join(flags)} {choices}")
+task("data", f"@{PYTHON} book/Recipes/datafiles.py {choices}")
 task("bench", [f"{PYTHON} {each}" for each in sorted(Path("bench").glob("bench_*.py"))])
 Default("demo")
 

@@ -9,6 +9,7 @@ import shlex
 import shutil
 import sys
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from SCons.Script import DEFAULT_TARGETS, Environment
@@ -39,6 +40,12 @@ if _bash := shutil.which("bash"):
     # Without pipefail, a stage that fails early in a pipe would go unnoticed.
     _project["SHELL"] = _bash
     _project["ENV"]["SHELLOPTS"] = "pipefail"
+# As in Madagascar's books, the experiments share the modules in a folder called Recipes.
+_RECIPES = Path("../../Recipes").resolve()
+if _RECIPES.is_dir():
+    sys.path.insert(0, str(_RECIPES))
+    _project.PrependENVPath("PYTHONPATH", str(_RECIPES))
+_results: list[Any] = []
 
 
 def _files(names: Names, suffix: str = ".rsf") -> list[str]:
@@ -51,6 +58,9 @@ def _track(nodes: Any, code: Sequence[str]) -> Any:
     for node in nodes:
         if node.suffix == ".rsf":
             _project.Clean(node, [f"{node}@", f"{_project['ENV']['DATAPATH']}{node}@"])
+        is_figure = node.dir.name == "Fig" and node.suffix in (".png", ".pdf", ".svg")
+        if is_figure or node.name == "findings.json":
+            _results.append(node)
     return nodes
 
 
@@ -138,10 +148,33 @@ def Result(
 def Script(target: Names, source: Names, script: str, arguments: str = "") -> Any:
     """Make `target` by running a Python file, which reads and writes the files itself."""
     command = f"{shlex.quote(_PYTHON)} {shlex.quote(script)} {arguments}"
-    return _command(_files(target), [*_files(source), script], command, [script])
+    text = Path(script).read_text(encoding="utf-8") if Path(script).is_file() else ""
+    recipes = [str(file) for file in _RECIPES.glob("*.py") if f"{file.stem} import" in text]
+    return _command(_files(target), [*_files(source), script], command, [script, *recipes])
+
+
+def _lock_folder() -> str:
+    if _madagascar:
+        return _project.figdir
+    figures = os.environ.get("RSFFIGS")
+    return str(Path(figures, *Path.cwd().parts[-3:])) if figures else "Locked"
+
+
+def _act_on(alias: str, action: str, results: list[Any]) -> Any:
+    words = [_PYTHON, "-P", "-m", "anelastic.madagascar.results", action, _lock_folder()]
+    command = shlex.join([*words, *map(str, results)]).replace("$", "$$")
+    return _project.AlwaysBuild(_project.Alias(alias, results, f"@{command}"))
 
 
 def End() -> None:
-    """Closes a flow; on rsf.proj that adds the targets view, lock and test."""
+    """Closes a flow, and adds the targets view, lock and test, for all results and for each."""
+    for action in ("view", "lock", "test"):
+        for name in {Path(node.name).stem for node in _results}:
+            named = [node for node in _results if Path(node.name).stem == name]
+            _act_on(f"{name}.{action}", action, named)
+        if not _madagascar:
+            _act_on(action, action, _results)
+        elif _results:
+            getattr(_project, action).append(_act_on(f".{action}", action, _results))
     if _madagascar:
         _madagascar.End()

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from string import ascii_lowercase
 from typing import IO, Any
 
 import matplotlib
@@ -28,6 +29,16 @@ _STYLE: dict[Any, Any] = {
     # Labels come from users' headers, where a dollar sign is only a dollar sign.
     "text.parse_math": False,
     "svg.hashsalt": "anelastic",
+    # Publishers refuse Matplotlib's default, Type 3 fonts.
+    "pdf.fonttype": 42,
+}
+# The width of the text of a paper, in inches. At this size, type is printed as it is set.
+PAGE_WIDTH = 6.5
+_PRINT_STYLE: dict[Any, Any] = {
+    "font.size": 8,
+    "axes.titlesize": 9,
+    "lines.linewidth": 1.2,
+    "lines.markersize": 4,
 }
 # Without a date, the same data give the same file.
 _METADATA: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
@@ -48,7 +59,30 @@ def page(
             figure.suptitle(title, fontsize=12)
         yield figure
         _plain_log_labels(figure)
-        figure.savefig(target, format=kind, dpi=120, metadata=_METADATA.get(kind))
+        dpi = 120 if kind == "png" else 300
+        figure.savefig(target, format=kind, dpi=dpi, metadata=_METADATA.get(kind))
+
+
+@contextmanager
+def print_page(
+    target: Path | str, height: float = 3.0, width: float = PAGE_WIDTH
+) -> Iterator[Figure]:
+    """A figure for a paper, sized in inches. Several panels are lettered in the order made."""
+    with page(target, size=(width, height)) as figure:
+        matplotlib.rcParams.update(_PRINT_STYLE)
+        yield figure
+        _letter_panels(figure)
+
+
+def _letter_panels(figure: Figure) -> None:
+    panels: dict[Any, Axes] = {}
+    for axes in figure.axes:
+        if axes.axison and axes.get_label() != "<colorbar>":
+            # Twin axes share their place, and so their letter.
+            panels.setdefault(axes.get_subplotspec() or axes, axes)
+    if len(panels) > 1:
+        for letter, axes in zip(ascii_lowercase, panels.values(), strict=False):
+            axes.set_title(f"({letter}) {axes.get_title('left')}".strip())
 
 
 def _plain_log_labels(figure: Figure) -> None:
