@@ -24,6 +24,7 @@ _HOMES = {
     "model_gather": "api.model",
     "model_from_log": "api.log",
     "psqi": "api.psqi",
+    "post_q": "api.post",
     "azimuthal_q": "api.azimuth",
     "strip_q": "api.strip",
     "dispersion": "api.dispersion",

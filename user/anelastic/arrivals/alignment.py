@@ -23,11 +23,13 @@ _BINS_A_VALUE = 2
 class Windows:
     """Hann-windowed spectra of shape (window, trace, frequency), at whole cycles a window.
 
-    Each has unit power, or none where it is not to be used, so that no gain matters.
+    Each has unit power, or none where it is not to be used, so that no gain matters. `levels`, of
+    shape (window, trace), are the amplitudes that `cut` took out.
     """
 
     spectra: Array
     frequencies: Array
+    levels: Array | float = 1.0
 
     @classmethod
     def cut(cls, gather: Gather, times: Array, is_used: Array, half: int, bins: int) -> "Windows":
@@ -42,7 +44,7 @@ class Windows:
         scale = np.where(is_used & (level > 1e-18), 1 / np.maximum(level, 1e-18), 0)
         position = (times - gather.start) / gather.dt
         shifts = delays(np.rint(position) - position, cycles) * scale.astype(np.float32)[..., None]
-        return cls(parts.view(np.complex64) * shifts, cycles / gather.dt)
+        return cls(parts.view(np.complex64) * shifts, cycles / gather.dt, level)
 
     @property
     def is_used(self) -> Array:

@@ -36,6 +36,12 @@ def screened(gather: Gather, starts: Array | float = -np.inf) -> tuple[Gather, A
     return replace(gather, traces=_without_bias(traces), positions=gather.positions[keep]), keep
 
 
+def is_at_limit(traces: Array) -> Array:
+    """Which samples are clipped: at an extreme that their trace touches too often."""
+    is_limit = (traces == traces.max(axis=1)[:, None]) | (traces == traces.min(axis=1)[:, None])
+    return is_limit & (np.count_nonzero(is_limit, axis=1) > _TOUCHES)[:, None]
+
+
 def is_wild(segments: Array) -> Array:
     """Whether each of these neighbouring segments is `WILD` times as loud as those around it."""
     level = loudness(segments)

@@ -85,7 +85,7 @@ def sorted_layout(headers: Rows, traces: int) -> Layout:
     starts, locations, last = [], [], None
     for first in range(0, traces, _ROWS_A_SCAN):
         rows = headers.fetch(first, min(_ROWS_A_SCAN, traces - first))
-        located = _locate(_with_blanks_filled(rows))
+        located = locate(_with_blanks_filled(rows))
         keys = located[:, :3]
         is_new = np.r_[
             last is None or (keys[0] != last).any(), (np.diff(keys, axis=0) != 0).any(axis=1)
@@ -119,7 +119,7 @@ def _with_blanks_filled(rows: Array) -> Array:
     return rows[placed[np.maximum(np.searchsorted(placed, np.arange(len(rows)), "right") - 1, 0)]]
 
 
-def _locate(rows: Array) -> Array:
+def locate(rows: Array) -> Array:
     def key(name: str) -> Array:
         is_there = trace_headers.KEYS.index(name) < rows.shape[1]
         return trace_headers.field(rows, name) if is_there else np.zeros(len(rows))

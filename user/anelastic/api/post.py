@@ -1,0 +1,120 @@
+"""Q from a stack, from Python."""
+
+import tempfile
+from contextlib import ExitStack
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from anelastic.api.inputs import is_file, with_tuples
+from anelastic.errors import InputError
+from anelastic.formats.rsf import RsfReader
+from anelastic.formats.rsf_header import Axis
+from anelastic.gather import Array, Gather
+from anelastic.methods.post.inversion import COLUMNS
+from anelastic.methods.post.options import PostOptions
+from anelastic.methods.post.volume import sample_times
+from anelastic.survey.post import PostRun
+from anelastic.survey.post_results import Results
+from anelastic.survey.rows import HeldRows
+from anelastic.survey.stack import Stack
+from anelastic.survey.stack_sides import with_sides
+
+
+@dataclass(frozen=True)
+class PostResult:
+    """What `post_q` returns."""
+
+    table: dict[str, Array]
+    times: Array
+    volume: Array
+    error: Array
+    resolution: Array
+
+
+def post_q(
+    data: Any,
+    *,
+    dt: float | None = None,
+    start: float = 0.0,
+    tint: Any = (),
+    tstart: Any = 0.0,
+    vnmo: Any = None,
+    tfile: Any = None,
+    **options: Any,
+) -> PostResult:
+    """1/Q and its error from a stacked or migrated line or volume, as `sfqpost` measures them.
+
+    Parameters
+    ----------
+    data : array, Gather or RSF file
+        Traces in two-way time. An array has the shape (trace, time) or (line, trace, time).
+    dt, start : float
+        An array's sample interval and the time of its first sample, s.
+    tint : sequence, optional
+        The bounds of the intervals, s. Each is a time, or a horizon: an array or a file with a time
+        a trace. Without them 1/Q is a smooth function of time.
+    tstart : float, array or RSF file
+        The time at which the loss begins, such as the sea bed's, s.
+    vnmo : float, array or RSF file, optional
+        The NMO velocity, for stretch; it needs `offsets` or `xmute` in the same unit of length. An
+        array has a value a sample, for one trace or for each.
+    tfile : RSF file, optional
+        The trace headers of a file, for dead traces and for the grid of a volume.
+    **options
+        The other parameters of `sfqpost`, such as `rect2`, `reference` and `method`. The
+        coordinates of an array count its traces and lines from 0.
+
+    Returns
+    -------
+    PostResult
+        `table` has the columns of `sfqpost`, with a row an interval or cell of time for all traces
+        pooled. With both `tint` and `rect2` each column has the shape ([line,] place, interval).
+        `volume`, `error` and `resolution` (s) are sampled at `times`, for each trace if `rect2` is
+        given, and else once for all.
+    """
+    lists = with_tuples(options, "reference", "offsets", "xmute", "tmute")
+    settings = PostOptions.from_keywords(lists)
+    with ExitStack() as cleanup:
+
+        def opened(value: Any) -> Any:
+            return cleanup.enter_context(RsfReader.open(value)) if is_file(value) else value
+
+        folder = tempfile.gettempdir()
+        if is_file(data):
+            stack = Stack.open(reader := opened(data), opened(tfile), cleanup, folder)
+            shape = tuple(axis.n for axis in reader.axes[:0:-1])
+        elif tfile is not None:
+            raise InputError("tfile= goes with traces in a file, not in an array")
+        else:
+            stack, shape = _held(data, dt, start)
+        if is_file(tint) or not np.iterable(tint):
+            tint = () if tint is None else (tint,)
+        bounds = [opened(each) for each in tint]
+        stack = with_sides(stack, opened(tstart), bounds, opened(vnmo), cleanup, folder)
+        run = PostRun(stack, settings)
+        tables, traces = [], []
+        for rows, samples in Results(run):
+            tables += [] if rows is None else [rows]
+            traces += list(samples)
+    rows = np.concatenate(tables)
+    rows = rows.reshape(*[axis.n for axis in run.table_axes[::-1]], -1)
+    planes = np.concatenate(traces).swapaxes(0, 1)
+    planes = planes.reshape(3, *(shape if settings.is_moving else ()), -1)
+    table = dict(zip(COLUMNS, np.moveaxis(rows, -1, 0).astype(float), strict=True))
+    return PostResult(table, sample_times(run.estimator), *planes)
+
+
+def _held(data: Any, dt: float | None, start: float) -> tuple[Stack, tuple[int, ...]]:
+    if isinstance(data, Gather):
+        data, dt, start = data.traces, data.dt, data.start
+    traces = np.asarray(data)
+    if dt is None or not 0 < dt < np.inf:
+        raise InputError("an array of traces needs dt=, its sample interval in seconds")
+    if not 1 <= traces.ndim <= 3 or not traces.size or traces.dtype.kind not in "fiu":
+        raise InputError("the traces must be real, of shape (trace, time) or (line, trace, time)")
+    *shape, count = traces.shape
+    along, across = [*(Axis(n) for n in shape[::-1] if n > 1), Axis(1), Axis(1)][:2]
+    time = Axis(count, start, dt, "Time", "s")
+    return Stack(time, along, across, HeldRows(traces.reshape(-1, count))), tuple(shape)

@@ -1,0 +1,1 @@
+"""Q from stacked and migrated data, with or without horizons."""

@@ -1,0 +1,173 @@
+"""From each window's t* to 1/Q: between horizons, or as a smooth function of time."""
+
+from dataclasses import dataclass
+from functools import cache
+from typing import Self
+
+import numpy as np
+
+from anelastic.flags import Flag, judge, quality_factor
+from anelastic.gather import Array
+from anelastic.loss.pooled import PoolLoss
+from anelastic.stats.linear import Term, fit_linear
+from anelastic.stats.series import covariance_like, fit_smooth
+
+COLUMNS = ("t1", "t2", "invq", "invq_err", "q", "flag", "resolution", "count", "fmin", "fmax")
+# Before the data are seen: the deviation of t* in s, of 1/Q, and of 1/Q just outside the intervals.
+_TSTAR, INVQ, _OUTSIDE = 0.1, 0.1, 0.02
+# 1/Q may vary about its mean by any of these, and forgets its value over so many half windows.
+_VARIATIONS, _MEMORY = np.geomspace(0.002, 0.064, 11), 6
+# A window whose t* is known no better than this, in s, is left out.
+_BLIND = 0.05
+
+
+@dataclass(frozen=True)
+class Series:
+    """One place's windows. deviation: of t*, infinite where there is none. The rest is as in
+    `PoolLoss`, and `band` holds each window's lowest and highest useful frequency."""
+
+    times: Array
+    marks: Array
+    tstar: Array
+    deviation: Array
+    shared: Array
+    ripples: Array
+    count: Array
+    band: Array
+    flag: Flag
+
+    @classmethod
+    def all_of(
+        cls, loss: PoolLoss, times: Array, marks: Array, frequencies: Array, flag: Flag
+    ) -> list[Self]:
+        is_seen = loss.information > _BLIND**-2
+        deviation = np.where(is_seen, np.maximum(loss.information, 1) ** -0.5, np.inf)
+        is_useful = loss.weights >= loss.weights.max(axis=2, keepdims=True) / 4
+        ends = is_useful.argmax(axis=2), -1 - is_useful[..., ::-1].argmax(axis=2)
+        flags = [flag if each else flag | Flag.NOT_CONVERGED for each in loss.is_settled]
+        parts = loss.tstar, deviation, loss.shared, loss.ripples, loss.count
+        return list(map(cls, times, marks, *parts, frequencies[np.dstack(ends)], flags))
+
+    def less(self, other: "Series") -> "Series":
+        """The ripples are subtracted too, so reflectivity that both hold leaves the error."""
+        deviation = np.hypot(self.deviation, other.deviation)
+        is_seen = np.isfinite(deviation)
+        ours, theirs = (
+            np.divide(each.deviation, deviation, np.zeros_like(deviation), where=is_seen)[:, None]
+            for each in (self, other)
+        )
+        return Series(
+            self.times,
+            self.marks,
+            self.tstar - other.tstar,
+            deviation,
+            np.hstack([self.shared, other.shared]),
+            ours * self.ripples - theirs * other.ripples,
+            self.count,
+            self.band,
+            self.flag | other.flag,
+        )
+
+    def observed(self) -> tuple[Array, Array]:
+        """Which windows have a t*, and its covariance, in which the constant is unknown."""
+        seen = np.flatnonzero(np.isfinite(self.deviation))
+        if len(seen) < 2:
+            return seen[:0], np.zeros((0, 0))
+        like, deviation, shared = (
+            covariance_like(self.ripples[seen]),
+            self.deviation[seen],
+            self.shared[seen],
+        )
+        covariance = like * np.outer(deviation, deviation) + like[0, 0] * shared @ shared.T
+        return seen, covariance + _TSTAR**2
+
+
+def between_horizons(series: Series, hop: float, two_windows: bool = False) -> Array:
+    """A row of `COLUMNS` an interval: the t* gained across it, over its length.
+
+    1/Q may vary within an interval, which then adds to the error.
+    """
+    edges = np.maximum(series.marks[1:], series.marks[0])
+    lengths, (seen, covariance) = np.diff(edges), series.observed()
+    invq, error = np.full((2, len(lengths)), np.nan)
+    times, tstar = series.times[seen], series.tstar[seen] - series.tstar[seen[:1]].sum()
+    if len(seen) and two_windows:
+        nearest = np.abs(times - edges[:, None]).argmin(axis=1)
+        spans = np.diff(times[nearest])
+        ratios = (
+            np.diff(np.eye(len(seen))[nearest], axis=0)
+            / np.where(spans > 0, spans, np.nan)[:, None]
+        )
+        invq, error = ratios @ tstar, np.sqrt((ratios @ covariance * ratios).sum(axis=1))
+    elif len(seen):
+        design = _time_in(np.r_[edges[0] - 2 * hop, edges, edges[-1] + 2 * hop], times, hop)
+        # A variation of 1/Q that leaves the horizons' t* as it is makes a Brownian bridge.
+        zone = edges.searchsorted(times).clip(1, len(lengths)) - 1
+        past = (times - edges[zone]).clip(0, lengths[zone])
+        bridge = np.minimum.outer(past, past) - np.outer(past, past / (lengths[zone] + 1e-12))
+        bridge = bridge * np.equal.outer(zone, zone) + 1e-9 * np.eye(len(seen))
+        within = Term.excess(bridge, np.diag(series.deviation[seen] ** 2))
+        # Just outside, 1/Q is that of the nearest interval, give or take.
+        design[:, 1] += design[:, 0]
+        design[:, -2] += design[:, -1]
+        priors = np.r_[_OUTSIDE, np.full(len(lengths), INVQ), _OUTSIDE]
+        fit = fit_linear(tstar, design, covariance, [within], priors)
+        invq, error = fit.values[1:-1], fit.errors[1:-1]
+    is_reached = (times[:, None] > edges[:-1] - hop) & (times[:, None] < edges[1:] + hop)
+    is_known = (error < INVQ / 2) & (is_reached.sum(axis=0) >= 2)
+    return _rows(
+        series, edges, np.where(is_known, invq, np.nan), np.where(is_known, error, np.nan), lengths
+    )
+
+
+def continuous(series: Series, hop: float, edges: Array) -> Array:
+    """A row of `COLUMNS` for each cell between the evenly spaced `edges`."""
+    seen, covariance = series.observed()
+    if not len(seen):
+        return _rows(series, edges, *np.full((3, len(edges) - 1), np.nan))
+    step = edges[1] - edges[0]
+    design = _time_in(np.maximum(edges, series.marks[0]), series.times[seen], hop)
+    fit = fit_smooth(
+        series.tstar[seen] - series.tstar[seen[0]],
+        design - design[0],
+        covariance,
+        _forgetting(len(edges) - 1, round(_MEMORY * hop / step)),
+        _VARIATIONS,
+        INVQ,
+    )
+    rows = _rows(series, edges, fit.values, fit.errors, step * fit.widths)
+    top, bottom = series.times[seen[[0, -1]]]
+    is_outside = (edges[1:] < top - hop / 2) | (edges[:-1] > bottom + hop / 2)
+    rows[is_outside, COLUMNS.index("flag")] += Flag.ASSUMED
+    return rows
+
+
+def _rows(series: Series, edges: Array, invq: Array, error: Array, resolution: Array) -> Array:
+    middles, is_seen = (edges[1:] + edges[:-1]) / 2, np.isfinite(series.deviation)
+    missing = Flag.NO_BAND if np.ptp(series.ripples) else Flag.NO_DATA
+    flags = [
+        series.flag | judge(*each) if each[0] == each[0] else missing
+        for each in zip(invq.tolist(), error.tolist(), strict=True)
+    ]
+    about = [
+        np.interp(middles, series.times[is_seen], each[is_seen]) + 0 * invq
+        if is_seen.any()
+        else invq
+        for each in (series.count, *series.band.T)
+    ]
+    q = list(map(quality_factor, invq.tolist()))
+    return np.column_stack([edges[:-1], edges[1:], invq, error, q, flags, resolution, *about])
+
+
+def _time_in(edges: Array, centres: Array, hop: float) -> Array:
+    """The time that each window's reflections have spent between each two edges, on average."""
+    u = np.clip((centres[:, None] - edges) / hop, -1, 1)
+    # The ramp max(t − edge, 0), averaged over the window's power, cos⁴.
+    waves = 16 * (1 + np.cos(np.pi * u)) + np.cos(2 * np.pi * u) - 1
+    ramp = hop * ((1 + u) ** 2 / 4 - waves / (24 * np.pi**2))
+    return -np.diff(ramp + np.maximum(centres[:, None] - edges - hop, 0))
+
+
+@cache
+def _forgetting(count: int, length: int) -> Array:
+    return np.exp(-np.abs(np.subtract.outer(np.arange(count), np.arange(count))) / length)

@@ -1,0 +1,34 @@
+"""The NMO stretch in a stack, from hyperbolic moveout."""
+
+import numpy as np
+
+from anelastic.gather import Array
+from anelastic.methods.post.options import PostOptions
+
+# Offsets that stand for a spread, and the equal shares into which the unmuted ones are put.
+_OFFSETS, _SHARES = 96, 6
+
+
+def stack_offsets(options: PostOptions) -> Array:
+    given = np.sort(np.abs(options.offsets or (0, *(options.xmute or ())[-1:])))
+    if options.offsets and len(given) == 2 and np.prod(options.offsets) < 0:
+        given[0] = 0
+    return np.interp(np.linspace(0, len(given) - 1, _OFFSETS), np.arange(len(given)), given)
+
+
+def stretches(
+    times: Array, velocity: Array, gradient: Array, options: PostOptions
+) -> tuple[Array, Array]:
+    """For each share of the offsets, dt₀/dt and t/t₀, on a new last axis."""
+    offsets = stack_offsets(options)
+    t0, v = np.maximum(times, 1e-9)[..., None], np.where(velocity > 0, velocity, np.inf)[..., None]
+    delay = (offsets / v) ** 2
+    arrival = np.sqrt(t0**2 + delay)
+    squeeze = (t0 - delay * gradient[..., None] / v) / arrival
+    is_live = squeeze >= 1 / options.smute
+    if options.xmute and options.tmute:
+        is_live &= t0 >= np.interp(offsets, options.xmute, options.tmute)
+    fold = np.logical_and.accumulate(is_live, axis=-1).sum(axis=-1, keepdims=True)
+    chosen = (fold * (np.arange(_SHARES) + 0.5) / _SHARES).astype(int)
+    stretch = 1 / np.maximum(np.take_along_axis(squeeze, chosen, -1), 1 / options.smute)
+    return stretch, np.minimum(np.take_along_axis(arrival / t0, chosen, -1), options.smute)

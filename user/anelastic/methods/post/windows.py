@@ -1,0 +1,207 @@
+"""Where a stack's windows lie, and the sums over traces from which its spectra follow."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from anelastic.arrivals.alignment import Windows
+from anelastic.arrivals.dips import steered_products
+from anelastic.arrivals.screening import WILD, is_at_limit
+from anelastic.errors import InputError
+from anelastic.gather import Array, Gather
+from anelastic.methods.post.options import PostOptions
+from anelastic.spectra.fourier import delays
+from anelastic.spectra.segments import dominant_frequency
+
+# The usual window in seconds, the periods that it may hold, and those of any other.
+_WINDOW, _FEWEST_PERIODS, _MOST_PERIODS, _PERIODS = 0.2, 3, 12, 6
+_FEWEST_WINDOWS, _MOST_WINDOWS, _FEWEST_BINS, _MOST_BINS = 3, 400, 6, 64
+# Anti-alias filters begin at about this share of the Nyquist frequency.
+_ALIAS = 0.85
+# A trace begins where it first reaches this share of its peak: filters fill a mute with less.
+_MUTED = 1e-3
+_GAIN_REACH = 4
+
+
+@dataclass(frozen=True)
+class Section:
+    """Neighbouring traces of one line. marks: for each trace the time at which the loss begins,
+    then its horizons, s. velocities: NMO velocities, a row a trace or one for all."""
+
+    gather: Gather
+    marks: Array
+    velocities: Array | None = None
+    velocity_times: Array | None = None
+
+
+@dataclass(frozen=True)
+class Sums:
+    """Weighted sums over pairs of traces, of shape (place, window, …), which add up as `values`."""
+
+    values: Array
+    bins: int
+
+    def mean(self, name: str) -> Array:
+        """Of "shared" or "total" power, or of the "setting": time, velocity, its gradient, marks."""
+        first = 2 + self.bins * ("shared", "total", "setting").index(name)
+        sums = self.values[..., first : None if name == "setting" else first + self.bins]
+        return sums / np.maximum(self.values[..., :1], 1e-30)
+
+    @property
+    def pairs(self) -> Array:
+        return self.values[..., 0] ** 2 / np.maximum(self.values[..., 1], 1e-30)
+
+    def pooled(self) -> Self:
+        """All places as one. Each pair's weights must add up to 1 over the places."""
+        values = self.values.sum(axis=0, keepdims=True)
+        values[..., 1] = values[..., 0]
+        return replace(self, values=values)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Windows of 2·half samples at `centres`, on a trace that has the typical `marks`. On others
+    they keep their places between the horizons. start, end: of the record, s."""
+
+    dt: float
+    start: float
+    end: float
+    half: int
+    bins: int
+    lag: int
+    centres: Array
+    marks: Array
+
+    @classmethod
+    def of(cls, sample: Section, options: PostOptions) -> Self:
+        """From live traces that stand for the survey."""
+        gather, marks = sample.gather, np.median(sample.marks, axis=0)
+        options.check_sampling(dt := gather.dt)
+        for time in marks[1:]:
+            gather.check_time("tint", time - dt * (gather.end < time <= gather.end + 1.01 * dt))
+        if marks[0] > gather.start:
+            gather.check_time("tstart", marks[0])
+        top, bottom = max(gather.start, *marks[:2]), marks[-1] if len(marks) > 1 else gather.end
+        half = max(round((options.window or _window(gather, top, bottom)) / dt / 2), 1)
+        bins, hop = min(int(_ALIAS * half), _MOST_BINS), half * dt
+        if bins < _FEWEST_BINS:
+            raise InputError(f"a window of {2 * hop:g} s holds too few samples; raise window=")
+        top, bottom = max(top, max(gather.start, marks[0]) + hop), min(bottom, gather.end - hop)
+        count = int((bottom - top) / hop + 1e-6) + 1
+        if count < _FEWEST_WINDOWS:
+            what = (
+                "tint= spans too little of the record"
+                if len(marks) > 1
+                else "the record is too short"
+            )
+            raise InputError(
+                f"{what}: {_FEWEST_WINDOWS} half-overlapped windows of {2 * hop:g} s do not fit"
+            )
+        if count > _MOST_WINDOWS:
+            raise InputError(
+                f"{count} windows of {2 * hop:g} s are above the limit of {_MOST_WINDOWS}; raise "
+                "window=, or cut the record"
+            )
+        centres = (top + bottom) / 2 + hop * (np.arange(count) - (count - 1) / 2)
+        centres = gather.start + dt * np.floor((centres - gather.start) / dt + 0.25)
+        return cls(dt, gather.start, gather.end, half, bins, options.lag, centres, marks)
+
+    @property
+    def hop(self) -> float:
+        return self.half * self.dt
+
+    @property
+    def has_horizons(self) -> bool:
+        return len(self.marks) > 1
+
+    def no_sums(self, *places: int) -> Array:
+        return np.zeros((*places, len(self.centres), 5 + 2 * self.bins + len(self.marks)))
+
+    def sums(self, section: Section, weights: Array) -> Array:
+        """`Sums.values`, for `weights` of shape (place, pair). Pair i is traces i and i + lag."""
+        horizons = self.marks[1:]
+        shifts = np.zeros((len(self.centres), len(section.marks)))
+        for own, usual, hat in zip(
+            section.marks.T[1:], horizons, np.eye(len(horizons)), strict=True
+        ):
+            shifts += np.outer(np.interp(self.centres, horizons, hat), own - usual)
+        times = self.centres[:, None] + shifts
+        gather, is_used = self._screened(section, times)
+        windows = Windows.cut(gather, times, is_used, self.half, self.bins)
+        spectra = windows.spectra * _balance(is_used * windows.levels)[..., None]
+        if shifts.any():
+            # Rough picks must not put neighbours out of step.
+            spectra *= delays(shifts, windows.frequencies)
+
+        first, second = slice(len(gather.traces) - self.lag), slice(self.lag, None)
+        is_pair = (is_used[:, first] & is_used[:, second]).astype(np.float32)[..., None]
+        power = spectra.real**2 + spectra.imag**2
+        shared = total = (power[:, first] + power[:, second]) * (is_pair / 2)
+        if self.lag:
+            pair = spectra[:, first], spectra[:, second]
+            shared = steered_products(*pair, total, windows.frequencies)
+        marks = np.broadcast_to(section.marks, (len(times), *section.marks.shape))
+        setting = np.dstack([times, *self._velocities(section, times), marks])[:, first] * is_pair
+        light = weights.astype(np.float32)
+        sums = weights @ is_pair, weights**2 @ is_pair, light @ shared, light @ total
+        return np.dstack([*sums, weights @ setting]).swapaxes(0, 1)
+
+    def _screened(self, section: Section, times: Array) -> tuple[Gather, Array]:
+        """Traces that peak at 1, and which windows hold no mute, water, clipping or gap."""
+        gather, slack = section.gather, self.hop - self.dt / 2
+        traces = np.where(gather.is_live()[:, None], gather.traces, 0)
+        sizes = np.abs(traces)
+        peaks = sizes.max(axis=1, keepdims=True)
+        begins = gather.times[(sizes > _MUTED * peaks).argmax(axis=1)]
+        is_used = (times - slack + self.dt >= begins) & (times - slack >= section.marks[:, 0])
+        is_used &= (times - slack >= self.start) & (times + slack <= self.end) & (peaks.T > 0)
+        is_zero = sizes == 0
+        is_spoilt = is_at_limit(traces) & ~is_zero
+        # Whole numbers pass through zero, but do not stay there.
+        is_spoilt[:, 3:] |= is_zero[:, 3:] & is_zero[:, 2:-1] & is_zero[:, 1:-2] & is_zero[:, :-3]
+        if is_spoilt.any():
+            counts, rows = is_spoilt.cumsum(axis=1, dtype=np.int32), np.arange(len(traces))
+            ends = (times + np.array([-slack, slack])[:, None, None] - self.start) / self.dt
+            before, after = counts[rows, np.rint(ends).astype(int).clip(0, traces.shape[1] - 1)]
+            is_used &= before == after
+        return replace(gather, traces=traces / np.where(peaks > 0, peaks, 1)), is_used
+
+    def _velocities(self, section: Section, times: Array) -> tuple[Array, Array]:
+        """The mean velocity of each window, and its mean gradient."""
+        if section.velocities is None or section.velocity_times is None:
+            return 0 * times, 0 * times
+        known, rows = section.velocity_times, np.arange(len(times.T)) % len(section.velocities)
+        ends = times + self.hop / 2 * np.array([-1, 1])[:, None, None]
+        at = np.interp(ends, known, np.arange(len(known)))
+        below = at.astype(int)
+        low, high = (
+            section.velocities[rows, np.minimum(i, len(known) - 1)] for i in (below, below + 1)
+        )
+        early, late = low + (at - below) * (high - low)
+        return (early + late) / 2, (late - early) / self.hop
+
+
+def _window(gather: Gather, top: float, bottom: float) -> float:
+    """The length stays the same over a wide range of data, so that two surveys can be compared."""
+    is_shallow = (gather.times >= top) & (gather.times <= top + (bottom - top) / 2)
+    if is_shallow.sum() < 16:
+        return _WINDOW
+    frequency = dominant_frequency(gather.traces[:, is_shallow], gather.dt)
+    is_usual = _FEWEST_PERIODS <= _WINDOW * frequency <= _MOST_PERIODS
+    return max(_WINDOW if is_usual else _PERIODS / frequency, 20 * gather.dt)
+
+
+def _balance(levels: Array) -> Array:
+    """The amplitude to give each window, so that traces weigh alike and bursts weigh little.
+
+    Were each window set to unit power, the peak of the mean spectrum would sink, since the peak
+    decides that power. So the gain is one that varies slowly down the trace.
+    """
+    count, is_used = len(levels), levels > 1e-18
+    near = np.maximum(1 - np.abs(np.subtract.outer(*[np.arange(count)] * 2)) / _GAIN_REACH, 0)
+    logs = np.log(np.where(is_used, levels, 1))
+    logs = is_used * (logs - near @ logs / np.maximum(near @ is_used, 1e-9))
+    usual = logs.sum(axis=1, keepdims=True) / is_used.sum(axis=1, keepdims=True).clip(1)
+    loudest = usual + np.log(WILD) / 2
+    return np.exp(np.minimum(logs, 2 * loudest - logs)).astype(np.float32)
