@@ -3,12 +3,13 @@
 import hashlib
 import os
 import pickle
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from functools import partial
 from itertools import chain
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -19,7 +20,7 @@ from anelastic.cli.run import Run
 from anelastic.errors import InputError
 from anelastic.gather import Array
 from anelastic.options import Options, option
-from anelastic.survey.blocks import Bin, Block, Measure, measure_block
+from anelastic.survey.blocks import Bin, Block, Finished, Measure, measure_block
 from anelastic.survey.journal import Journal
 from anelastic.survey.layout import LOCATION_COLUMNS
 from anelastic.survey.parallel import ParallelOptions, ordered_map
@@ -42,7 +43,7 @@ class SurveyInput(Offsets):
         sides = {name: run.open(path) for name, path in paths.items() if path}
         with ExitStack() as cleanup:
             yield Survey(
-                data, sides, self.sorted, supergather, cleanup, _work_folder(run), self.half
+                data, sides, self.sorted, supergather, cleanup, work_folder(run), self.half
             )
 
 
@@ -66,10 +67,15 @@ class SupergatherOptions(Options):
 
 
 @dataclass(frozen=True, kw_only=True)
-class SurveyOptions(SupergatherOptions, ParallelOptions):
+class WorkOptions(ParallelOptions):
     resume: bool = option(
         True, "keep finished blocks on the data path, so that the same command can go on from them"
     )
+
+
+@dataclass(frozen=True, kw_only=True)
+class SurveyOptions(SupergatherOptions, WorkOptions):
+    pass
 
 
 class SurveyRun:
@@ -100,30 +106,19 @@ class SurveyRun:
         return block.bins(next(group for group in block.groups if group[0] == self._show))
 
     def __iter__(self) -> Iterator[dict[str, Array]]:
-        survey, journal = self._survey, self._open_journal()
-        done = journal.count if journal else 0
-        if done:
-            self._run.say(
-                f"going on after the {done} of {survey.block_count} blocks that an earlier run finished"
-            )
-        blocks = map(self._noting_shown, survey.blocks(self._values, done))
-        fresh = ordered_map(
-            partial(measure_block, self._measure), blocks, survey.block_count - done, self._options
+        survey = self._survey
+        values = {name: np.ascontiguousarray(rows) for name, rows in self._values.items()}
+        results = resumable_map(
+            self._run,
+            partial(measure_block, self._measure),
+            lambda first: map(self._noting_shown, survey.blocks(self._values, first)),
+            survey.block_count,
+            survey.identity and (survey.identity, values),
+            self._options,
         )
-        is_complete = False
-        try:
-            results = chain(journal.replay() if journal else (), fresh)
-            for index, finished in enumerate(progress(results, survey.block_count, "blocks")):
-                if journal and index >= done:
-                    journal.add(finished)
-                for message in finished.warnings:
-                    self._run.warn(message)
+        with closing(results):
+            for index, finished in enumerate(results):
                 yield finished.arrays | self._locations(index)
-            is_complete = True
-        finally:
-            fresh.close()
-            if journal:
-                journal.close(keep=not is_complete)
 
     def _noting_shown(self, block: Block) -> Block:
         if block.groups[0][0] <= self._show <= block.groups[-1][0]:
@@ -136,25 +131,49 @@ class SurveyRun:
             {} if locations is None else {"location": locations[block * size : (block + 1) * size]}
         )
 
-    def _open_journal(self) -> Journal | None:
-        identity = self._survey.identity
-        is_wanted = self._options.resume and not self._run.is_dry and self._survey.block_count > 1
-        if identity is None or not is_wanted:
-            return None
-        code = max(
-            path.stat().st_mtime_ns for path in Path(anelastic.__file__).parent.rglob("*.py")
-        )
-        values = {name: np.ascontiguousarray(rows) for name, rows in self._values.items()}
-        digest = hashlib.sha256(pickle.dumps((code, identity, self._measure, values))).hexdigest()
-        try:
-            return Journal(Path(_work_folder(self._run), f".{self._run.name}-{digest[:16]}.blocks"))
-        except OSError as error:
-            self._run.warn(
-                f"this run cannot be resumed, as its blocks cannot be kept: {error.strerror}"
-            )
-            return None
+
+def resumable_map(
+    run: Run,
+    work: Callable[[Any], Finished],
+    tasks_from: Callable[[int], Iterable[Any]],
+    count: int,
+    identity: object | None,
+    options: WorkOptions,
+) -> Generator[Finished, None, None]:
+    """work(task) for `count` tasks, in order. `identity` is all that decides the results beside
+    `work` itself, or None if the run cannot be known again."""
+    is_wanted = options.resume and not run.is_dry and count > 1 and identity is not None
+    journal = _open_journal(run, (identity, work)) if is_wanted else None
+    done = journal.count if journal else 0
+    if done:
+        run.say(f"going on after the {done} of {count} blocks that an earlier run finished")
+    fresh = ordered_map(work, tasks_from(done), count - done, options)
+    is_complete = False
+    try:
+        results = chain(journal.replay() if journal else (), fresh)
+        for index, finished in enumerate(progress(results, count, "blocks")):
+            if journal and index >= done:
+                journal.add(finished)
+            for message in finished.warnings:
+                run.warn(message)
+            yield finished
+        is_complete = True
+    finally:
+        fresh.close()
+        if journal:
+            journal.close(keep=not is_complete)
 
 
-def _work_folder(run: Run) -> str:
+def _open_journal(run: Run, identity: object) -> Journal | None:
+    code = max(path.stat().st_mtime_ns for path in Path(anelastic.__file__).parent.rglob("*.py"))
+    digest = hashlib.sha256(pickle.dumps((code, identity))).hexdigest()
+    try:
+        return Journal(Path(work_folder(run), f".{run.name}-{digest[:16]}.blocks"))
+    except OSError as error:
+        run.warn(f"this run cannot be resumed, as its blocks cannot be kept: {error.strerror}")
+        return None
+
+
+def work_folder(run: Run) -> str:
     prefix = run.datapath
     return prefix if os.path.isdir(prefix) else os.path.dirname(prefix) or "."

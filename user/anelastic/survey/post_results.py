@@ -4,7 +4,9 @@ from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
+from anelastic.flags import Flag
 from anelastic.gather import Array
+from anelastic.methods.post.inversion import COLUMNS
 from anelastic.methods.post.volume import as_samples, below
 from anelastic.survey.post import PostRun, Spreader
 from anelastic.threads import single_threaded_blas
@@ -35,6 +37,9 @@ class Results:
             self.rows = estimator.rows(series.less(other) if other else series)
         if not is_local:
             one = below(as_samples(estimator, self.rows[None]), estimator, series.marks[:1])
+            if not estimator.plan.has_horizons:
+                is_water = self.rows[:, COLUMNS.index("t2")] <= series.marks[0]
+                self.rows[is_water, 2:6] = 0, 0, np.inf, Flag.ASSUMED
             yield self.rows, [] if is_moving else [one]
 
     def _below(self, samples: Array) -> Array:
