@@ -36,7 +36,8 @@ def draw_page(
         cells >= estimator.plan.centres[0] - estimator.plan.hop
     )
     with page(path, f"Q from a stack, by {estimator.options.method}") as figure:
-        top, bottom = map(figure.add_subfigure, figure.add_gridspec(2, height_ratios=(1.2, 1)))
+        grid = figure.add_gridspec(2, height_ratios=(1.2, 1))
+        top, bottom = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
         for plane, axes in enumerate(top.subplots(1, 2, sharey=True)):
             values = np.where(is_measured, samples[:, plane], np.nan)
             high = np.nanpercentile(np.abs(values), 98) if is_measured.any() else INVQ
