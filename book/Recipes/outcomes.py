@@ -1,6 +1,7 @@
 """How the last build of an experiment or a paper ended, kept in its folder for the report."""
 
 import json
+import shutil
 import sys
 from dataclasses import dataclass
 from pathlib import Path
@@ -43,3 +44,9 @@ def skip(reason: str) -> NoReturn:
     print(f"not run: {reason}")
     Outcome(NOT_RUN, reason).save(Path())
     sys.exit(0)
+
+
+def needs_madagascar() -> None:
+    """For a flow that uses Madagascar's own programs or plots, which only rsf.proj can run."""
+    if "rsf.proj" not in sys.modules or not shutil.which("sfwindow"):
+        skip("Madagascar is not installed")

@@ -103,8 +103,14 @@ def traces(shot: Shot) -> dict[str, Array]:
 
 
 def reflection_times(shot: Shot, layers: int, converted: bool) -> Array:
-    """Ray times to the base of the first `layers`, down as P and back as P or S."""
-    thick, vp, vs = np.array(shot.model, float)[:layers, :3].T
+    """Ray times to the base of the first `layers`, down as P and back as P or S.
+
+    The velocities are those at the wavelet's peak frequency.
+    """
+    thick, vp, vs, _, qp, qs = np.array(shot.model, float)[:layers].T
+    vp, vs = (
+        v * (1 + np.log(4 * shot.dt * shot.peak) / (np.pi * q)) for v, q in ((vp, qp), (vs, qs))
+    )
     down, up = (
         np.clip(np.cumsum(thick) - depth, 0, thick) for depth in (shot.depth, shot.receiver_depths)
     )
