@@ -4,8 +4,8 @@ import numpy as np
 
 from anelastic import read_model, read_rsf, read_table
 from anelastic.api.inputs import as_gather
-from anelastic.estimate.ratio.surface import row_means, solve
 from anelastic.findings import Findings
+from anelastic.loss.pairs import row_means, solve
 from anelastic.physics.moveout import Moveout
 from anelastic.plot.page import page
 from anelastic.spectra.segments import cut_segments

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from anelastic.estimate.ratio.inversion import FitOptions, invert
-from anelastic.estimate.ratio.surface import Surface
 from anelastic.findings import Findings
+from anelastic.loss.pairs import Surface
+from anelastic.methods.psqi.inversion import FitOptions, invert
 from anelastic.plot.page import page
 
 delays, frequencies = np.linspace(0, 1, 21), np.linspace(0, 100, 101)
@@ -25,6 +25,7 @@ ideal = Surface(
     delays=delays,
     positions=delays,
     row_correlation=np.eye(len(delays)),
+    is_plain=True,
 )
 
 spikes = zeros.copy()
@@ -44,7 +45,7 @@ with page("Fig/surfaces.png", size=(10, 4)) as figure:
     for axes, (name, (added, *paper)) in zip(figure.subplots(1, 2), surfaces.items(), strict=True):
         surface = replace(ideal, log_ratio=ideal.log_ratio + added)
         one, two, robust = (
-            -np.pi * invert(surface, FitOptions(method=method)).invq
+            -np.pi * invert(surface, None, FitOptions(method=method)).columns["invq"]
             for method in ("simultaneous", "qvo", "robust")
         )
         findings.report(f"{name}: simultaneous A", one, paper[0])
