@@ -18,9 +18,9 @@ from anelastic.cli.program import program
 from anelastic.cli.progress import progress
 from anelastic.cli.run import Run
 from anelastic.cli.vibroseis import Distances, Pilot
-from anelastic.estimate.dispersion.measure import measure
-from anelastic.estimate.dispersion.options import DispersionOptions
-from anelastic.estimate.dispersion.result import Dispersion
+from anelastic.methods.dispersion.measure import measure
+from anelastic.methods.dispersion.options import DispersionOptions
+from anelastic.methods.dispersion.result import Dispersion
 from anelastic.formats.rsf_header import Axis
 from anelastic.formats.table import TableWriter
 from anelastic.options import Options, OutputPath, option

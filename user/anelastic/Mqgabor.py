@@ -12,7 +12,7 @@ import numpy as np
 
 from anelastic.cli.program import program
 from anelastic.cli.run import Run
-from anelastic.estimate.dispersion.ridge import GaborOptions
+from anelastic.methods.dispersion.ridge import GaborOptions
 from anelastic.formats.gathers import GatherStream
 from anelastic.formats.rsf_header import Axis
 from anelastic.gather import check_below_nyquist

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from anelastic.cli.program import program
 from anelastic.cli.run import Run
 from anelastic.errors import InputError
-from anelastic.estimate.dispersion.ridge import Pick, pick_ridge
+from anelastic.methods.dispersion.ridge import Pick, pick_ridge
 from anelastic.options import Options, option
 
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from anelastic.api.inputs import as_array, as_gather, is_file
 from anelastic.errors import InputError
-from anelastic.estimate.dispersion.measure import measure
-from anelastic.estimate.dispersion.options import DispersionOptions
-from anelastic.estimate.dispersion.pilot import choose_pilot
-from anelastic.estimate.dispersion.result import Dispersion
+from anelastic.methods.dispersion.measure import measure
+from anelastic.methods.dispersion.options import DispersionOptions
+from anelastic.methods.dispersion.pilot import choose_pilot
+from anelastic.methods.dispersion.result import Dispersion
 from anelastic.formats.pilot import read_pilot
 from anelastic.formats.rsf import RsfReader
 from anelastic.gather import Gather

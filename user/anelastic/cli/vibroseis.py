@@ -10,7 +10,7 @@ import numpy as np
 from anelastic.cli.gathers import HalfOffsets
 from anelastic.cli.run import Run
 from anelastic.errors import InputError
-from anelastic.estimate.dispersion.pilot import choose_pilot
+from anelastic.methods.dispersion.pilot import choose_pilot
 from anelastic.formats import trace_headers
 from anelastic.formats.gathers import GatherStream, check_is_tfile, is_shared, offset_factor
 from anelastic.formats.pilot import read_pilot

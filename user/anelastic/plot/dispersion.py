@@ -5,9 +5,10 @@ from pathlib import Path
 import numpy as np
 from matplotlib.axes import Axes
 
-from anelastic.estimate.dispersion.constant_q import LAWS, REJECTED
-from anelastic.estimate.dispersion.pilot import Correlator
-from anelastic.estimate.dispersion.result import Dispersion
+from anelastic.methods.dispersion.laws import LAWS
+from anelastic.stats.misfit import SIGNIFICANCE
+from anelastic.methods.dispersion.pilot import Correlator
+from anelastic.methods.dispersion.result import Dispersion
 from anelastic.gather import Array, Gather
 from anelastic.physics.qlaw import velocity_factor
 from anelastic.plot.page import BLUE, GREY, ORANGE, RED, flag_lines, headline, page
@@ -20,7 +21,7 @@ def draw_dispersion(result: Dispersion, record: Gather, pilot: Gather, target: P
     fit = result.fit
     title = f"Dispersion: {headline(fit['invq'], fit['invq_err'])}"
     if np.isfinite(fit["pvalue"]):
-        verdict = "rejected" if fit["pvalue"] < REJECTED else "not rejected"
+        verdict = "rejected" if fit["pvalue"] < SIGNIFICANCE else "not rejected"
         title += f"\nAmplitudes: {headline(fit['invq_amp'], fit['invq_amp_err'])}"
         title += f"     Constant Q is {verdict} (p = {fit['pvalue']:.2g})"
     with page(target, "\n".join([title, *flag_lines(int(fit["flag"]))])) as figure:

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from anelastic.errors import InputError
-from anelastic.estimate.dispersion.harmonics import harmonics
-from anelastic.estimate.dispersion.hum import without_hum
-from anelastic.estimate.dispersion.spectrum import FEWEST_FREQUENCIES, CrossSpectrum, smooth
+from anelastic.methods.dispersion.harmonics import harmonics
+from anelastic.methods.dispersion.hum import without_hum
+from anelastic.methods.dispersion.spectrum import FEWEST_FREQUENCIES, CrossSpectrum, smooth
 from anelastic.flags import Flag, Unmeasurable
 from anelastic.gather import Array, Gather, check_below_nyquist
 from anelastic.modeling.sweeps import SweepOptions, sweep
@@ -16,6 +16,7 @@ from anelastic.spectra.fourier import fast_length
 _WEAKEST_POWER = 0.02  # share of the pilot's peak at which its band ends
 _WIDEST = 100  # ratio of the band's ends; lower still lie only the skirts of the first taper
 _FIRST_ARRIVAL = 0.4  # share of the strongest arrival that an earlier one needs
+_COMPRESSION = 2  # the least by which taking out its phase lifts a sweep's peak
 _LATEST = 15  # s; no wave from a vibrator travels longer
 
 
@@ -74,6 +75,13 @@ class Correlator:
         self._frequencies = frequencies[self._kept]
         self._spectrum = self._transform(self._samples)
         self._overtones = np.array([self._transform(each) for each in harmonics(self._samples)])
+        if np.abs(np.fft.ifft(np.abs(self._spectrum))).max() < _COMPRESSION * np.abs(
+            np.fft.ifft(self._spectrum)
+        ).max():
+            raise InputError(
+                "the pilot is a pulse, not a sweep: the record is already correlated; give the "
+                "raw traces"
+            )
         energy = self._samples**2 / (self._samples @ self._samples)
         self._middle_lag = (record.start + record.end) / 2 - energy @ pilot.times
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from anelastic.estimate.dispersion.response import Response
+from anelastic.methods.dispersion.response import Response
 from anelastic.flags import Flag
 from anelastic.gather import Array
 

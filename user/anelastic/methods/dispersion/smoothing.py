@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from anelastic.estimate.dispersion.series import Fit, Series
+from anelastic.methods.dispersion.series import Fit, Series
 from anelastic.gather import Array
 
 _PENALTY = 7.0  # the fall in χ² that a further term must earn

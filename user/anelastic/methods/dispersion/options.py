@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from anelastic.errors import InputError
-from anelastic.estimate.dispersion.ridge import GaborOptions
+from anelastic.methods.dispersion.ridge import GaborOptions
 from anelastic.gather import Array
 from anelastic.options import option
 
@@ -42,6 +42,18 @@ class DispersionOptions(GaborOptions):
     fref: float | None = option(
         None, "frequency at which Q and vref are given; default: the sweep's top", "Hz", above=0
     )
+    tilt: float = option(
+        0.0,
+        "standard deviation of the ground force's tilt against the pilot, across the band; it "
+        "widens invq_amp_err where the distances cannot show the tilt",
+        "dB",
+        at_least=0,
+    )
+
+    @property
+    def constant(self) -> float | None:
+        """The lag in cycles that is not travel, up to whole ones, where it is known."""
+        return None if self.phase is None else 0.0 if self.pair else -self.phase / 360
 
     def check(self) -> None:
         if self.fmin is not None and self.fmax is not None and self.fmin >= self.fmax:

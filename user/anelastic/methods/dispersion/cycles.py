@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from anelastic.estimate.dispersion.response import Response
+from anelastic.methods.dispersion.response import Response
 from anelastic.gather import Array
 
 # How likely a rotation is before the data are seen: none, a quarter cycle, any other.

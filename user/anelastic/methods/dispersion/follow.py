@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from anelastic.estimate.dispersion.pilot import Correlator
-from anelastic.estimate.dispersion.series import Series
-from anelastic.estimate.dispersion.spectrum import FEWEST_FREQUENCIES, Bins, CrossSpectrum, smooth
+from anelastic.methods.dispersion.pilot import Correlator
+from anelastic.methods.dispersion.series import Series
+from anelastic.methods.dispersion.spectrum import FEWEST_FREQUENCIES, Bins, CrossSpectrum, smooth
 from anelastic.flags import Flag, Unmeasurable
 from anelastic.gather import Array
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from anelastic import DataWarning, Flag, InputError, dispersion
-from anelastic.estimate.dispersion.ridge import pick_ridge
+from anelastic.methods.dispersion.ridge import pick_ridge
 from anelastic.spectra.gabor import Gabor
 from vibroseis import (
     FIELD,

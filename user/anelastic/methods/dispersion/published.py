@@ -3,9 +3,9 @@
 import numpy as np
 
 from anelastic.errors import warn
-from anelastic.estimate.dispersion.options import DispersionOptions
-from anelastic.estimate.dispersion.result import Dispersion
-from anelastic.estimate.dispersion.ridge import (
+from anelastic.methods.dispersion.options import DispersionOptions
+from anelastic.methods.dispersion.result import Dispersion
+from anelastic.methods.dispersion.ridge import (
     Pick,
     equation_9,
     match_power_law,

@@ -8,7 +8,7 @@ and the random noise at each frequency, are estimated from what a smooth curve l
 
 import numpy as np
 
-from anelastic.estimate.dispersion.spectrum import smooth
+from anelastic.methods.dispersion.spectrum import smooth
 from anelastic.gather import Array
 from anelastic.physics.qlaw import velocity_factor
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from anelastic.estimate.dispersion.spectrum import smooth
+from anelastic.methods.dispersion.spectrum import smooth
 from anelastic.gather import Array
 from anelastic.spectra.fourier import fast_length
 

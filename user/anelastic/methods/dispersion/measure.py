@@ -3,16 +3,16 @@
 import numpy as np
 
 from anelastic.errors import InputError, warn
-from anelastic.estimate.dispersion.columns import add_curves, add_q
-from anelastic.estimate.dispersion.constant_q import LAWS, fit_constant_q
-from anelastic.estimate.dispersion.cycles import settle_without_law
-from anelastic.estimate.dispersion.follow import direct_arrival
-from anelastic.estimate.dispersion.options import DispersionOptions
-from anelastic.estimate.dispersion.paper import measure_ridges
-from anelastic.estimate.dispersion.pilot import Correlator
-from anelastic.estimate.dispersion.response import Response, between, respond
-from anelastic.estimate.dispersion.result import Dispersion
-from anelastic.estimate.dispersion.ridge import check_distances
+from anelastic.methods.dispersion.columns import add_curves, add_q
+from anelastic.methods.dispersion.inversion import fit_constant_q
+from anelastic.methods.dispersion.cycles import settle_without_law
+from anelastic.methods.dispersion.follow import direct_arrival
+from anelastic.methods.dispersion.options import DispersionOptions
+from anelastic.methods.dispersion.published import measure_ridges
+from anelastic.methods.dispersion.pilot import Correlator
+from anelastic.methods.dispersion.response import Response, between, respond
+from anelastic.methods.dispersion.result import Dispersion
+from anelastic.methods.dispersion.ridge import check_distances
 from anelastic.flags import Flag, Unmeasurable
 from anelastic.gather import Array, Gather
 
@@ -49,13 +49,10 @@ def measure(
     result.paths["flag"][:] = [each if isinstance(each, Flag) else 0 for each in found]
     result.curves["flag"][:] = result.paths["flag"][:, None]
     if responses:
-        stated = None if options.phase is None else 0.0 if options.pair else -options.phase / 360
-        laws = LAWS if options.law == "auto" else (options.law,)
-        fref = options.fref or correlate.swept[1]
-        measured = list(responses.values())
-        fit = fit_constant_q(measured, laws, fref, stated)
+        fref, measured = options.fref or correlate.swept[1], list(responses.values())
+        fit = fit_constant_q(measured, result.paths["dist"][list(responses)], options, fref)
         add_q(result, responses, fit, fref)
-        add_curves(result, responses, settle_without_law(measured, stated, fit.is_bent))
+        add_curves(result, responses, settle_without_law(measured, options.constant, fit.is_bent))
     else:
         result.fit["flag"] = int(np.bitwise_or.reduce(result.paths["flag"]))
     return result

@@ -3,11 +3,13 @@
 import numpy as np
 
 from anelastic.errors import warn
-from anelastic.estimate.dispersion.constant_q import LAWS, REJECTED, QFit
-from anelastic.estimate.dispersion.curves import path_curves
-from anelastic.estimate.dispersion.cycles import Constants
-from anelastic.estimate.dispersion.response import Response
-from anelastic.estimate.dispersion.result import Dispersion
+from anelastic.methods.dispersion.inversion import QFit
+from anelastic.methods.dispersion.laws import LAWS
+from anelastic.stats.misfit import SIGNIFICANCE
+from anelastic.methods.dispersion.curves import path_curves
+from anelastic.methods.dispersion.cycles import Constants
+from anelastic.methods.dispersion.response import Response
+from anelastic.methods.dispersion.result import Dispersion
 from anelastic.flags import Flag, judge, quality_factor
 
 _NO_ROCK = 0.15  # a gap between the two values of 1/Q that no causal law leaves
@@ -49,24 +51,34 @@ def add_curves(result: Dispersion, responses: dict[int, Response], constants: Co
 
 def add_q(result: Dispersion, responses: dict[int, Response], found: QFit, fref: float) -> None:
     measured, paths = list(responses), result.paths
-    for name, values in found.traces.items():
+    for name, values in found.paths.items():
         if name != "time":
             paths[name][measured] = values
-    paths["vref"][measured] = paths["dist"][measured] / found.traces["time"]
-    paths["flag"][measured] |= list(map(judge, found.traces["invq"], found.traces["invq_err"]))
+    paths["vref"][measured] = paths["dist"][measured] / found.paths["time"]
+    paths["flag"][measured] |= list(map(judge, found.paths["invq"], found.paths["invq_err"]))
     row = found.row
     flag = judge(row["invq"], row["invq_err"])
-    if row["pvalue"] < REJECTED and abs(row["invq"] - row["invq_amp"]) > _NO_ROCK:
+    gap = abs(np.median(found.paths["invq"] - found.paths["invq_amp"]))
+    if gap > _NO_ROCK and (row["pvalue"] < SIGNIFICANCE or found.has_source):
         flag |= Flag.MISFIT
         result.curves["flag"][measured] |= Flag.MISFIT
         warn(
             "the pilot does not seem to match: the dispersion is far beyond what the loss can cause"
         )
-    elif row["pvalue"] < REJECTED:
+    elif found.is_filtered:
+        flag |= Flag.MISFIT
+        result.curves["flag"][measured] |= Flag.MISFIT
+        warn("the source or all receivers filter the sweep within its band; use pair= or fmin=")
+    elif row["pvalue"] < SIGNIFICANCE:
         flag |= Flag.MISFIT
         warn(
             "constant Q is rejected: either Q varies with frequency, the source or receiver "
             "filters the sweep (see pair=), or the pilot does not quite match"
+        )
+    elif found.has_source:
+        warn(
+            "the traces share a spectrum that the pilot lacks, as from coupling or the near "
+            "surface; Q allows for it, but the curves do so only with pair="
         )
     result.fit.update(
         row,

@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from anelastic.estimate.dispersion.gate import Gate, echoes
-from anelastic.estimate.dispersion.series import Fit, Series
-from anelastic.estimate.dispersion.smoothing import needed_terms, smooth_fit
-from anelastic.estimate.dispersion.spectrum import FEWEST_FREQUENCIES, Bins, CrossSpectrum
+from anelastic.methods.dispersion.gate import Gate, echoes
+from anelastic.methods.dispersion.series import Fit, Series
+from anelastic.methods.dispersion.smoothing import needed_terms, smooth_fit
+from anelastic.methods.dispersion.spectrum import FEWEST_FREQUENCIES, Bins, CrossSpectrum
 from anelastic.flags import Flag, Unmeasurable
 from anelastic.gather import Array
 
@@ -24,14 +24,16 @@ _STEEPEST = 0.35  # |d ln(velocity) / d ln f| of a rock with Q below 1
 class Response:
     """`triangle` times the coefficients of `series` gives the scores, which have unit variance.
 
-    `phase` scores the lag in radians, and `loss` the fall of amplitude in nepers. `lowest` is the
+    Their real part scores the loss in nepers, and their imaginary part the lag in radians.
+    `projector` gives the scores of any function from its values at `frequencies`. `lowest` is the
     response over the lowest frequencies alone, where they say more about zero frequency.
     """
 
     series: Series
     triangle: Array
-    phase: Array
-    loss: Array
+    scores: Array
+    frequencies: Array
+    projector: Array
     lowest: "Response | None" = None
 
     @property
@@ -56,17 +58,17 @@ class Response:
     @cached_property
     def cycles(self) -> Fit:
         """The lag in cycles."""
-        return smooth_fit(self.series, 2 * np.pi * self.triangle, self.phase)
+        return smooth_fit(self.series, 2 * np.pi * self.triangle, self.scores.imag)
 
     def cycles_given(self, constant: float, variance: float) -> Fit:
         """The same, once the constant is known to this variance."""
-        fit = smooth_fit(self.series, 2 * np.pi * self.triangle, self.phase, constant)
+        fit = smooth_fit(self.series, 2 * np.pi * self.triangle, self.scores.imag, constant)
         gain = self.cycles.gain
         return Fit(fit.values, fit.covariance + variance * np.outer(gain, gain))
 
     @cached_property
     def nepers(self) -> Fit:
-        return smooth_fit(self.series, self.triangle, self.loss)
+        return smooth_fit(self.series, self.triangle, self.scores.real)
 
     def log_spectrum(self, frequencies: Array) -> Array:
         terms = self.series.terms(frequencies)
@@ -74,7 +76,7 @@ class Response:
 
     def check_is_a_wave(self) -> None:
         """A pilot with another sweep rate leaves a chirp, which no rock could have made."""
-        fit = Fit.solve(self.triangle[:3, :3], self.phase[:3])
+        fit = Fit.solve(self.triangle[:3, :3], self.scores.imag[:3])
         change = (abs(fit.values[2]) - 3 * fit.errors[2]) / self.series.half_width
         group_lag = fit.values[1] + fit.values[2] / self.series.half_width
         if group_lag <= 0 or change > _STEEPEST * group_lag:
@@ -86,7 +88,7 @@ def respond(spectrum: CrossSpectrum, rough: Array, reference: Array | None = Non
     response = _refine(spectrum, rough, reference)
     # Sharp bends high in the band make the whole curve a poor guide to what lies below it.
     is_low = spectrum.frequencies < _LOW_PART * spectrum.frequencies[0]
-    is_unsure = response.constant[1] > _UNSURE and needed_terms(response.phase) > 3
+    is_unsure = response.constant[1] > _UNSURE and needed_terms(response.scores.imag) > 3
     if is_unsure and 2 * FEWEST_FREQUENCIES < is_low.sum() < 0.7 * len(is_low):
         with suppress(Unmeasurable):
             low_reference = None if reference is None else reference[is_low]
@@ -131,7 +133,11 @@ def _refine(spectrum: CrossSpectrum, rough: Array, reference: Array | None) -> R
             known = rough + np.clip(change, -1, 1).view(complex)[:, 0]
     if np.median(np.abs(known - rough)) > 0.9:
         raise Unmeasurable(Flag.NOT_CONVERGED)
-    return Response(series, gate.triangle, -scores[:, 1], -scores[:, 0])
+    projector = gate.basis.T @ gate.whitener
+    # Where noise lifts the fitted amplitude by u, it also lifts the weight by 2u.
+    lift = 2 * ((design @ np.linalg.inv(gate.triangle)[:, : sizes[0]]) ** 2).sum(axis=1)
+    scores = projector @ np.minimum(lift, 1) - scores @ [1, 1j]
+    return Response(series, gate.triangle, scores, bins.centres, projector)
 
 
 def between(

@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from anelastic.estimate.dispersion.curves import CURVE_COLUMNS, mean_curve
+from anelastic.methods.dispersion.curves import CURVE_COLUMNS, mean_curve
 from anelastic.gather import Array
 
 _Q = ("invq", "invq_err", "invq_amp", "invq_amp_err")
