@@ -12,10 +12,10 @@ import numpy as np
 
 from anelastic.cli.program import program
 from anelastic.cli.run import Run
-from anelastic.methods.dispersion.ridge import GaborOptions
 from anelastic.formats.gathers import GatherStream
 from anelastic.formats.rsf_header import Axis
 from anelastic.gather import check_below_nyquist
+from anelastic.methods.dispersion.ridge import GaborOptions
 from anelastic.options import Options, option
 from anelastic.spectra.gabor import Gabor
 

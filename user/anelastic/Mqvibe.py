@@ -16,10 +16,10 @@ import numpy as np
 from anelastic.cli.program import program
 from anelastic.cli.run import Run
 from anelastic.cli.vibroseis import Medium
-from anelastic.methods.dispersion.pilot import swept_band
 from anelastic.formats.model import read_model
 from anelastic.formats.pilot import read_pilot
 from anelastic.formats.rsf_header import Axis
+from anelastic.methods.dispersion.pilot import swept_band
 from anelastic.modeling.noise import NoiseOptions
 from anelastic.modeling.wavelets import Wavelet
 from anelastic.options import InputPath, option, required

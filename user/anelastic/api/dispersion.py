@@ -7,13 +7,13 @@ import numpy as np
 
 from anelastic.api.inputs import as_array, as_gather, is_file
 from anelastic.errors import InputError
+from anelastic.formats.pilot import read_pilot
+from anelastic.formats.rsf import RsfReader
+from anelastic.gather import Gather
 from anelastic.methods.dispersion.measure import measure
 from anelastic.methods.dispersion.options import DispersionOptions
 from anelastic.methods.dispersion.pilot import choose_pilot
 from anelastic.methods.dispersion.result import Dispersion
-from anelastic.formats.pilot import read_pilot
-from anelastic.formats.rsf import RsfReader
-from anelastic.gather import Gather
 from anelastic.modeling.sweeps import SweepOptions
 
 

@@ -10,13 +10,13 @@ import numpy as np
 from anelastic.cli.gathers import HalfOffsets
 from anelastic.cli.run import Run
 from anelastic.errors import InputError
-from anelastic.methods.dispersion.pilot import choose_pilot
 from anelastic.formats import trace_headers
 from anelastic.formats.gathers import GatherStream, check_is_tfile, is_shared, offset_factor
 from anelastic.formats.pilot import read_pilot
 from anelastic.formats.rsf_header import Axis
 from anelastic.formats.text_table import read_columns
 from anelastic.gather import Array, Gather
+from anelastic.methods.dispersion.pilot import choose_pilot
 from anelastic.modeling.sweeps import SweepOptions
 from anelastic.options import InputPath, option
 from anelastic.physics.dispersion import TabulatedLaw

@@ -5,14 +5,14 @@ from pathlib import Path
 import numpy as np
 from matplotlib.axes import Axes
 
+from anelastic.gather import Array, Gather
 from anelastic.methods.dispersion.laws import LAWS
-from anelastic.stats.misfit import SIGNIFICANCE
 from anelastic.methods.dispersion.pilot import Correlator
 from anelastic.methods.dispersion.result import Dispersion
-from anelastic.gather import Array, Gather
 from anelastic.physics.qlaw import velocity_factor
 from anelastic.plot.page import BLUE, GREY, ORANGE, RED, flag_lines, headline, page
 from anelastic.spectra.gabor import Gabor
+from anelastic.stats.misfit import SIGNIFICANCE
 
 _MOST_CURVES = 12
 

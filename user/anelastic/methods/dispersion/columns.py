@@ -3,14 +3,14 @@
 import numpy as np
 
 from anelastic.errors import warn
-from anelastic.methods.dispersion.inversion import QFit
-from anelastic.methods.dispersion.laws import LAWS
-from anelastic.stats.misfit import SIGNIFICANCE
+from anelastic.flags import Flag, judge, quality_factor
 from anelastic.methods.dispersion.curves import path_curves
 from anelastic.methods.dispersion.cycles import Constants
+from anelastic.methods.dispersion.inversion import QFit
+from anelastic.methods.dispersion.laws import LAWS
 from anelastic.methods.dispersion.response import Response
 from anelastic.methods.dispersion.result import Dispersion
-from anelastic.flags import Flag, judge, quality_factor
+from anelastic.stats.misfit import SIGNIFICANCE
 
 _NO_ROCK = 0.15  # a gap between the two values of 1/Q that no causal law leaves
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from anelastic.methods.dispersion.response import Response
 from anelastic.flags import Flag
 from anelastic.gather import Array
+from anelastic.methods.dispersion.response import Response
 
 VELOCITIES = ("vphase", "vphase_err", "vgroup", "vgroup_err")
 CURVE_COLUMNS = ("freq", *VELOCITIES, "loss", "loss_err", "dist", "trace", "flag")

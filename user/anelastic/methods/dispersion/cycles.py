@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from anelastic.methods.dispersion.response import Response
 from anelastic.gather import Array
+from anelastic.methods.dispersion.response import Response
 
 # How likely a rotation is before the data are seen: none, a quarter cycle, any other.
 _NONE, _QUARTER, _OTHER = 0.8, 0.08, 0.12

@@ -1,14 +1,15 @@
 """A first, rough spectrum of the direct arrival: its band, and its phase without a slipped cycle."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
+from anelastic.flags import Flag, Unmeasurable
+from anelastic.gather import Array
 from anelastic.methods.dispersion.pilot import Correlator
 from anelastic.methods.dispersion.series import Series
 from anelastic.methods.dispersion.spectrum import FEWEST_FREQUENCIES, Bins, CrossSpectrum, smooth
-from anelastic.flags import Flag, Unmeasurable
-from anelastic.gather import Array
 
 _BINS, _PASSES = 256, 4
 _NARROW, _WIDE = 2.0, 6.0  # smoothing, in bins: the first follows a chirp, the second a weak signal
@@ -16,23 +17,29 @@ _COHERENT = 5.0  # power of the smoothed spectrum over that of its noise
 _DETECTED = 40.0  # the same over the whole band; the best of many lags of noise stays below it
 
 
-def direct_arrival(correlate: Correlator, trace: Array) -> tuple[CrossSpectrum, Array]:
-    """As `_follow`, for the first strong arrival of a trace."""
+class Arrival(NamedTuple):
+    """`rough` is the log spectrum over `usable`, the part of `recorded` that stands above noise."""
+
+    usable: CrossSpectrum
+    rough: Array
+    recorded: CrossSpectrum
+
+
+def direct_arrival(correlate: Correlator, trace: Array) -> Arrival:
+    """The first strong arrival of a trace."""
     spectrum = correlate(trace)
     first, strongest = correlate.arrivals(spectrum)
-    usable, rough = _follow(correlate.recorded(spectrum, strongest), strongest)
+    usable, rough, _ = arrival = _follow(correlate.recorded(spectrum, strongest), strongest)
     if first < strongest:
         # Strong dispersion splits one arrival into peaks, which merge once it is undone.
         undo = np.exp(-1j * rough.imag - 2j * np.pi * usable.frequencies * strongest)
         if np.ptp(correlate.arrivals(replace(usable, cross=usable.cross * undo))) > 0:
             return _follow(correlate.recorded(spectrum, first), first, strongest)
-    return usable, rough
+    return arrival
 
 
-def _follow(
-    spectrum: CrossSpectrum, lag: float, stronger: float | None = None
-) -> tuple[CrossSpectrum, Array]:
-    """The usable part of `spectrum`, and the log of the arrival's spectrum there.
+def _follow(spectrum: CrossSpectrum, lag: float, stronger: float | None = None) -> Arrival:
+    """The arrival near `lag`, as far in frequency as it can be followed.
 
     Each pass divides by what is known so far. That compresses and whitens the arrival, so the
     next pass can follow it further into the noise. `stronger` is the lag of an arrival that would
@@ -71,7 +78,7 @@ def _follow(
     trim = min(_WIDE, len(band) / 8)
     low = centres[0] + reach * (trim if band[0] > 0 else -1)
     usable = whole.within(low, centres[-1] - reach * (trim if band[-1] + 1 < len(left) else -1))
-    return usable, np.interp(usable.frequencies, spectrum.frequencies, known)
+    return Arrival(usable, np.interp(usable.frequencies, spectrum.frequencies, known), whole)
 
 
 def _muted(spectrum: CrossSpectrum, lag: float, gap: float) -> CrossSpectrum:

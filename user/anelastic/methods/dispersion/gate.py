@@ -8,8 +8,8 @@ and the random noise at each frequency, are estimated from what a smooth curve l
 
 import numpy as np
 
-from anelastic.methods.dispersion.spectrum import smooth
 from anelastic.gather import Array
+from anelastic.methods.dispersion.spectrum import smooth
 from anelastic.physics.qlaw import velocity_factor
 
 _NEW_ARRIVAL = 5.0  # power at a lag over what is expected there
@@ -32,6 +32,9 @@ class Gate:
         others = np.hstack([lags, overtones])
         self._terms = terms
         count = len(terms)
+        self._width = max(count / 11, 6)
+        # How many values the noise at one frequency rests on, after its repeated smoothing.
+        self.freedom = 3 * self._width
         beside = np.eye(count, k=1) + np.eye(count, k=-1)
         self._correlation = np.eye(count) + overlap * beside
         self._ripples = np.hstack([others.real, others.imag])
@@ -56,11 +59,15 @@ class Gate:
             is_new = excess > max(_NEW_ARRIVAL, 0.8 * excess.max())
             self._arrivals = self._arrivals * np.minimum(excess, 3) + is_new * excess / expected
             self._arrivals = np.minimum(self._arrivals, 3)
-        width = max(len(residuals) / 11, 6)
+        width = self._width
         found = smooth(self._noise * ((unexplained.T @ left) ** 2).mean(axis=1), width)
         expected = smooth(self._noise * (unexplained**2).sum(axis=0), width)
         self._noise = np.maximum(self._noise * found / expected, _FLOOR)
         self._factor()
+
+    def rescale(self, change: Array) -> None:
+        """The noise adds to the spectrum, so in its log it falls as the signal rises by `change`."""
+        self._noise = np.maximum(self._noise * np.exp(-2 * change), _FLOOR)
 
     def _factor(self) -> None:
         from scipy.linalg.lapack import dtrtri  # five times as fast as a general inverse
@@ -74,6 +81,7 @@ class Gate:
         self.basis, self.triangle = np.linalg.qr(self.whitener @ self._terms)
         signs = np.sign(np.diag(self.triangle))
         self.basis, self.triangle = self.basis * signs, self.triangle * signs[:, None]
+        self.projector = self.basis.T @ self.whitener
 
 
 def echoes(frequencies: Array, invq: float) -> Array:

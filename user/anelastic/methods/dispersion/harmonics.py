@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from anelastic.methods.dispersion.spectrum import smooth
 from anelastic.gather import Array
+from anelastic.methods.dispersion.spectrum import smooth
 from anelastic.spectra.fourier import fast_length
 
 _ORDERS = (2, 3, 4, 5)

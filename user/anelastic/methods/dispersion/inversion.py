@@ -17,7 +17,7 @@ from anelastic.methods.dispersion.options import DispersionOptions
 from anelastic.methods.dispersion.response import Response
 from anelastic.stats.fields import matern
 from anelastic.stats.linear import Term, fit_linear
-from anelastic.stats.misfit import SIGNIFICANCE, Misfit
+from anelastic.stats.misfit import SIGNIFICANCE
 
 _SHAPES, _MOST_GROUPS = 4, 10
 # The priors; docs/dispersion.md gives the reasons.
@@ -65,7 +65,7 @@ def fit_constant_q(
     # That rock has one Q for both is evidence of a nuisance, though it binds neither estimate.
     likely = [_reweighed(*each) for each in zip(terms, together.chances, strict=True)]
     apart = fit_linear(sums.data, sums.design, sums.noise, likely)
-    row = {"pvalue": sums.test(terms[:2]).pvalue}
+    row = {"pvalue": sums.test(terms[:2])}
     shifts = sums.shifts(apart.predicted[0])
     for index, name in enumerate(("invq_amp", "invq")):
         row[name], row[f"{name}_err"] = apart.values[index], apart.errors[index]
@@ -90,7 +90,9 @@ def _each_path(
         )
         noise = np.eye(size), [Term.sized(np.eye(size), *_EXCESS)]
         losses.append(fit_linear(scores.real, np.c_[constant, change.real], *noise))
-        lags.append(fit_linear(scores.imag, np.c_[2 * np.pi * constant, wave.imag, change.imag], *noise))
+        lags.append(
+            fit_linear(scores.imag, np.c_[2 * np.pi * constant, wave.imag, change.imag], *noise)
+        )
     values, covariance = np.array([e.values for e in lags]), np.array([e.covariance for e in lags])
     constants = settle(values[:, 0], np.sqrt(covariance[:, 0, 0]), stated)
     follows = covariance[:, 0] / covariance[:, :1, 0] * ~constants.in_doubt[:, None]
@@ -129,11 +131,11 @@ class _Sums:
         self._responses, self._linear = responses, linear
         self._has_lever = not options.pair and np.ptp(distances) > 0
         self._band = min(e.series.low for e in responses), max(e.series.high for e in responses)
-        cycle = np.zeros(linear.scores.shape, complex)
+        cycle = np.zeros_like(linear.scores)
         cycle[:, 0] = [2j * np.pi * each.triangle[0, 0] for each in responses]
         variances = np.where(constants.in_doubt, _FREE, constants.variances)
         trust = 1 / np.sqrt(1 + variances * cycle[:, 0].imag ** 2)
-        self._probes = np.zeros((len(responses), 2, _SHAPES, cycle.shape[1]), complex)
+        self._probes = np.zeros((len(responses), 2, _SHAPES, len(cycle[0])), complex)
         for path, each in enumerate(responses):
             size, triangle = each.series.size, each.triangle
             wave, change = linear.wave[path, :size], linear.change[path, :size]
@@ -179,8 +181,12 @@ class _Sums:
         own.append(Term.sized(unit, _EXCESS[0][1:]))
         return [_one_of(shared, unit, 1), _one_of(own, unit, 3)]
 
-    def test(self, nuisances: list[Term]) -> Misfit:
-        """Wald's test that loss and lag have one 1/Q, with no slope or curvature in ln f."""
+    def test(self, nuisances: list[Term]) -> float:
+        """The p-value of one 1/Q for loss and lag, with no slope or curvature in ln f.
+
+        The test is Wald's, against F rather than χ², since the noise is estimated too.
+        """
+        from scipy.special import fdtrc
 
         def drifts(frequencies: Array) -> Array:
             logs = np.log(frequencies / np.sqrt(np.prod(self._band)))[:, None]
@@ -194,10 +200,11 @@ class _Sums:
         contrasts = np.eye(6)[1:] - np.outer([1, 0, 0, 0, 0], np.eye(6)[0])
         # The constant-Q laws differ among themselves by about this much, which is no evidence.
         invq = abs(self._linear.invq[0])
-        leeway = invq * (0.01 + invq / np.pi)
+        leeway = invq * (0.02 + 2 * invq / np.pi)
         departures = contrasts @ fit.values
         covariance = contrasts @ fit.covariance @ contrasts.T + leeway**2 * np.eye(5)
-        return Misfit(float(departures @ np.linalg.solve(covariance, departures)), 5)
+        squares = departures @ np.linalg.solve(covariance, departures)
+        return float(fdtrc(5, sum(each.freedom for each in self._responses), squares / 5))
 
     def shifts(self, sums: Array) -> Array:
         """What these sums would add to each path's 1/Q, from the loss and from the lag."""

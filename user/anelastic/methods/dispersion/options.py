@@ -6,8 +6,8 @@ from typing import Literal
 import numpy as np
 
 from anelastic.errors import InputError
-from anelastic.methods.dispersion.ridge import GaborOptions
 from anelastic.gather import Array
+from anelastic.methods.dispersion.ridge import GaborOptions, Pick
 from anelastic.options import option
 
 _MOST_ROWS = 10**4
@@ -17,6 +17,9 @@ _MOST_ROWS = 10**4
 class DispersionOptions(GaborOptions):
     method: Literal["phase", "maxima", "first"] = option(
         "phase", "maxima and first pick a Gabor ridge, as the paper does, and have its bias"
+    )
+    recipe: Literal["default", "paper"] = option(
+        "default", "paper gives Innanen's ridge picks and equation 9, with their bias"
     )
     fmin: float | None = option(None, "lowest frequency; default: the pilot's", "Hz", at_least=0)
     fmax: float | None = option(None, "highest frequency; default: the pilot's", "Hz", above=0)
@@ -55,11 +58,18 @@ class DispersionOptions(GaborOptions):
         """The lag in cycles that is not travel, up to whole ones, where it is known."""
         return None if self.phase is None else 0.0 if self.pair else -self.phase / 360
 
+    @property
+    def pick(self) -> Pick | None:
+        """How the Gabor ridge is picked, where the paper's steps are asked for."""
+        if self.method == "phase":
+            return "maxima" if self.recipe == "paper" else None
+        return self.method
+
     def check(self) -> None:
         if self.fmin is not None and self.fmax is not None and self.fmin >= self.fmax:
             raise InputError(f"fmin={self.fmin:g} must be below fmax={self.fmax:g}")
-        if self.pair and self.method != "phase":
-            raise InputError("pair= needs method=phase")
+        if self.pair and self.pick:
+            raise InputError("pair= needs method=phase, and no recipe=paper")
 
     def frequencies(self, low: float, high: float) -> Array:
         """Those of the result: the multiples of the step within a band."""

@@ -5,11 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from anelastic.errors import InputError
-from anelastic.methods.dispersion.harmonics import harmonics
-from anelastic.methods.dispersion.hum import without_hum
-from anelastic.methods.dispersion.spectrum import FEWEST_FREQUENCIES, CrossSpectrum, smooth
 from anelastic.flags import Flag, Unmeasurable
 from anelastic.gather import Array, Gather, check_below_nyquist
+from anelastic.methods.dispersion.harmonics import harmonics
+from anelastic.methods.dispersion.spectrum import FEWEST_FREQUENCIES, CrossSpectrum, smooth
 from anelastic.modeling.sweeps import SweepOptions, sweep
 from anelastic.spectra.fourier import fast_length
 
@@ -52,7 +51,8 @@ def swept_band(pilot: Gather) -> tuple[float, float]:
 class Correlator:
     """Correlates the traces of `record` with a pilot, each on its own time axis.
 
-    `remarks` gathers warnings, which matter only if the pilot turns out to match.
+    `remarks` gathers warnings, which matter only if the pilot turns out to match. A pilot that
+    `is_pulse` has been correlated along with its record, and matches nothing.
     """
 
     def __init__(
@@ -75,19 +75,15 @@ class Correlator:
         self._frequencies = frequencies[self._kept]
         self._spectrum = self._transform(self._samples)
         self._overtones = np.array([self._transform(each) for each in harmonics(self._samples)])
-        if np.abs(np.fft.ifft(np.abs(self._spectrum))).max() < _COMPRESSION * np.abs(
-            np.fft.ifft(self._spectrum)
-        ).max():
-            raise InputError(
-                "the pilot is a pulse, not a sweep: the record is already correlated; give the "
-                "raw traces"
-            )
+        whole = np.fft.rfft(self._samples, fast_length(2 * len(self._samples)))
+        compressed, sent = np.abs(np.fft.ifft([np.abs(whole), whole], 4 * len(whole))).max(axis=1)
+        self.is_pulse = bool(compressed < _COMPRESSION * sent)
         energy = self._samples**2 / (self._samples @ self._samples)
         self._middle_lag = (record.start + record.end) / 2 - energy @ pilot.times
 
     def __call__(self, trace: Array) -> CrossSpectrum:
-        spectrum, is_clean = without_hum(_without_offset(trace), self._length, self._kept)
-        weight = self._spectrum.conj() * np.where(is_clean, 1, 1e-6)
+        spectrum = np.fft.rfft(_without_offset(trace), self._length)[self._kept]
+        weight = self._spectrum.conj()
         power = (self._spectrum * weight).real
         return CrossSpectrum(self._frequencies, spectrum * weight, power, self._overtones * weight)
 
@@ -95,7 +91,7 @@ class Correlator:
         """The lags of the first strong arrival and of the strongest, most often the same."""
         lags, envelope = self.envelope(spectrum)
         top = int(envelope.argmax())
-        if lags[top] <= 0:
+        if lags[top] <= 0 or self.is_pulse:
             raise Unmeasurable(Flag.NO_EVENT)
         if lags[top] > _LATEST:
             self.remarks.add(
@@ -137,7 +133,9 @@ class Correlator:
         """Whether correlation spreads this trace out, where it should compress it."""
         spectrum = self(trace)
         undone = replace(spectrum, cross=spectrum.cross * np.exp(1j * np.angle(self._spectrum)))
-        return bool(self.envelope(undone)[1].max() > 2 * self.envelope(spectrum)[1].max())
+        return bool(
+            self.envelope(undone)[1].max() > _COMPRESSION * self.envelope(spectrum)[1].max()
+        )
 
     def _choose_band(
         self, record: Gather, fmin: float | None, fmax: float | None

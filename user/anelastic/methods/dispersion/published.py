@@ -3,6 +3,8 @@
 import numpy as np
 
 from anelastic.errors import warn
+from anelastic.flags import Flag, judge, quality_factor
+from anelastic.gather import Array, Gather
 from anelastic.methods.dispersion.options import DispersionOptions
 from anelastic.methods.dispersion.result import Dispersion
 from anelastic.methods.dispersion.ridge import (
@@ -12,8 +14,6 @@ from anelastic.methods.dispersion.ridge import (
     pick_ridge,
     resample,
 )
-from anelastic.flags import Flag, judge, quality_factor
-from anelastic.gather import Array, Gather
 from anelastic.spectra.gabor import Gabor
 
 

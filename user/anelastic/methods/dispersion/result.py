@@ -6,8 +6,9 @@ from typing import Self
 
 import numpy as np
 
-from anelastic.methods.dispersion.curves import CURVE_COLUMNS, mean_curve
+from anelastic.flags import Flag
 from anelastic.gather import Array
+from anelastic.methods.dispersion.curves import CURVE_COLUMNS, mean_curve
 
 _Q = ("invq", "invq_err", "invq_amp", "invq_amp_err")
 PATH_COLUMNS = (
@@ -35,14 +36,16 @@ class Dispersion:
 
     @classmethod
     def blank(cls, traces: Array, distances: Array, frequencies: Array) -> Self:
-        """All NaN, to be filled in."""
+        """All NaN and flagged, to be filled in."""
         shape = len(traces), len(frequencies)
         curves = {name: np.full(shape, np.nan) for name in CURVE_COLUMNS}
         paths = {name: np.full(len(traces), np.nan) for name in PATH_COLUMNS}
-        curves["freq"][:], curves["flag"] = frequencies, np.zeros(shape, int)
+        curves["freq"][:], curves["flag"] = frequencies, np.full(shape, Flag.NO_DATA)
         curves["trace"][:], curves["dist"][:] = traces[:, None], distances[:, None]
-        paths |= {"trace": traces, "dist": distances, "flag": np.zeros(len(traces), int)}
-        return cls(curves, paths, dict.fromkeys(FIT_COLUMNS, np.nan) | {"count": 0, "flag": 0})
+        paths |= {"trace": traces, "dist": distances, "flag": np.full(len(traces), Flag.NO_DATA)}
+        return cls(
+            curves, paths, dict.fromkeys(FIT_COLUMNS, np.nan) | {"count": 0, "flag": Flag.NO_DATA}
+        )
 
     @cached_property
     def mean(self) -> dict[str, Array]:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from anelastic.methods.dispersion.series import Fit, Series
 from anelastic.gather import Array
+from anelastic.methods.dispersion.series import Fit, Series
 
 _PENALTY = 7.0  # the fall in χ² that a further term must earn
 # Sizes of the relaxations against the dispersion of the whole band; those above 1 are unlikely.
@@ -11,9 +11,9 @@ _SIZES = np.geomspace(0.01, 100, 9)
 _LEAST_DISPERSION, _STRONGEST = 0.002, 0.3  # shares of the traveltime
 
 
-def needed_terms(scores: Array) -> int:
-    """How many terms the data ask for, at least three; `scores` are theirs once orthonormal."""
-    return 3 + int(np.argmax(np.cumsum([0, *(scores[3:] ** 2 - _PENALTY)])))
+def needed_terms(scores: Array, least: int) -> int:
+    """How many terms the data ask for; `scores` are theirs once orthonormal."""
+    return least + int(np.argmax(np.cumsum([0, *(scores[least:] ** 2 - _PENALTY)])))
 
 
 def smooth_fit(
