@@ -77,6 +77,11 @@ def shared_power(first: Array, second: Array) -> Array:
     return (sums[:, ::2] + sums[:, 1::2]).astype(float)
 
 
+def unevenness(values: Array, used: Array, mix: Array) -> Array:
+    """Half the weighted sum of squared differences between neighbours. Unused values must be zero."""
+    return (values**2 * (used @ mix) - values * (values @ mix)).sum(axis=1).clip(0)
+
+
 def align(windows: Windows, mix: Array, period: float, moveouts: Array | None = None) -> Alignment:
     """`mix` says which traces should match, as `neighbours` does. `moveouts`, of shape (window,
     trace) and in seconds, are those that were taken out and may each be off by a factor.
@@ -109,7 +114,7 @@ def align(windows: Windows, mix: Array, period: float, moveouts: Array | None = 
             shifts += turn[:, None] * moveouts * used
         statics, polarity = statics + step, polarity * flips
         # Only what differs between neighbours spoils a stack.
-        uneven = ((shifts**2 * near - shifts * (shifts @ mix)).sum(axis=1) / pairs[:, 0]).clip(0)
+        uneven = unevenness(shifts, used, mix) / pairs[:, 0]
         information = (weight * signal).sum(axis=1)
         spectra = spectra * delays(-shifts, frequencies)
         if (flips < 0).any():
@@ -151,8 +156,8 @@ def _steering(
     """A Gauss-Newton step in each window's share of its moveout."""
     omega = (2 * np.pi * frequencies).astype(np.float32)
     moveouts = moveouts * used
-    leverage = (moveouts**2 * (used @ mix) - moveouts * (moveouts @ mix)).sum(axis=1)
+    leverage = unevenness(moveouts, used, mix)
     slope = -((products @ omega).imag * moveouts).sum(axis=1)
     prior = 1 / _MOVEOUT_ERROR**2
-    step = (slope - prior * stretch) / (information @ omega**2 * leverage.clip(0) + prior)
+    step = (slope - prior * stretch) / (information @ omega**2 * leverage + prior)
     return np.clip(step, -_MOVEOUT_ERROR, _MOVEOUT_ERROR)

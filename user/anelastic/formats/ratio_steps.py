@@ -90,7 +90,7 @@ def write_surfaces(
 def read_surfaces(reader: RsfReader) -> Iterator[Estimate]:
     def restored(arrays: dict[str, Array], notes: Mapping[str, float]) -> Estimate:
         result = _estimate(arrays, notes, reader.source)
-        if not arrays:
+        if "weights" not in arrays:
             return result
         is_plain = notes.get("is_plain", np.isin(arrays["weights"], (0, 1)).all())
         values = _restored(arrays, _SURFACE) | {
@@ -115,7 +115,7 @@ def _packed(
     layout: Layout, shape: tuple[int, int], arrays: Mapping[str, Any], result: Estimate
 ) -> Array:
     planes = dict(arrays)
-    if arrays and (background := result.background):
+    if background := result.background:
         train = background.train
         # A noise of −1 marks a cell that is not used, since other programs choke on infinities.
         noise = np.where(np.isfinite(train.noise), train.noise.clip(0), -1)

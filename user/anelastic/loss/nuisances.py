@@ -12,14 +12,17 @@ from anelastic.gather import Array
 from anelastic.loss.pairs import Surface, row_influence, row_means, solve
 from anelastic.spectra.windows import noise_correlation
 from anelastic.stats.linear import Term, fit_linear
-from anelastic.stats.misfit import SIGNIFICANCE, Misfit
+from anelastic.stats.misfit import Misfit
 
 _MOST_SHAPES = 7
 # The priors: sizes, and their odds. docs/model.md gives the reasons.
 # Of the interference that the rows show, the share that does not average out between them.
 _SHARED = (1, 0.4, 0.1), (4, 1, 1)
-# The rms of reflections within a period of an arrival, over the arrival's own size.
-_BED_CHANCE, _BED_REACHES, _BED_SIZES = 0.1, (0.25, 0.5, 1), (0.03, 0.1, 0.3, 1)
+# Reflections close to an arrival: the chance of any, where the ratio shows nothing and where all rows
+# show the same ripple; how far away they lie, in periods; and their rms over the arrival's size.
+_BED_CHANCE, _BED_REACHES, _BED_SIZES = (0.05, 0.9), (0.35, 1), (0.03, 0.1, 0.3, 1)
+# Beds of a tenth of the arrival or more are flagged at this posterior probability.
+_BED_FLAGGED = 0.3
 # The exponent γ = Δ(1/Q)/(2πR) that a contrast of Q gives a reflection coefficient.
 _CONTRAST = 0.04
 # The odds of true waves; of rays, which lack the phase that AVO gives a curved front; and of data
@@ -33,7 +36,8 @@ class PulseLoss:
     """from_noise: the part of the error that another recording would not repeat.
 
     gamma: the exponent of the contrasts of Q. has_thin_bed: a close reflection of a tenth of the
-    arrival or more is all but certain.
+    arrival or more is likely. incoherent_error: the error that the two windows would give if they
+    shared no pulse, which is what a train makes of them.
     """
 
     invq: float
@@ -42,6 +46,7 @@ class PulseLoss:
     gamma: float
     has_thin_bed: bool
     misfit: Misfit
+    incoherent_error: float
 
 
 def fit_surface(surface: Surface, weights: Array, use_phase: bool = True) -> PulseLoss:
@@ -56,17 +61,14 @@ def fit_surface(surface: Surface, weights: Array, use_phase: bool = True) -> Pul
             (weights * (residuals**2 - surface.noise)).sum() / weights.sum(), 1e-8
         )
     noise = shapes.from_noise()
-    period = weights.sum() / (weights * seen).sum()
-    lags = (np.arange(16) + 0.5) / 16
-    waves = np.exp(2j * np.pi * period * lags[:, None] * seen.mean(axis=0))[:, None]
-    columns = shapes.of(np.concatenate([waves, waves.conj()]) * np.ones((len(seen), 1)))
-    near = [columns[np.tile(lags < reach, 2)] for reach in _BED_REACHES]
-    covariances = [size**2 * each.T @ each / len(each) for size in _BED_SIZES for each in near]
-    beds = Term(
-        np.array([0 * noise, *covariances]),
-        np.r_[1 - _BED_CHANCE, np.full(len(covariances), _BED_CHANCE / len(covariances))],
-    )
-    terms = [Term.sized(shapes.from_interference(texture), *_SHARED), beds]
+    interference = shapes.from_interference(texture, surface.coherence)
+    # A train's own reflections are the same on all rows, and include the close ones.
+    pulse = surface.coherence**2
+    shared = Term.sized(interference, 1 - (1 - np.array(_SHARED[0])) * pulse, _SHARED[1])
+    common = row_means(residuals.T, weights.T).T
+    alike = (weights * common**2).sum() / (weights * residuals**2).sum().clip(1e-300)
+    is_seen = alike**2 * pulse**4 * interference[0, 0] / (interference[0, 0] + noise[0, 0])
+    terms = [shared, _thin_beds(shapes, seen, weights, np.interp(is_seen, (0, 1), _BED_CHANCE))]
     phase = _residual_phase(surface, weights, slope) if use_phase else 0
     data, design = shapes.of(
         np.array([residuals + 1j * phase, -surface.exposure - 1j * surface.dispersion])
@@ -90,9 +92,27 @@ def fit_surface(surface: Surface, weights: Array, use_phase: bool = True) -> Pul
         float(np.hypot(fit.errors[0], slope**2 / np.pi)),
         float(fit.errors_from(noise)[0]),
         float(gamma),
-        bool(fit.chances[1][1 + len(_BED_REACHES) :].sum() > 1 - SIGNIFICANCE),
+        bool(fit.chances[1][1 + 2 * len(_BED_REACHES) :].sum() > _BED_FLAGGED),
         fit.misfit,
+        float(
+            np.sqrt(noise[0, 0] + shapes.from_interference(0.5 + 0 * texture, 0)[0, 0])
+            / abs(design[0])
+        ),
     )
+
+
+def _thin_beds(shapes: "_Shapes", seen: Array, weights: Array, chance: float) -> Term:
+    """Reflections at unknown lags around an arrival: none, or each size within each reach."""
+    lags = (np.arange(16) + 0.5) / 16
+    cycles = seen.mean(axis=0) * weights.sum() / (weights * seen).sum()
+    waves = np.exp(-2j * np.pi * lags[:, None, None] * cycles) * np.ones((len(seen), 1))
+    after, before = shapes.of(waves), shapes.of(waves.conj())
+    near = [np.vstack([after[lags < reach], before[lags < reach]]) for reach in _BED_REACHES]
+    # Ghosts and multiples only follow.
+    near += [after[lags < reach] for reach in _BED_REACHES]
+    covariances = [size**2 * each.T @ each / len(each) for size in _BED_SIZES for each in near]
+    odds = np.r_[1 - chance, np.full(len(covariances), chance / len(covariances))]
+    return Term(np.array([0 * covariances[0], *covariances]), odds)
 
 
 @dataclass(frozen=True)
@@ -170,9 +190,8 @@ class _Shapes:
             blocks.append(np.tensordot(spread, gains, ((1, 2), (1, 2))))
         return self._joined(blocks)
 
-    def from_interference(self, texture: Array) -> Array:
+    def from_interference(self, texture: Array, pulse: float) -> Array:
         # Two spectra that share no pulse are tied across frequency only through their power.
-        pulse = self._coherence
         across = (2 * pulse * self._across + (1 - pulse) * self._across**2) / (1 + pulse)
         gains = [probes.sum(axis=1) * np.sqrt(texture) for probes in self._probes]
         return self._joined([each @ across @ each.T for each in gains])

@@ -32,40 +32,45 @@ _DETECTED = 3.0
 _LAGS = np.linspace(-0.5, 0.5, 17)
 # Interference 80 dB below the pulse is the least that is assumed.
 _LEAST_INTERFERENCE = 1e-8
-_MOST_STEPS = 30
-# The iteration ends with a step of this share of the error; the result is linear about it.
-_SETTLED = 0.2
+_MOST_STEPS = 12
+# The result is linear about the last trial. That holds for a step of this share of the error, or
+# of a tilt of `_LINEAR` nepers across the band.
+_SETTLED, _LINEAR = 0.2, 0.05
+# z saturates, so no step tilts the band by more nepers than this.
+_STRIDE = 4.0
+# How far 1/Q is expected to change with the angle, before the data are seen.
+_DRIFT = 0.005
 
 
 def measure_surface(pairs: Pairs, options: RatioOptions, one_q: bool = True) -> Surface:
-    """With `one_q` the trial loss is one 1/Q times the delays; without, each row has its own."""
+    """With `one_q` the trial loss is that of one layer; without, each row has its own."""
     options.check_sampling(pairs.dt)
     spectra = _Spectra(pairs, options)
     count = len(pairs.delays)
     # What the rows share does not average out, and so weighs as much as all their noise.
     sharing = count**2 / pairs.row_correlation.sum() if one_q else 1.0
-    tstar, lags, cells = np.zeros(count), np.zeros(count), None
+    tstar, lags, last, pace, cells = np.zeros(count), np.zeros(count), 0.0, np.ones(count), None
     for step in range(_MOST_STEPS):
-        cells = spectra.compare(tstar, lags, cells, sharing, options.weight == "uniform")
-        lags = lags + cells.lags
-        influence, leverage = row_influence(cells.seen, cells.weights)
+        cells = spectra.compare(tstar, lags, cells, sharing)
+        influence, leverage = row_influence(cells.seen, cells.weights / spectra.ties)
         change = (influence * cells.amplitude).sum(axis=1)
+        sigmas = np.abs(change) * np.sqrt(leverage)
         if one_q:
-            leverage = leverage * pairs.delays
-            change = pairs.delays * (leverage @ change) / (leverage @ pairs.delays + 1e-300)
-        # No step tilts the band by more than the arrivals could show.
-        tilt = np.pi * change * np.ptp(cells.seen[cells.weights.any(axis=0)])
-        small = np.maximum(np.abs(change) * np.sqrt(np.abs(leverage)) - _SETTLED, 0) * np.abs(tilt)
-        if (
-            step > 1
-            and (np.median(small) == 0 or np.abs(tilt).max() < 0.01)
-            and np.median(np.abs(tilt)) < 0.1
-        ):
+            change = _as_one_layer(tstar + change, leverage, pairs.delays, sharing) - tstar
+            sigmas = np.sqrt(leverage @ change**2)
+        width = np.sqrt(12 * np.cov(cells.seen, aweights=cells.weights.sum(axis=0), bias=True))
+        tilt = np.pi * width * (np.abs(change).max() if one_q else np.abs(change))
+        unsettled = np.minimum(sigmas, tilt / _LINEAR)
+        if step == _MOST_STEPS - 1 or (step > 1 and np.max(unsettled) < _SETTLED):
             break
-        tstar = tstar + change * (1 if step < 6 else 0.5)
-        if not options.debias and step:
-            break
-    else:
+        # The weights move with the trial, and notches can make the steps swing.
+        pace = np.where((change * last < 0) & (step > 2), pace / 2, pace)
+        tstar, lags, last = (
+            tstar + pace * change / np.maximum(tilt / _STRIDE, 1),
+            lags + cells.lags,
+            change,
+        )
+    if np.median(unsettled) > 1:
         raise Unmeasurable(Flag.NOT_CONVERGED)
 
     rate = loss_rate(cells.seen, spectra.pivot)
@@ -95,16 +100,29 @@ def measure_surface(pairs: Pairs, options: RatioOptions, one_q: bool = True) -> 
     )
 
 
+def _as_one_layer(tstar: Array, leverage: Array, delays: Array, sharing: float) -> Array:
+    """The nearest t* that a layer gives whose 1/Q drifts evenly with the length of the path."""
+    weights = leverage * delays**2 + 1e-300
+    drift = delays - np.average(delays, weights=weights)
+    drift *= delays / (np.abs(drift).max() + 1e-6 * np.abs(delays).max() + 1e-300)
+    invq = (leverage * delays) @ tstar / weights.sum()
+    slope = (leverage * drift) @ tstar / (leverage @ drift**2 + sharing / _DRIFT**2)
+    return invq * delays + slope * drift
+
+
 @dataclass(frozen=True)
 class _Cells:
-    """amplitude and phase are z and ψ. log_gain is complex; lags are what each row still lacks."""
+    """amplitude and phase are z and ψ. log_gain is complex. lags: what each row still lacks.
+
+    shape: the signal's smooth power over each row's level.
+    """
 
     amplitude: Array
     phase: Array
     log_gain: Array
     lags: Array
     seen: Array
-    signal: Array
+    shape: Array
     weights: Array
     noise: Array
     texture: Array
@@ -122,6 +140,7 @@ class _Spectra:
         self._dominant = dominant_frequency(segments[..., middle - half : middle + half + 1], dt)
         self.pivot = self._dominant if options.dispersion else None
         self.frequencies = frequencies = _frequencies(self._dominant, dt, options)
+        self._is_uniform = options.weight == "uniform"
         self._is_limited = options.fmin is not None and options.fmax is not None
         tapers = window.tapers(frequencies, dt)
         self.durations = window.durations(frequencies, dt)
@@ -145,7 +164,7 @@ class _Spectra:
         # Near zero frequency a window sees the negative frequencies too, which the model lacks.
         self._unmirrored = 1 - np.exp(-(frequencies**2) / (4 * self._blur))
         self._unmirrored = self._unmirrored**4
-        self._ties = self._correlation.sum(axis=0)
+        self.ties = self._correlation.sum(axis=0)
         self._rows = len(scales[0]) ** 2 / pairs.row_correlation.sum()
         self._noise_tilt = np.gradient(np.log(self._noise[0].mean(axis=0)), frequencies)
         self._lag_kernel = delays(-_LAGS / self._dominant, frequencies).T.astype(complex)
@@ -156,31 +175,28 @@ class _Spectra:
         reference, target = np.log(np.abs(self._recorded) + 1e-30)
         return target - reference + self._log_scale + 0j
 
-    def compare(
-        self, tstar: Array, lags: Array, last: _Cells | None, sharing: float, is_uniform: bool
-    ) -> _Cells:
+    def compare(self, tstar: Array, lags: Array, last: _Cells | None, sharing: float) -> _Cells:
         """The target against the reference after a loss and a delay a row. `last` gives the weights."""
         reference, hiss = self._after(tstar, lags)
         target, noise = self._recorded[1], self._noise[1]
         lossy, late = np.abs(reference) ** 2 - hiss, np.abs(target) ** 2 - noise
-        if last is None:
-            trust = np.ones_like(late)
-        else:
-            trust = last.weights / last.signal + 1e-6 * last.weights.max() / last.signal.max(
-                axis=1, keepdims=True
-            )
+        # Each row's gain is the one that leaves z no mean.
+        trust = np.ones_like(late)
+        if last is not None:
+            trust = last.weights / last.shape + 1e-6 * last.weights.max() / last.shape.max()
         early_level, level = (
             np.maximum(row_means(power, trust), 0.1 * row_means(each, trust))
             for power, each in ((lossy, hiss), (late, noise))
         )
         gain = level / early_level
         lossy, hiss = gain * lossy, gain * hiss
-        signal, taper = self._signal(np.array([lossy, late]), np.array([hiss, noise]), level, last)
+        shape, taper = self._signal(np.array([lossy, late]), np.array([hiss, noise]), level, last)
+        signal = level * shape
 
         cross = np.sqrt(gain) * target * reference.conj() / signal
         shares = hiss / signal, noise / signal
         from_noise = (shares[0] + shares[1]) / 2 + (shares[0] ** 2 + shares[1] ** 2) / 4
-        weak = (signal[0].max() / signal[0]).clip(max=1e12)
+        weak = (shape.max() / shape).clip(max=1e12)
         shapes = np.array(
             [
                 np.ones_like(weak),
@@ -207,16 +223,16 @@ class _Spectra:
         shared = row_means(amplitude.T, weights.T)[:, 0]
         blunting = row_means(shared * (shared @ self._smoother), weights.sum(axis=0))
         amplitude = amplitude / (1 - min(blunting[0], 1 / 3))
-        if is_uniform:
+        if self._is_uniform:
             weights = np.ones_like(weights) * (True if self._is_limited else taper > 0.5)
         if np.count_nonzero(weights.any(axis=0)) < FEWEST_FREQUENCIES:
             raise Unmeasurable(Flag.NO_BAND)
         # On a slope, a window sees a frequency on its stronger side.
-        seen = self.frequencies + self._blur * np.gradient(np.log(signal[0]), self.frequencies)
+        seen = self.frequencies + self._blur * np.gradient(np.log(shape), self.frequencies)
         log_gain = 0.5 * np.log(gain) + self._log_scale + 1j * rotation
         seen = np.maximum(seen, self.frequencies / 2 + 1e-3 * self._dominant)
         return _Cells(
-            amplitude, cross.imag, log_gain, more, seen, signal, weights, from_noise, texture
+            amplitude, cross.imag, log_gain, more, seen, shape, weights, from_noise, texture
         )
 
     def _after(self, tstar: Array, lags: Array) -> tuple[Array, Array]:
@@ -240,12 +256,12 @@ class _Spectra:
         self, powers: Array, noises: Array, level: Array, last: _Cells | None
     ) -> tuple[Array, Array]:
         """A smooth power that both arrivals and all rows share, and how surely each frequency has any."""
+        # The stronger arrival tells more of the signal, unless the other plainly holds more than it predicts.
+        plain = np.maximum(((powers - _DETECTED * noises) / level).mean(axis=1), 0).max(axis=0)
         known = (
             np.maximum(powers.mean(axis=0), 0)
             if last is None
-            else last.signal
-            / row_means(last.signal, last.weights + 1e-300)
-            * row_means(np.maximum(powers[1], 0) + noises[1] / 10, last.weights + 1e-300)
+            else level * np.maximum(last.shape, plain)
         )
         trust = (level / (known + noises)) ** 2
         trust /= trust.sum(axis=(0, 1))
@@ -258,9 +274,7 @@ class _Spectra:
         peak = int((shape * np.minimum(height, 1)).argmax())
         if height[peak] < 1:
             raise Unmeasurable(Flag.NO_BAND)
-        return level * shape, np.minimum(height, 1) ** 2 * _is_reached(
-            height > 0, peak
-        ) * self._unmirrored
+        return shape, np.minimum(height, 1) ** 2 * _is_reached(height > 0, peak) * self._unmirrored
 
     def _texture(
         self,
@@ -285,9 +299,7 @@ class _Spectra:
         crossing = np.maximum(parts[1:], _LEAST_INTERFERENCE) @ shapes[1:]
         left = (weights * (unlike - crossing)).sum() / (totals.sum() + 1e-300)
         # The gain, the rotation, the lag and the loss took two complex values from each row.
-        values = max(
-            (taper * (texture / (from_noise + texture)).mean(axis=0) / self._ties).sum(), 4
-        )
+        values = max((taper * (texture / (from_noise + texture)).mean(axis=0) / self.ties).sum(), 4)
         coherence = 1 - np.clip(max(left, parts[0]) * values / (values - 2), _LEAST_INTERFERENCE, 1)
         return (1 - coherence**2) / 2 + crossing
 

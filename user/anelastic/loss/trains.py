@@ -12,11 +12,13 @@ from typing import Self
 
 import numpy as np
 
-from anelastic.arrivals.alignment import Windows, mixed, shared_power
+from anelastic.arrivals.alignment import Windows, mixed, shared_power, unevenness
 from anelastic.gather import Array
 from anelastic.stats.linear import LinearFit, Term, fit_linear
 
 FEWEST_CELLS = 4
+# The rms time of the power in a Hann window, as a share of its length.
+HANN_SPREAD = float(np.sqrt(1 / 12 - 5 / (8 * np.pi**2)))
 # Steps of ν within a bin, and bins between the spline's knots: the window resolves no finer.
 _FINE, _KNOTS = 2, 2
 # What is expected before the data are seen: the bend of ln(power) from knot to knot, the step of
@@ -43,12 +45,20 @@ class Train:
     frequencies: Array
 
     @classmethod
-    def of(cls, windows: Windows, mix: Array) -> Self:
-        """From the products of each trace with its neighbours, in which noise has no mean."""
+    def of(cls, windows: Windows, mix: Array, squeeze: Array | None = None) -> Self:
+        """From the products of each trace with its neighbours, in which noise has no mean.
+
+        `squeeze`, of shape (window, trace), is the factor by which moveout draws reflections
+        together. Where it differs between traces, they match only in the middle of a window.
+        """
         used = windows.is_used.astype(np.float32)
         near = (used @ mix) * used
         pairs = near.sum(axis=1, dtype=float) + 1e-30
         power = shared_power(windows.spectra, mixed(mix, windows.spectra)) / pairs[:, None]
+        if squeeze is not None:
+            uneven = 2 * unevenness(squeeze * used, used, mix) / pairs
+            turns = 2 * np.pi * HANN_SPREAD * np.arange(1, power.shape[1] + 1)
+            power *= np.sqrt(1 + np.outer(uneven, turns**2))
         total = shared_power(windows.spectra, windows.spectra) / used.sum(axis=1).clip(1)[:, None]
         gains = np.array([(near**2).sum(axis=1), ((used @ mix**2) * used).sum(axis=1)]) / pairs**2
         return cls(
@@ -178,7 +188,12 @@ def measure_train(train: Train, times: Array) -> TrainLoss:
     prior = penalty + np.diag(
         np.r_[np.full(knots + count, 1e-2 / _STEP**2), np.full(count, _TSTAR**-2)]
     )
-    inverse = np.linalg.inv(_normal(slopes, weighted) + prior)[-count:]
+    information = _normal(slopes, weighted)
+    inverse = np.linalg.inv(information + prior)[-count:]
+    # The fit used up some of the independent values, and the variance grows as n/(n − p).
+    shares = weights * slopes[..., knots] ** 2
+    spent = np.trace(np.linalg.solve(normal, tie.T @ information @ tie))
+    covariance /= max(1 - spent / shares.sum().clip(1e-9), 0.5)
     full = tie @ values
     pull = _spread((weighted * gentle[..., None]).sum(axis=1)) - penalty @ full
     return TrainLoss(
@@ -186,7 +201,7 @@ def measure_train(train: Train, times: Array) -> TrainLoss:
         inverse @ (_normal(weighted, covariance @ weighted) + prior) @ inverse.T,
         inverse @ _normal(weighted, from_noise @ weighted) @ inverse.T,
         signal * scale,
-        weights * slopes[..., knots] ** 2,
+        shares,
         iteration < _MOST_STEPS,
     )
 

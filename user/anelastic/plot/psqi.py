@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from anelastic.gather import Array
 from anelastic.loss.nuisances import row_losses
 from anelastic.loss.pairs import Surface, row_means
-from anelastic.methods.psqi.inversion import Fit, FitOptions, TrainFit
+from anelastic.methods.psqi.inversion import Fit, FitOptions, PairFit, TrainFit
 from anelastic.methods.psqi.match import Matched
 from anelastic.methods.psqi.result import Estimate
 from anelastic.methods.psqi.subsets import by_band
@@ -37,7 +37,8 @@ def draw_estimate(result: Estimate, options: FitOptions, path: Path) -> None:
             f"{row['traces']:.0f} traces, {1e3 * row['length']:.0f} ms window; "
             f"interference is {row['texture']:.0%} of the events' power; p = {row['pvalue']:.2g}"
         )
-    rows = ["gather pairs spectra"] * bool(result.matched) + ["ratio along account"]
+    rows = ["gather pairs spectra"] * bool(result.matched)
+    rows += ["ratio along account"] * bool(fit or not rows)
     with page(
         path, "\n".join(lines + flag_lines(result.flag)), (12, 1 + 3.6 * len(rows))
     ) as figure:
@@ -47,12 +48,13 @@ def draw_estimate(result: Estimate, options: FitOptions, path: Path) -> None:
             _draw_gather(panels["gather"], result.matched)
             _draw_pairs(panels["pairs"], result.matched)
             _draw_spectra(panels["spectra"], result.matched, result.surface)
-        if result.surface and fit:
-            _draw_ratio(panels["ratio"], result.surface, fit)
-            if fit.train:
-                _draw_train(panels["along"], fit.train)
-            else:
-                _draw_rows(panels["along"], result.surface, fit)
+        if result.surface and fit and fit.pair:
+            _draw_ratio(panels["ratio"], result.surface, fit.pair)
+            if not fit.train:
+                _draw_rows(panels["along"], result.surface, fit.pair)
+        if fit and fit.train:
+            _draw_train(panels["along"], fit.train)
+        if fit:
             _draw_account(panels["account"], result, fit, options)
         for axes in panels.values():
             axes.set_visible(axes.has_data())
@@ -118,17 +120,17 @@ def _draw_spectra(axes: Axes, matched: Matched, surface: Surface | None) -> None
     axes.legend(loc="upper right", ncols=2)
 
 
-def _draw_ratio(axes: Axes, surface: Surface, fit: Fit) -> None:
-    total = fit.weights.sum(axis=0)
+def _draw_ratio(axes: Axes, surface: Surface, pair: PairFit) -> None:
+    total = pair.weights.sum(axis=0)
     used = total > 0.02 * total.max()
 
     def mean(cells: Array) -> Array:
-        return row_means((cells - row_means(cells, fit.weights)).T, fit.weights.T)[used, 0]
+        return row_means((cells - row_means(cells, pair.weights)).T, pair.weights.T)[used, 0]
 
     frequencies = surface.frequencies[used]
     errors = np.sqrt(
         surface.texture
-        + row_means(surface.noise.T, fit.weights.T)[:, 0] * surface.row_correlation.mean()
+        + row_means(surface.noise.T, pair.weights.T)[:, 0] * surface.row_correlation.mean()
     )
     measured = mean(surface.log_ratio)
     axes.fill_between(
@@ -140,10 +142,10 @@ def _draw_ratio(axes: Axes, surface: Surface, fit: Fit) -> None:
         linewidth=0,
     )
     axes.plot(frequencies, measured, color=BLUE, label="measured ± 1σ")
-    contrast = fit.pair.gamma * np.log(surface.seen_frequencies)
+    contrast = pair.loss.gamma * np.log(surface.seen_frequencies)
     axes.plot(
         frequencies,
-        mean(contrast - fit.pair.invq * surface.exposure),
+        mean(contrast - pair.loss.invq * surface.exposure),
         "--",
         color=RED,
         label="loss and contrasts of Q",
@@ -180,13 +182,13 @@ def _draw_train(axes: Axes, train: TrainFit) -> None:
     axes.legend()
 
 
-def _draw_rows(axes: Axes, surface: Surface, fit: Fit) -> None:
-    rows = row_losses(surface, fit.weights)
+def _draw_rows(axes: Axes, surface: Surface, pair: PairFit) -> None:
+    rows = row_losses(surface, pair.weights)
     delays = np.where(surface.delays == 0, np.nan, surface.delays)
     errors = np.hypot(np.sqrt(np.diagonal(rows.from_noise)), rows.from_interference)
     # The same correction as the estimate got, so that the two can be compared.
-    invq = rows.tstar / delays + fit.pair.invq - fit.columns["invq_slope"]
-    axes.axhline(fit.pair.invq, color=RED, label="all rows")
+    invq = rows.tstar / delays + pair.loss.invq - pair.slope
+    axes.axhline(pair.loss.invq, color=RED, label="all rows")
     axes.errorbar(
         1e3 * surface.positions,
         invq,
@@ -204,7 +206,7 @@ def _draw_account(axes: Axes, result: Estimate, fit: Fit, options: FitOptions) -
     row, scan = result.row, by_band(result, 2, 0.35, options)
     parts = [
         ("slope of the ratio", row["invq_slope"], 0.0, GREY),
-        ("picked pair", fit.pair.invq, fit.pair.error, BLUE),
+        *([("picked pair", fit.pair.loss.invq, fit.pair.loss.error, BLUE)] if fit.pair else []),
         *(
             [("train", fit.train.zones.values[1], fit.train.zones.errors[1], GREEN)]
             if fit.train
@@ -219,6 +221,7 @@ def _draw_account(axes: Axes, result: Estimate, fit: Fit, options: FitOptions) -
                 GREY,
             )
             for k in (0, 3)
+            if np.isfinite(scan["fmin"][k])
         ),
     ]
     axes.axvspan(

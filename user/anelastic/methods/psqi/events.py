@@ -30,7 +30,7 @@ _MISTAKES = {
 
 @dataclass(frozen=True)
 class Events:
-    """gather: usable traces in order of offset. period: the lower event's dominant one, s.
+    """gather: usable traces in order of offset. period: the events' dominant one, s.
 
     counts: how many traces lie within `largest_slowness` at each event, by the picks, so that a
     small change in the data never adds or drops one.
@@ -57,13 +57,18 @@ def find_events(gather: Gather, picks: Horizons, angle: float | None, is_taup: b
         raise Unmeasurable(Flag.NO_DATA)
     gather = without_hum(gather)
     slowness, counts = _reach(gather, picks, angle, is_taup)
-    segments = _around_lower(gather, picks, max(counts[1], FEWEST_TRACES), is_taup)
-    if (is_wild := screening.is_wild(segments)).any():
+    if is_taup and not counts[0]:
+        raise Unmeasurable(Flag.NO_DATA)
+    segments = _around(gather, picks, counts, is_taup)
+    if (is_wild := screening.is_wild(segments[1])).any():
         gather = gather.select(np.r_[~is_wild, np.ones(len(gather.traces) - len(is_wild), bool)])
-        (slowness, counts), segments = _reach(gather, picks, angle, is_taup), segments[~is_wild]
+        slowness, counts = _reach(gather, picks, angle, is_taup)
+        segments = _around(gather, picks, counts, is_taup)
     # Stacks of a few neighbours rise above the noise, and are too short for a wrong velocity to smear.
-    stacks = np.add.reduceat(segments, np.arange(0, len(segments), 1 + len(segments) // 12))
-    period = 1 / dominant_frequency(stacks, gather.dt)
+    stacks = [
+        np.add.reduceat(each, np.arange(0, len(each), 1 + len(each) // 12)) for each in segments
+    ]
+    period = float(np.prod([dominant_frequency(each, gather.dt) for each in stacks]) ** -0.5)
 
     tracks = [
         track(gather.select(slice(max(count, 1))), moveout, period, is_taup)
@@ -102,15 +107,16 @@ def _reach(
     return slowness, counts
 
 
-def _around_lower(gather: Gather, picks: Horizons, count: int, is_taup: bool) -> Array:
-    near = gather.select(slice(count))
+def _around(gather: Gather, picks: Horizons, counts: Array, is_taup: bool) -> list[Array]:
+    """The samples about each pick, on the traces that it reaches."""
     reach = min(0.5 * (picks[1].zero_offset_time - picks[0].zero_offset_time), 0.15)
-    positions = (
-        np.minimum(near.positions, picks[1].critical_slowness) if is_taup else near.positions
-    )
-    return samples_around(
-        near, event_times(picks[1], positions, is_taup), max(int(reach / gather.dt), 8)
-    )
+    near = [gather.select(slice(max(count, 1))) for count in counts]
+    return [
+        samples_around(
+            each, event_times(pick, each.positions, is_taup), max(int(reach / gather.dt), 8)
+        )
+        for each, pick in zip(near, picks, strict=True)
+    ]
 
 
 def _check_moveout(

@@ -1,6 +1,6 @@
 """A ladder of windows down the gather, two of them on the picked events.
 
-All of them together give each trace's static and polarity, and the others the train of reflections.
+All of them together give each trace's static and polarity, and the power of the train of reflections.
 """
 
 from dataclasses import dataclass, replace
@@ -12,7 +12,7 @@ from anelastic.arrivals.screening import unmuted_span
 from anelastic.arrivals.tracking import changed, event_times, sensitivity
 from anelastic.gather import Array
 from anelastic.loss.ratio import FREQUENCY_COUNT, HIGHEST
-from anelastic.loss.trains import Train
+from anelastic.loss.trains import HANN_SPREAD, Train
 from anelastic.methods.psqi.events import Events
 from anelastic.methods.psqi.horizons import Horizons
 from anelastic.spectra.segments import is_recorded
@@ -77,6 +77,8 @@ def climb(events: Events, half_length: float) -> Ladder:
         times = np.hypot(t0, x / velocities)
         cosines, slownesses = t0 / times, x / (velocities**2 * times)
         largest = slownesses[picked[1], -1]
+    # The derivative of each time by the zero-offset time.
+    squeeze = cosines - np.log(ratio) / (t2 - t1) * t0 * (1 - cosines**2) / cosines
     first, last = unmuted_span(near)
     is_used = (slownesses <= largest) & (times - step >= first) & (times + step <= last)
     moveouts = times - t0
@@ -94,7 +96,7 @@ def climb(events: Events, half_length: float) -> Ladder:
     )
     mix = neighbours(len(x), max(_NEIGHBOURHOOD * len(x), 3))
     aligned = align(Windows.cut(near, times, is_used, half, bins), mix, events.period, moveouts)
-    train = Train.of(aligned.windows, mix)
+    train = Train.of(aligned.windows, mix, squeeze)
 
     top, bottom = (
         changed(moveout, -aligned.stretch[row] * pivots[row], -np.log1p(aligned.stretch[row]) / 2)
@@ -102,12 +104,20 @@ def climb(events: Events, half_length: float) -> Ladder:
     )
     times += aligned.stretch[:, None] * moveouts + aligned.statics
     secants = (is_used / cosines).sum(axis=1) / is_used.sum(axis=1).clip(1)
+    # Three times stand for the spread of a Hann window's power, which may straddle two zones.
+    spread = centres[:, None] + 2 * step * HANN_SPREAD * 1.5**0.5 * np.array([-1, 0, 1])
     vertical = np.column_stack(
-        [np.minimum(centres, t1), np.clip(centres, t1, t2) - t1, np.maximum(centres - t2, 0)]
+        [
+            each.mean(axis=1)
+            for each in (
+                np.minimum(spread, t1),
+                np.clip(spread, t1, t2) - t1,
+                np.maximum(spread - t2, 0),
+            )
+        ]
     )
     zones = vertical * secants[:, None] - [t1 * secants[picked[0]], 0, 0]
     is_kept = np.isfinite(train.noise[:, 0])
-    is_kept[picked] = False
     return Ladder(
         (top, bottom),
         list(times[picked]),

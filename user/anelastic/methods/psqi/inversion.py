@@ -1,6 +1,6 @@
 """One 1/Q from the picked pair of reflections and from the train around them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -21,14 +21,18 @@ from anelastic.loss.trains import FEWEST_CELLS, TrainLoss, measure_train
 from anelastic.methods.psqi.grid import Background
 from anelastic.options import Options, option
 from anelastic.spectra.fourier import peak_position
-from anelastic.stats.linear import LinearFit, fit_linear
+from anelastic.stats.linear import LinearFit, Term, fit_linear
+from anelastic.stats.misfit import SIGNIFICANCE, Misfit
 from anelastic.stats.robust import robust_weights
 
 _POWERS = np.linspace(-1.5, 0.95, 50)
 # Deviations of 1/Q from zero that are expected above, in and below the interval.
 _ZONE_PRIORS = np.array([0.05, 1, 0.05])
-# Below this share of the power, a train would change the estimate by under a tenth of its error.
-_FAINT_TRAIN = 0.005
+# Pulses this much more telling than a train leave it nothing to add; and what lies between such
+# pulses is converted waves and multiples.
+_LONE = 50
+# The pair and the train may both be off by so many of their errors, at these odds.
+_DISCORD = (0, 1.5, 4), (0.9, 0.08, 0.02)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,6 +49,11 @@ class FitOptions(Options):
         None, "with powerlaw: where Q is stated; default: mid-band", "Hz", above=0
     )
 
+    @property
+    def is_of_pair(self) -> bool:
+        """Whether the fit asked for is one that only the picked pair can give."""
+        return self.powerlaw or self.method == "qvo"
+
     def check(self) -> None:
         if self.powerlaw and self.method == "qvo":
             raise InputError("powerlaw=y needs method=simultaneous or method=robust")
@@ -60,75 +69,134 @@ class TrainFit:
 
 
 @dataclass(frozen=True)
+class PairFit:
+    """slope: 1/Q from the amplitudes alone. intercepts: the frequency-independent log ratio of each row.
+
+    is_final: the user chose a fit of the pair that a train cannot join.
+    """
+
+    loss: PulseLoss
+    slope: float
+    power: float
+    power_err: float
+    fref: float
+    intercepts: Array
+    weights: Array
+    is_final: bool
+
+
+@dataclass(frozen=True)
 class Fit:
-    """`columns` go into the result's row. intercepts: the frequency-independent log ratio of each row."""
+    """`columns` go into the result's row."""
 
     columns: dict[str, float]
     flag: Flag
-    pair: PulseLoss
+    pair: PairFit | None
     train: TrainFit | None
-    intercepts: Array
-    weights: Array
 
 
 FIT_COLUMNS = ("texture", "invq_slope", "gamma", "power", "power_err", "fref")
 ERROR_COLUMNS = ("invq_random", "invq_systematic", "pvalue")
 
 
-def invert(surface: Surface, background: Background | None, options: FitOptions) -> Fit:
-    weights, seen = surface.weights, surface.seen_frequencies
-    if np.count_nonzero(weights.any(axis=0)) < FEWEST_FREQUENCIES:
-        raise Unmeasurable(Flag.NO_BAND)
-    if options.method == "robust":
-        weights = robust_weights(
-            lambda each: solve(surface.log_ratio, surface.exposure, each)[1], weights
+def invert(surface: Surface | None, background: Background | None, options: FitOptions) -> Fit:
+    """Either of the two may be missing."""
+    pair = _fit_pair(surface, options) if surface else None
+    is_enough = pair and (
+        pair.is_final or _LONE * pair.loss.error**2 < pair.loss.incoherent_error**2
+    )
+    train = None if is_enough or options.is_of_pair else _fit_train(background)
+    # Rows of 1/Q, its variance, and the noise's part of that.
+    parts, misfit, flag = [], Misfit(), Flag.GOOD
+    columns = dict.fromkeys(FIT_COLUMNS, np.nan) | {"texture": 1.0}
+    if train:
+        zones, loss = train.zones, train.loss
+        parts.append(
+            (zones.values[1], zones.errors[1] ** 2, zones.errors_from(loss.from_noise)[1] ** 2)
         )
-    slope = solve(surface.log_ratio, surface.exposure, weights)[0]
+        misfit += zones.misfit
+        used = train.background.train.frequencies[
+            loss.weights.sum(axis=0) > 0.01 * loss.weights.sum(axis=0).max()
+        ]
+        columns |= {"fmin": used[0], "fmax": used[-1]}
+    if pair and surface:
+        own = pair.loss
+        # The train holds the picked windows already, so the pair adds only what its coherence tells.
+        new = max(1 - (own.error / own.incoherent_error) ** 2, 1e-6) if train else 1
+        parts.append((own.invq, own.error**2 / new, own.from_noise**2))
+        misfit += own.misfit * new
+        flag |= Flag.INTERFERENCE if own.has_thin_bed and new > 0.5 else Flag.GOOD
+        flag |= Flag.GOOD if _POWERS[0] < pair.power < _POWERS[-1] else Flag.UNRESOLVED
+        values = (
+            1 - surface.coherence,
+            pair.slope,
+            own.gamma,
+            pair.power,
+            pair.power_err,
+            pair.fref,
+        )
+        columns |= dict(zip((*FIT_COLUMNS, "fmin", "fmax"), (*values, *surface.band), strict=True))
+    if not parts:
+        raise Unmeasurable(Flag.NO_BAND)
+    estimates, variances, noises = np.transpose(parts)
+    discord = [Term.sized(np.diag(variances), *_DISCORD)] * (len(parts) - 1)
+    both = fit_linear(estimates, np.ones(len(parts)), variances, discord)
+    invq, error = float(both.values[0]), float(both.errors[0])
+    random = min(float(both.errors_from(np.diag(noises))[0]), error)
+    # Bonferroni's bound on two tests: that the parts fit their models, and that they agree.
+    pvalue = min(len(parts) * min(misfit.pvalue, both.misfit.pvalue), 1)
+    flag |= judge(invq, error) | (Flag.MISFIT if pvalue < SIGNIFICANCE else Flag.GOOD)
+    errors = (invq, error, random, np.sqrt(error**2 - random**2), pvalue)
+    return Fit(
+        columns | dict(zip(("invq", "invq_err", *ERROR_COLUMNS), errors, strict=True)),
+        flag,
+        pair,
+        train,
+    )
+
+
+def _fit_pair(surface: Surface, options: FitOptions) -> PairFit | None:
+    weights, seen, exposure = surface.weights, surface.seen_frequencies, surface.exposure
+    if np.count_nonzero(weights.any(axis=0)) < FEWEST_FREQUENCIES:
+        return None
+    if options.method == "robust":
+        weights = robust_weights(lambda each: solve(surface.log_ratio, exposure, each)[1], weights)
+    slope = solve(surface.log_ratio, exposure, weights)[0]
     if not np.isfinite(slope):
         raise Unmeasurable(Flag.NO_DATA)
     fref = options.fref or float((weights * seen).sum() / weights.sum())
-    is_plain = surface.is_plain or options.method == "qvo" or options.powerlaw
-    pair = fit_surface(surface, weights, options.contrast and not is_plain)
-    invq, error, random, misfit = pair.invq, pair.error, pair.from_noise, pair.misfit
-    train, power, power_err, exposure = None, 0.0, 0.0, surface.exposure
+    is_final = surface.is_plain or options.is_of_pair
+    loss, power, power_err = (
+        fit_surface(surface, weights, options.contrast and not is_final),
+        0.0,
+        0.0,
+    )
     if options.powerlaw:
         power = _best_power(surface, weights, seen / fref)
         exposure = exposure * (seen / fref) ** -power
         bend = exposure * np.log(seen / fref)
-        invq = slope = solve(surface.log_ratio, exposure, weights)[0]
-        # The errors grow from the straight fit's as the weighted design says.
-        unit = _size(slope_influence(surface.exposure, weights), weights)
-        growth = _size(slope_influence(solve(exposure, bend, weights)[1], weights), weights) / unit
-        bend_size = _size(slope_influence(solve(bend, exposure, weights)[1], weights), weights)
-        power_err = error * bend_size / unit / max(abs(invq), 1e-12)
-        error, random = growth * error, growth * random
-    elif is_plain:
+        slope = solve(surface.log_ratio, exposure, weights)[0]
+        # The errors come from the straight fit's to what the power law leaves.
+        left = surface.log_ratio + slope * (exposure - surface.exposure)
+        loss = fit_surface(replace(surface, log_ratio=left), weights, use_phase=False)
+        unit = _size(surface.exposure, weights)
+        growth = _size(solve(exposure, bend, weights)[1], weights) / unit
+        power_err = (
+            loss.error
+            * _size(solve(bend, exposure, weights)[1], weights)
+            / unit
+            / max(abs(slope), 1e-12)
+        )
+        loss = replace(
+            loss, invq=slope, error=growth * loss.error, from_noise=growth * loss.from_noise
+        )
+    elif is_final:
         if options.method == "qvo":
             slope = float((_two_step_influence(surface, weights) * surface.log_ratio).sum())
         # The error of any other estimate is the best one's and its distance from it.
-        invq, error = slope, float(np.hypot(error, slope - invq))
-    elif (share := 1 - surface.coherence**2) > _FAINT_TRAIN and (train := _fit_train(background)):
-        zones = train.zones
-        variances = np.array([error, zones.errors[1]]) ** 2
-        noises = np.array([random, zones.errors_from(train.loss.from_noise)[1]]) ** 2
-        # Between lone reflections lie converted waves and multiples, so the train counts only by its share.
-        both = fit_linear(np.array([invq, zones.values[1]]), np.ones(2), variances / [1, share])
-        invq = float(both.values[0])
-        error, random = (float(both.errors_from(np.diag(each))[0]) for each in (variances, noises))
-        misfit += (zones.misfit + both.misfit) * float(both.influence[0, 1])
-
-    flag = judge(invq, error)
-    flag |= Flag.INTERFERENCE if pair.has_thin_bed else Flag.GOOD
-    flag |= Flag.MISFIT if misfit.is_significant and not is_plain else Flag.GOOD
-    flag |= Flag.GOOD if _POWERS[0] < power < _POWERS[-1] else Flag.UNRESOLVED
-    random = min(random, error)
-    values = [1 - surface.coherence, slope, pair.gamma, power, power_err, fref]
-    values += [random, np.sqrt(error**2 - random**2), misfit.pvalue]
-    columns = dict(
-        zip(("invq", "invq_err", *FIT_COLUMNS, *ERROR_COLUMNS), (invq, error, *values), strict=True)
-    )
-    intercepts = row_means(surface.log_ratio + invq * exposure, weights)[:, 0]
-    return Fit(columns, flag, pair, train, intercepts, weights)
+        loss = replace(loss, invq=slope, error=float(np.hypot(loss.error, slope - loss.invq)))
+    intercepts = row_means(surface.log_ratio + loss.invq * exposure, weights)[:, 0]
+    return PairFit(loss, slope, power, power_err, fref, intercepts, weights, is_final)
 
 
 def _fit_train(background: Background | None) -> TrainFit | None:
@@ -141,8 +209,9 @@ def _fit_train(background: Background | None) -> TrainFit | None:
     return TrainFit(background, loss, loss.invert(background.zones, _ZONE_PRIORS))
 
 
-def _size(influence: Array, weights: Array) -> float:
-    return float(np.sqrt((influence[weights > 0] ** 2 / weights[weights > 0]).sum()))
+def _size(column: Array, weights: Array) -> float:
+    """The error of this column's coefficient, where the weights are inverse variances."""
+    return float((weights * (column - row_means(column, weights)) ** 2).sum() ** -0.5)
 
 
 def _two_step_influence(surface: Surface, weights: Array) -> Array:

@@ -22,7 +22,10 @@ from anelastic.spectra.taup import TaupOptions, event_gain, tau_p
 
 MOST_ROWS = 48
 NOTE_NAMES = ("flag", "taup", "traces", "t1", "v1", "t2", "v2", "length")
-BEAM = 0.3
+# Lone pulses stack over a wide beam, across which other events cancel. A train has no one moveout.
+BEAM = (0.1, 0.3)
+# However narrow, a default beam reaches this many traces either way, to rise above the noise.
+_LEAST_REACH = 5
 # Half the default window, in periods. It never exceeds this share of the interval.
 _PERIODS, _INTERVAL_SHARE = 3.0, 0.7
 # Segments outreach the window, because the trial loss moves energy into it.
@@ -48,7 +51,8 @@ class MatchOptions(TaupOptions):
     )
     beam: float | None = option(
         None,
-        f"each row stacks this share of the slowness range either way; default: {BEAM}; 0 for AVA",
+        "each row stacks this share of the slowness range either way; "
+        "default: from 0.1 in a train of reflections to 0.3 for lone pulses; 0 for AVA",
         at_least=0,
         at_most=0.5,
     )
@@ -176,12 +180,14 @@ def _pairs(
     highest = min(events.largest_slowness, *(each.slownesses[-1] for each in arrivals))
     if lowest > highest:
         raise Unmeasurable(Flag.NO_DATA)
-    beams = Beams(lowest, highest, options.rows, BEAM if options.beam is None else options.beam)
     half, reach = upper.segments.shape[1] // 2, int(half_length / dt)
     inner = [each.segments[:, half - reach : half + reach + 1] for each in arrivals]
+    share = _beam(inner) if options.beam is None else options.beam
+    least_width = spacing * (_LEAST_REACH if options.beam is None else 1)
+    beams = Beams(lowest, highest, options.rows, share)
     mixes = [
         normalised(
-            beams.weights(each.slownesses, spacing)
+            beams.weights(each.slownesses, least_width)
             * cell_widths(each.slownesses)
             * trace_weights(part)
         )
@@ -222,6 +228,16 @@ def _pairs(
         correlation,
         turn,
     )
+
+
+def _beam(windows: list[Array]) -> float:
+    """By the share of each stack's energy that lies in the middle half of its window."""
+    energy = np.square([each.sum(axis=0) for each in windows], dtype=float)
+    quarter = energy.shape[1] // 4
+    middle = energy[:, quarter : energy.shape[1] - quarter].sum(axis=1) / (
+        energy.sum(axis=1) + 1e-300
+    )
+    return float(np.interp(middle.mean(), (0.5, 1), BEAM))
 
 
 def _tilted(mix: Array, values: Array, wanted: Array) -> Array:

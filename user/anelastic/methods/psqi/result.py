@@ -46,15 +46,27 @@ class Estimate:
     def measured(self, options: RatioOptions) -> "Estimate":
         if self.pairs is None:
             return self
+        is_modelled = options.debias and options.weight == "noise"
+        background = (
+            self.background.within(options.fmin, options.fmax)
+            if self.background and is_modelled
+            else None
+        )
         try:
-            surface = measure_surface(self.pairs, options)
+            return replace(
+                self, background=background, surface=measure_surface(self.pairs, options)
+            )
         except Unmeasurable as problem:
-            return self.failed(problem)
-        background = self.background and self.background.within(options.fmin, options.fmax)
-        return replace(self, background=background, surface=surface)
+            # A pair that will not settle leaves the train to speak alone.
+            is_left = background and problem.flag == Flag.NOT_CONVERGED
+            return (
+                replace(self, background=background)
+                if is_left
+                else replace(self, background=None).failed(problem)
+            )
 
     def inverted(self, options: FitOptions) -> "Estimate":
-        if self.surface is None:
+        if self.surface is None and self.background is None:
             return self
         try:
             return replace(self, fit=invert(self.surface, self.background, options))
@@ -68,18 +80,17 @@ class Estimate:
     @property
     def row(self) -> dict[str, float]:
         row = dict.fromkeys((*COLUMNS, *ERROR_COLUMNS), np.nan) | dict(self.notes)
-        if self.fit and self.surface:
+        if self.fit:
             row |= self.fit.columns | {"q": quality_factor(self.fit.columns["invq"])}
-            row["fmin"], row["fmax"] = self.surface.band
         return row | {"flag": int(self.flag)}
 
     def ava(self, rows: int) -> dict[str, Array]:
         """Equation 18's intercepts against the angle in the interval; NaN fills up to `rows`."""
         table = np.full((len(AVA_COLUMNS), rows), np.nan)
-        if self.fit and self.surface:
+        if self.fit and self.fit.pair and self.surface:
             t1, v1, t2, v2 = (self.notes[name] for name in ("t1", "v1", "t2", "v2"))
             velocity = np.sqrt(max((v2**2 * t2 - v1**2 * t1) / (t2 - t1), 0))
             p = self.surface.positions
             angle = np.degrees(np.arcsin(np.minimum(p * velocity, 1)))
-            table[:, : len(p)] = p, angle, self.surface.delays, self.fit.intercepts
+            table[:, : len(p)] = p, angle, self.surface.delays, self.fit.pair.intercepts
         return dict(zip(AVA_COLUMNS, table, strict=True))

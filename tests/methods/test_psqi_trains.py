@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from anelastic import Flag, Gather, psqi, read_rsf
-from anelastic.formats.trace_headers import offsets
+from anelastic import Flag, Gather, psqi
 from support import SHARED, needs_shared, ricker, shell, table
+from trials.on_psqi import field
 
 pytestmark = pytest.mark.filterwarnings("ignore::anelastic.DataWarning")
 
@@ -35,17 +35,12 @@ def test_the_error_admits_the_reflectivitys_own_notches():
 
 
 @needs_shared
-@pytest.mark.parametrize("extra", [0.005, 0.01])
-@pytest.mark.parametrize(
-    ("top", "base"), [((1.084, 3400), (1.68, 3950)), ((0.912, 3175), (1.448, 4050))]
-)
-def test_a_known_loss_added_to_a_field_gather_is_recovered(top, base, extra):
-    shell(f"sfqread tape={SHARED}/field/cdp700.su tfile=t.rsf > cdp.rsf")
-    gather = Gather(read_rsf("cdp.rsf")[0], 0.002, offsets(read_rsf("t.rsf")[0]))
-    picks = dict(zip(("t1", "v1", "t2", "v2"), top + base, strict=True))
-    assert psqi(with_loss(gather, extra), **picks)["invq"] - psqi(gather, **picks)[
-        "invq"
-    ] == pytest.approx(extra, rel=0.25)
+@pytest.mark.parametrize("name", ["cdp700", "viking"])
+def test_a_loss_added_to_a_field_gather_is_seen_through_fresh_noise(name):
+    generator = np.random.default_rng(0)
+    outcomes = [each for _ in range(2) for each in field(name, 0.02, generator)]
+    seen = np.mean([each.estimate - each.baseline for each in outcomes])
+    assert seen == pytest.approx(0.02, rel=0.2)
 
 
 @needs_shared
