@@ -11,6 +11,7 @@ Example:
 
 from anelastic.cli.picks import Picks
 from anelastic.cli.program import program
+from anelastic.cli.psqi import KnownSource
 from anelastic.cli.run import Run
 from anelastic.cli.survey import SurveyInput
 from anelastic.errors import InputError
@@ -21,16 +22,18 @@ from anelastic.survey.psqi import Matcher
 
 
 @program(reads="cmp.rsf", writes="pairs.rsf")
-def main(run: Run, picks: Picks, data: SurveyInput, options: MatchOptions) -> None:
+def main(
+    run: Run, picks: Picks, data: SurveyInput, options: MatchOptions, source: KnownSource
+) -> None:
     with data.survey(run) as survey:
         found, model = picks.read(run, survey.layout)
         if found.shape[2] > 2:
             raise InputError("sfqmatch takes two horizons at a time; sfqpsqi takes several")
-        matcher = Matcher.of(picks, found, model, options, survey.is_taup)
+        matcher = Matcher.of(picks, found, model, options, survey.is_taup, source.read(run))
         results = (matcher(bins) for block in survey.blocks({"picks": found}) for bins in block)
         half = longest_half_segment(found[:, 0], options, survey.dt, run.stdin.axes[0].n)
         time = Axis(2 * half + 1, -half * survey.dt, survey.dt, "Time from the event", "s")
-        write_pairs(run.output, results, time, options.rows, survey.layout.axes)
+        write_pairs(run.output, results, time, options.row_count, survey.layout.axes)
 
 
 if __name__ == "__main__":

@@ -11,7 +11,7 @@ Example:
 from anelastic.cli.gathers import check_index
 from anelastic.cli.picks import Picks
 from anelastic.cli.program import program
-from anelastic.cli.psqi import Reports
+from anelastic.cli.psqi import KnownSource, Reports
 from anelastic.cli.run import Run
 from anelastic.cli.survey import SurveyInput, SurveyOptions, SurveyRun
 from anelastic.formats.rsf_header import Axis
@@ -25,6 +25,7 @@ def main(
     picks: Picks,
     data: SurveyInput,
     options: PsqiOptions,
+    source: KnownSource,
     reports: Reports,
     work: SurveyOptions,
 ) -> None:
@@ -33,8 +34,8 @@ def main(
         found, model = picks.read(run, survey.layout)
         intervals = found.shape[2] - 1
         check_index("show", reports.show, intervals * survey.layout.count)
-        matcher = Matcher.of(picks, found, model, options, survey.is_taup)
-        inverter = Inverter(matcher, options, reports.tabulator(options, options.rows))
+        matcher = Matcher.of(picks, found, model, options, survey.is_taup, source.read(run))
+        inverter = Inverter(matcher, options, reports.tabulator(options, options.row_count))
         results = SurveyRun(
             run, survey, inverter, work, {"picks": found}, reports.show // intervals
         )

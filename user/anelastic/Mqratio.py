@@ -10,11 +10,11 @@ Example:
 from anelastic.cli.program import program
 from anelastic.cli.run import Run
 from anelastic.formats.ratio_steps import read_pairs, write_surfaces
-from anelastic.loss.options import RatioOptions
+from anelastic.methods.psqi.published import SurfaceOptions
 
 
 @program(reads="pairs.rsf", writes="surface.rsf")
-def main(run: Run, options: RatioOptions) -> None:
+def main(run: Run, options: SurfaceOptions) -> None:
     rows = run.stdin.header.axis(2).n
     results = (each.measured(options) for each in read_pairs(run.stdin))
     write_surfaces(run.output, results, rows, run.stdin.axes[3:])

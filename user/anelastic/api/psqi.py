@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from anelastic.api.inputs import as_gather, as_model
+from anelastic.api.inputs import as_gather, as_model, as_wavelet
 from anelastic.errors import InputError
 from anelastic.formats.units import one_length_unit
 from anelastic.methods.psqi.fused import PsqiOptions, estimate
@@ -30,6 +30,7 @@ def psqi(
     half: bool | None = None,
     start: float = 0.0,
     model: Any = None,
+    wavelet: Any = None,
     **options: Any,
 ) -> dict[str, float]:
     """Interval 1/Q between two reflections of a CMP gather that has not been NMO-corrected.
@@ -49,4 +50,6 @@ def psqi(
         if model is None
         else settings.from_model(as_model(model))
     )
-    return estimate(as_gather(data, dt, offset, start, half), horizons, settings).row
+    gather = as_gather(data, dt, offset, start, half)
+    source = as_wavelet(wavelet, gather.dt, 0.0)
+    return estimate(gather, horizons, settings, source=source).row

@@ -10,11 +10,13 @@ from anelastic.cli.gathers import FlagCount
 from anelastic.cli.run import Run
 from anelastic.formats.rsf_header import Axis
 from anelastic.formats.table import TableWriter
+from anelastic.formats.wavelet import read_wavelet
 from anelastic.gather import Array
 from anelastic.methods.psqi.inversion import ERROR_COLUMNS, FitOptions
 from anelastic.methods.psqi.result import AVA_COLUMNS, COLUMNS, Estimate
 from anelastic.methods.psqi.subsets import SECTOR_COLUMNS, by_sector
-from anelastic.options import Options, OutputPath, option
+from anelastic.modeling.wavelets import Wavelet
+from anelastic.options import InputPath, Options, OutputPath, option
 from anelastic.plot import check_figure_name
 
 _COLUMNS = (*COLUMNS, "interval", *ERROR_COLUMNS)
@@ -37,6 +39,18 @@ class Tabulator:
             sectors = by_sector(result, self.sectors, self.options)
             arrays["sectors"] = np.column_stack(list(sectors.values()))
         return arrays
+
+
+@dataclass(frozen=True, kw_only=True)
+class KnownSource(Options):
+    wavelet: InputPath | None = option(
+        None,
+        "with recipe=paper: the source's far-field pulse, as the reference; "
+        "1/Q is then the mean from the surface to t2",
+    )
+
+    def read(self, run: Run) -> Wavelet | None:
+        return read_wavelet(run.open(self.wavelet)) if self.wavelet else None
 
 
 @dataclass(frozen=True, kw_only=True)

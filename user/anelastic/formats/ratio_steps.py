@@ -27,12 +27,12 @@ _PAIR_SCALARS = ("dt", "half_length", "avo_phase")
 _PAIRS = Layout(
     "a file of pairs from sfqmatch",
     [each.name for each in fields(Pairs) if each.name not in _PAIR_SCALARS],
-    [*NOTE_NAMES, *_PAIR_SCALARS],
+    [*NOTE_NAMES, *_PAIR_SCALARS, "is_published"],
 )
 _SURFACE = Layout(
     "a surface from sfqratio",
     [each.name for each in fields(Surface) if each.name != "is_plain"],
-    [*NOTE_NAMES, "is_plain"],
+    [*NOTE_NAMES, "is_plain", "is_published"],
 )
 _VECTORS = ("delays", "positions", "frequencies", "durations", "texture")
 # For each window: its two gains, its three zones and its centre, then its power and its noise.
@@ -125,7 +125,9 @@ def _packed(
         numbers = np.r_[train.power.shape, train.frequencies[0], table.ravel()]
         filled = np.pad(numbers, (0, -len(numbers) % (shape[0] * shape[1]))).reshape(-1, *shape)
         planes |= {f"train{number}": plane for number, plane in enumerate(filled, 1)}
-    return layout.pack(shape, planes, {**result.notes, **arrays})
+    return layout.pack(
+        shape, planes, {**result.notes, **arrays, "is_published": result.is_published}
+    )
 
 
 def _estimate(arrays: dict[str, Array], notes: Mapping[str, float], source: str) -> Estimate:
@@ -149,7 +151,11 @@ def _estimate(arrays: dict[str, Array], notes: Mapping[str, float], source: str)
             numbers[2] * np.arange(1, bins + 1),
         )
         background = Background(train, table[:, 2:5], table[:, 5])
-    return Estimate({name: notes[name] for name in names}, background=background)
+    return Estimate(
+        {name: notes[name] for name in names},
+        background=background,
+        is_published=bool(notes.get("is_published")),
+    )
 
 
 def _restored(arrays: dict[str, Array], layout: Layout) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from anelastic.methods.psqi.horizons import Horizons, IntervalOptions, are_possi
 from anelastic.methods.psqi.match import MatchOptions
 from anelastic.methods.psqi.result import Estimate
 from anelastic.methods.psqi.supergather import supergather
+from anelastic.modeling.wavelets import Wavelet
 from anelastic.physics.layers import LayeredModel
 from anelastic.survey.blocks import Bin
 
@@ -29,6 +30,7 @@ class Matcher:
     typical: Array
     options: MatchOptions
     is_taup: bool
+    source: Wavelet | None = None
 
     @classmethod
     def of(
@@ -38,12 +40,13 @@ class Matcher:
         model: LayeredModel | None,
         options: MatchOptions,
         is_taup: bool,
+        source: Wavelet | None = None,
     ) -> "Matcher":
         pairs = np.lib.stride_tricks.sliding_window_view(picks, 2, axis=2).transpose(2, 0, 1, 3)
         possible = [each[are_possible(each)] for each in pairs]
         typical = [each[np.argsort(each[:, 0, 1])[len(each) // 2]] for each in possible]
         plain = IntervalOptions(eta1=intervals.eta1, eta2=intervals.eta2, layers=intervals.layers)
-        return cls(plain, model, np.array(typical), options, is_taup)
+        return cls(plain, model, np.array(typical), options, is_taup, source)
 
     def horizons(self, picks: Array) -> Horizons:
         return (
@@ -66,7 +69,7 @@ class Matcher:
         usable = [k for k, own in enumerate(picks) if k == 0 or are_possible(own)]
         horizons = [self.horizons(picks[k]) for k in usable]
         merged = supergather([bins[k].gather for k in usable], horizons, self.is_taup)
-        return Estimate.matching(merged, horizons[0], self.options, self.is_taup)
+        return Estimate.matching(merged, horizons[0], self.options, self.is_taup, self.source)
 
 
 @dataclass(frozen=True)

@@ -35,6 +35,15 @@ _TAUP_SLOWNESSES = 64
 
 @dataclass(frozen=True, kw_only=True)
 class MatchOptions(TaupOptions):
+    recipe: Literal["default", "paper"] = option(
+        "default",
+        "paper gives Reine's method as published, with its bias and its small errors; "
+        "given to sfqmatch, it holds for the later steps",
+    )
+    reference: Literal["slowness", "fixed"] = option(
+        "slowness",
+        "with recipe=paper: the upper event at the same slowness, or fixed at the nearest offset",
+    )
     domain: Literal["auto", "taup", "tx"] = option(
         "auto",
         "match the events by time slope in t-x, which auto does, or on τ-p traces",
@@ -46,8 +55,11 @@ class MatchOptions(TaupOptions):
         above=0,
         at_most=60,
     )
-    rows: int = option(
-        12, "slownesses at which the ratio is measured", at_least=2, at_most=MOST_ROWS
+    rows: int | None = option(
+        None,
+        f"slownesses at which the ratio is measured; default: 12, or {MOST_ROWS} with recipe=paper",
+        at_least=2,
+        at_most=MOST_ROWS,
     )
     beam: float | None = option(
         None,
@@ -62,6 +74,10 @@ class MatchOptions(TaupOptions):
         "s",
         above=0,
     )
+
+    @property
+    def row_count(self) -> int:
+        return self.rows or (MOST_ROWS if self.recipe == "paper" else 12)
 
 
 @dataclass(frozen=True)
@@ -184,7 +200,7 @@ def _pairs(
     inner = [each.segments[:, half - reach : half + reach + 1] for each in arrivals]
     share = _beam(inner) if options.beam is None else options.beam
     least_width = spacing * (_LEAST_REACH if options.beam is None else 1)
-    beams = Beams(lowest, highest, options.rows, share)
+    beams = Beams(lowest, highest, options.row_count, share)
     mixes = [
         normalised(
             beams.weights(each.slownesses, least_width)

@@ -5,15 +5,18 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from anelastic.errors import InputError
 from anelastic.flags import Flag, Unmeasurable, quality_factor
 from anelastic.gather import Array, Gather
 from anelastic.loss.options import RatioOptions
 from anelastic.loss.pairs import Pairs, Surface
 from anelastic.loss.ratio import measure_surface
+from anelastic.methods.psqi import published
 from anelastic.methods.psqi.grid import Background
 from anelastic.methods.psqi.horizons import Horizons
 from anelastic.methods.psqi.inversion import ERROR_COLUMNS, FIT_COLUMNS, Fit, FitOptions, invert
 from anelastic.methods.psqi.match import NOTE_NAMES, Matched, MatchOptions, match
+from anelastic.modeling.wavelets import Wavelet
 
 COLUMNS = ("invq", "invq_err", "q", "fmin", "fmax", *NOTE_NAMES, *FIT_COLUMNS)
 AVA_COLUMNS = ("p", "angle", "delay", "intercept")
@@ -29,12 +32,22 @@ class Estimate:
     background: Background | None = None
     surface: Surface | None = None
     fit: Fit | None = None
+    is_published: bool = False
 
     @classmethod
     def matching(
-        cls, gather: Gather, horizons: Horizons, options: MatchOptions, is_taup: bool
+        cls,
+        gather: Gather,
+        horizons: Horizons,
+        options: MatchOptions,
+        is_taup: bool,
+        source: Wavelet | None = None,
     ) -> "Estimate":
+        published.check(options, is_taup, source)
         try:
+            if options.recipe == "paper":
+                pairs, notes = published.match(gather, horizons, options, is_taup, source)
+                return cls(notes, pairs=pairs, is_published=True)
             matched = match(gather, horizons, options, is_taup)
         except Unmeasurable as problem:
             return cls().failed(problem)
@@ -46,6 +59,8 @@ class Estimate:
     def measured(self, options: RatioOptions) -> "Estimate":
         if self.pairs is None:
             return self
+        if options.weight == "coherence" and not self.is_published:
+            raise InputError("weight=coherence needs recipe=paper")
         is_modelled = options.debias and options.weight == "noise"
         background = (
             self.background.within(options.fmin, options.fmax)
@@ -53,9 +68,8 @@ class Estimate:
             else None
         )
         try:
-            return replace(
-                self, background=background, surface=measure_surface(self.pairs, options)
-            )
+            measure = published.measure if self.is_published else measure_surface
+            return replace(self, background=background, surface=measure(self.pairs, options))
         except Unmeasurable as problem:
             # A pair that will not settle leaves the train to speak alone.
             is_left = background and problem.flag == Flag.NOT_CONVERGED
@@ -69,6 +83,8 @@ class Estimate:
         if self.surface is None and self.background is None:
             return self
         try:
+            if self.is_published and self.surface:
+                return replace(self, fit=published.invert(self.surface, options))
             return replace(self, fit=invert(self.surface, self.background, options))
         except Unmeasurable as problem:
             return self.failed(problem)

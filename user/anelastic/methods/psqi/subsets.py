@@ -50,7 +50,7 @@ def by_band(result: Estimate, count: int, share: float, options: FitOptions) -> 
 def _part(result: Estimate, keep: Array, options: FitOptions) -> tuple[float, ...]:
     """invq, invq_err, q and flag from the cells where `keep` is true."""
     surface = result.surface and replace(result.surface, weights=result.surface.weights * keep)
-    row = Estimate(background=result.background, surface=surface).inverted(options).row
+    row = replace(result, notes={}, surface=surface, fit=None).inverted(options).row
     return tuple(row[name] for name in SECTOR_COLUMNS[2:])
 
 
