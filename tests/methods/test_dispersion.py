@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from anelastic import DataWarning, Flag, InputError, dispersion
+from anelastic.methods.dispersion.published import match_law
 from anelastic.methods.dispersion.ridge import pick_ridge
 from anelastic.spectra.gabor import Gabor
 from vibroseis import (
@@ -20,9 +21,9 @@ from vibroseis import (
 )
 
 ROCK = power_law(30)
-CLUTTER = {"overtones": (0.2, 0.1), "echoes": [(300, 0.4)]}
+OTHER_WAVES = {"overtones": (0.2, 0.1), "echoes": [(300, 0.4)]}
 PILOT = chirp(**SMALL)
-CLEAN = record(SMALL, ROCK, 600, **CLUTTER)
+CLEAN = record(SMALL, ROCK, 600, **OTHER_WAVES)
 TRACE = noisy(CLEAN, 0.1)
 quiet = pytest.mark.filterwarnings("ignore::anelastic.DataWarning")
 
@@ -65,7 +66,7 @@ def test_harmonics_do_not_bend_a_sweep_whose_taper_is_shorter_than_a_period():
 
 @pytest.mark.parametrize("q", [5, 30, 200])
 def test_one_field_trace_with_harmonics_noise_and_a_reflection(q):
-    result = measure(noisy(record(FIELD, power_law(q), 400, **CLUTTER), 0.3), 400, FIELD)
+    result = measure(noisy(record(FIELD, power_law(q), 400, **OTHER_WAVES), 0.3), 400, FIELD)
     assert result.fit["q"] == pytest.approx(q, rel=0.05)
     assert result.fit["flag"] == 0
     assert miss(result.curves, power_law(q)) < 0.005
@@ -77,7 +78,7 @@ def test_one_field_trace_with_harmonics_noise_and_a_reflection(q):
 def test_a_relaxation_is_recovered_and_constant_q_rejected(peak):
     law = relaxation(20, peak)
     with pytest.warns(DataWarning, match="constant Q is rejected"):
-        result = measure(noisy(record(FIELD, law, 400, **CLUTTER), 0.3), 400, FIELD)
+        result = measure(noisy(record(FIELD, law, 400, **OTHER_WAVES), 0.3), 400, FIELD)
     assert miss(result.curves, law) < 0.005
     assert result.fit["pvalue"] < 1e-6 and result.fit["flag"] & Flag.MISFIT
 
@@ -92,7 +93,7 @@ def test_loss_without_dispersion_fails_the_test_by_the_two_q():
 @pytest.mark.parametrize(("turn", "said"), [(180, "reversed"), (90, "90°"), (-50, "leads")])
 def test_a_turned_phase_is_found_and_said(turn, said):
     with pytest.warns(DataWarning, match=said):
-        result = measure(noisy(record(SMALL, ROCK, 600, turn=turn, **CLUTTER), 0.05))
+        result = measure(noisy(record(SMALL, ROCK, 600, turn=turn, **OTHER_WAVES), 0.05))
     assert result.paths["phase"][0] == pytest.approx(turn, abs=3)
     assert result.fit["q"] == pytest.approx(30, rel=0.05) and result.fit["flag"] == 0
     assert miss(result.curves, ROCK) < 0.005
@@ -177,7 +178,7 @@ def test_many_receivers_make_one_curve_though_speeds_bands_and_polarities_differ
 def test_pairs_are_free_of_the_source_coupling():
     distances = np.array([900, 400, 700, 500, 800, 600])
     resonance = lambda f: 1 / (1 - (f / 35) ** 2 + 0.6j * f / 35)  # noqa: E731
-    traces = noisy(record(SMALL, ROCK, distances, source=resonance, **CLUTTER), 0.05)
+    traces = noisy(record(SMALL, ROCK, distances, source=resonance, **OTHER_WAVES), 0.05)
     assert measure(traces, distances).fit["flag"] & Flag.MISFIT
     result = measure(traces, distances, pair=3)
     assert list(result.paths["near"]) == [1, 3, 5] and list(result.paths["dist"]) == [300] * 3
@@ -232,3 +233,29 @@ def test_equation_9_has_the_bias_of_the_closed_form():
     delay = 700 / group - np.pi * 700 / group / 5 / (2 * np.pi * 0.1) ** 2 / (98 / 2.5)
     found = curves["vphase"][curves["freq"] == 30][0]
     assert found == pytest.approx(700 / delay, rel=0.005) and found > 1.1 * phase
+
+
+@pytest.mark.parametrize("vref", [2000, None])
+@pytest.mark.parametrize(
+    ("law", "factor"),
+    [
+        ("futterman", lambda u: 1 + u / 8),
+        ("aki", lambda u: 1 / (1 - u / 8)),
+        ("kjartansson", lambda u: np.exp(u * np.arctan(1 / 8))),
+    ],
+)
+def test_the_recipe_matches_each_law_to_its_own_curve(law, factor, vref):
+    f = np.arange(3.0, 40)
+    invq, error = match_law(f, 2000 * factor(np.log(f / 100) / np.pi), law, 100, vref)
+    assert invq == pytest.approx(1 / 8) and error < 1e-6
+
+
+@quiet
+def test_the_recipe_with_the_velocity_held_gives_the_q_of_the_ridges_delay():
+    """In equation 11 the group delay adds 1 to ln(f/fref), and the pull of the loss some more."""
+    law = lambda f: (1 - np.log(f / 100) / (20 * np.pi) - 0.025j) / 2000  # noqa: E731
+    result = measure(record(SMALL, law, 900), 900, recipe="paper", sigma=0.3, vref=2000, fref=100)
+    logs = np.log(result.curves["freq"][np.isfinite(result.curves["vphase"])] / 100)
+    pull = 1 / (4 * 0.3**2 * 112 / 6)
+    expected = logs @ (logs + 1 + pull) / (logs @ logs) / 20
+    assert result.fit["invq"] == pytest.approx(expected, abs=0.001) and result.fit["law"] == 2

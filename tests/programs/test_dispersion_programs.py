@@ -96,6 +96,7 @@ def test_a_self_correlating_sweep_arrives_as_a_pulse():
         (f"{RUN} dist=none.rsf", "neither numbers nor a file"),
         (f"{RUN} dist=500 fmax=900", "Nyquist"),
         (f"{RUN} dist=500 channel=0", "one pilot"),
+        (f"{RUN} dist=500 vref=2000", "needs recipe=paper"),
         (f"{RUN} dist=dist.rsf fit=dist.rsf", "input"),
         ("sfqdisp < record.rsf dist=500 fstart=8 fend=120 length=4 fit=f.rsf", "does not match"),
         ("sfqridge < record.rsf", "Gabor spectra"),

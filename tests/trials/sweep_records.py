@@ -18,6 +18,7 @@ class Record:
     phase: np.ndarray
     top: float
     distance: np.ndarray
+    speed: float
     invq: float
     force: np.ndarray
     response: np.ndarray
@@ -33,10 +34,13 @@ class Record:
             *generator.uniform([200, 700], [350, 1100]), generator.integers(12, 25)
         )
         q = np.exp(generator.uniform(np.log(25), np.log(90)))
-        velocity = complex_velocity(generator.uniform(1700, 2600), q, FREQUENCIES, 50)
+        speed = generator.uniform(1700, 2600)
+        velocity = complex_velocity(speed, q, FREQUENCIES, 50)
         response = np.exp(-2j * np.pi * np.outer(distance, FREQUENCIES / velocity))
         force = np.fft.rfft(envelope * np.sin(phase), LENGTH)
-        return cls(envelope, phase, top, distance, 1 / q, force, response / distance[:, None])
+        return cls(
+            envelope, phase, top, distance, speed, 1 / q, force, response / distance[:, None]
+        )
 
     @property
     def pilot(self):
@@ -68,6 +72,20 @@ def add_harmonics(record, generator):
     """The second; the third would alias."""
     harmonic = record.envelope * np.sin(2 * record.phase + generator.uniform(0, 7))
     record.force += generator.uniform(0.05, 0.3) * np.fft.rfft(harmonic, LENGTH)
+
+
+def add_near_field(record, generator):
+    """The P wave's part of Stokes's solution, straight below a vertical force."""
+    velocity = complex_velocity(record.speed, 1 / record.invq, FREQUENCIES, 50)
+    ikr = 2j * np.pi * np.outer(record.distance, FREQUENCIES / velocity)
+    record.response *= np.where(FREQUENCIES > 1, 1 + 2 / ikr + 2 / ikr**2, 1)
+
+
+def add_interface(record, generator):
+    """Up to 60 m beyond the farthest receiver, where its reflection merges with the direct wave."""
+    lag = 2 * (record.distance[-1] + generator.uniform(3, 60) - record.distance) / record.speed
+    size = generator.choice([-1, 1]) * generator.uniform(0.05, 0.25)
+    record.response *= 1 + size * np.exp(-np.pi * np.outer(lag, FREQUENCIES) * (2j + record.invq))
 
 
 def add_reflection(record, generator):

@@ -18,7 +18,8 @@ from anelastic.cli.run import Run
 from anelastic.cli.vibroseis import Distances
 from anelastic.errors import InputError
 from anelastic.formats.table import column_indexes, load_table
-from anelastic.methods.dispersion.ridge import equation_9, resample
+from anelastic.methods.dispersion.published import equation_9
+from anelastic.methods.dispersion.ridge import resample
 from anelastic.options import InputPath, Options, required
 
 

@@ -49,6 +49,7 @@ class Constants:
     """A value a trace, in cycles: as extrapolated, with its error, and as settled.
 
     `shared` is the error that the rotation gives to all alike, on top of `variances`.
+    `nominal` is the rotation plus half cycles alone, about which the traces have a `spread`.
     """
 
     found: Array
@@ -58,6 +59,8 @@ class Constants:
     shared: Array
     in_doubt: Array
     is_odd_rotation: bool
+    nominal: Array
+    spread: Array
 
 
 def settle(found: Array, errors: Array, stated: float | None, is_bent: bool = False) -> Constants:
@@ -89,7 +92,9 @@ def settle(found: Array, errors: Array, stated: float | None, is_bent: bool = Fa
     in_doubt |= np.abs(best - found) > np.maximum(4 * np.sqrt(width + variance), _SURE)
     in_doubt |= spread > (_SURE / 2) ** 2
     values = found + trust * (best - found)
-    return Constants(found, errors, values, variances, shared, in_doubt, is_odd)
+    return Constants(
+        found, errors, values, variances, shared, in_doubt, is_odd, best, spread + others
+    )
 
 
 def settle_without_law(responses: list[Response], stated: float | None, is_bent: bool) -> Constants:

@@ -15,7 +15,7 @@ from anelastic.methods.dispersion.cycles import Constants, settle
 from anelastic.methods.dispersion.laws import LAWS, ConstantQ, LinearLaw
 from anelastic.methods.dispersion.options import DispersionOptions
 from anelastic.methods.dispersion.response import Response
-from anelastic.stats.fields import matern
+from anelastic.stats.fields import matern, same_group
 from anelastic.stats.linear import Term, fit_linear
 from anelastic.stats.misfit import SIGNIFICANCE
 
@@ -60,13 +60,13 @@ def fit_constant_q(
         choice = Term(np.zeros((len(laws), *sums.noise.shape)), odds, others)
         terms = [*sums.nuisances(), choice]
         together = fit_linear(sums.data, sums.design.sum(axis=1), sums.noise, terms)
-        if law == laws[best := int(together.chances[2].argmax())]:
+        if law == laws[best := int(together.chances[-1].argmax())]:
             break
     # That rock has one Q for both is evidence of a nuisance, though it binds neither estimate.
     likely = [_reweighed(*each) for each in zip(terms, together.chances, strict=True)]
     apart = fit_linear(sums.data, sums.design, sums.noise, likely)
-    row = {"pvalue": sums.test(terms[:2])}
-    shifts = sums.shifts(apart.predicted[0])
+    row = {"pvalue": sums.test(terms[:-1])}
+    shifts = sums.shifts(apart.predicted[0] + apart.predicted[2])
     for index, name in enumerate(("invq_amp", "invq")):
         row[name], row[f"{name}_err"] = apart.values[index], apart.errors[index]
         paths[f"{name}_err"] = np.hypot(paths[f"{name}_err"], shifts[:, index])
@@ -133,7 +133,7 @@ class _Sums:
         self._band = min(e.series.low for e in responses), max(e.series.high for e in responses)
         cycle = np.zeros_like(linear.scores)
         cycle[:, 0] = [2j * np.pi * each.triangle[0, 0] for each in responses]
-        variances = np.where(constants.in_doubt, _FREE, constants.variances)
+        variances = np.where(constants.in_doubt, _FREE, constants.spread)
         trust = 1 / np.sqrt(1 + variances * cycle[:, 0].imag ** 2)
         self._probes = np.zeros((len(responses), 2, _SHAPES, len(cycle[0])), complex)
         for path, each in enumerate(responses):
@@ -150,7 +150,7 @@ class _Sums:
         self._weights = np.repeat(members / np.linalg.norm(members, axis=1)[:, None], _SHAPES, 2)
         self._places = np.bincount(self._groups, distances) / np.bincount(self._groups)
 
-        self.data = self.of(linear.scores - cycle * constants.values[:, None])
+        self.data = self.of(linear.scores - cycle * constants.nominal[:, None])
         self.design = self.of(np.stack([linear.change.real, 1j * linear.change.imag], axis=2))
         # A rotation that was found from these data is not known beforehand.
         turn = 1.0 if constants.is_odd_rotation else constants.shared[:, None]
@@ -164,7 +164,7 @@ class _Sums:
         return np.einsum("gpk,pkc->gkc", self._weights, by_path).reshape(-1, *scores.shape[2:])
 
     def nuisances(self) -> list[Term]:
-        """What the paths share and what each has of its own; either is absent at even odds."""
+        """What the paths share, what each has of its own, and what the wavefield adds."""
         unit = np.eye(len(self.data))
         shared, own = [], []
         for kind in coupling.SOURCE_KINDS if self._has_lever else ():
@@ -179,7 +179,35 @@ class _Sums:
             layers = np.kron(near / 2, np.ones(blocks.shape[1:])) * np.outer(signal, signal)
             own.append(Term.sized(layers, _LAYERING))
         own.append(Term.sized(unit, _EXCESS[0][1:]))
-        return [_one_of(shared, unit, 1), _one_of(own, unit, 3)]
+        terms = [_one_of(shared, unit, 1), _one_of(own, unit, 3)]
+        return [*terms, Term(self._wavefield(terms)[None], np.ones(1))]
+
+    def _wavefield(self, others: list[Term]) -> Array:
+        """The covariance that the data ask for from a near field, and from a reflector close to
+        one group of receivers or to all.
+
+        All combinations with the `others` would be too many to fit, so those are weighed first.
+        """
+        unit = np.eye(len(self.data))
+        if not self._has_lever:
+            return 0 * unit
+
+        def expected(terms: list[Term], noise: Array) -> Array:
+            chances = fit_linear(self.data, self.design.sum(axis=1), noise, terms).chances
+            pairs = zip(chances, terms, strict=True)
+            return np.sum([np.tensordot(each, term.covariances, 1) for each, term in pairs], axis=0)
+
+        powers = self._linear.time[:, None, None] ** coupling.NEAR_FIELD_POWERS
+        near_field = Term.along(self.of(self._coupling("near field") / powers), 1)
+        ripples = self.of(self._coupling("echo"))
+        groups = np.repeat(np.arange(len(self._places)), 2 * _SHAPES)
+        echoes = [
+            Term.along(ripples * (groups == each)[:, None], coupling.ECHO_SIZES)
+            for each in range(len(self._places))
+        ]
+        echoes.append(Term.sized(same_group(groups) * (ripples @ ripples.T), coupling.ECHO_SIZES))
+        terms = [_one_of([near_field], unit, 1), _one_of(echoes, unit, 3)]
+        return expected(terms, self.noise + expected(others, self.noise))
 
     def test(self, nuisances: list[Term]) -> float:
         """The p-value of one 1/Q for loss and lag, with no slope or curvature in ln f.

@@ -15,10 +15,9 @@ from anelastic.methods.dispersion.follow import direct_arrival
 from anelastic.methods.dispersion.inversion import fit_constant_q
 from anelastic.methods.dispersion.options import DispersionOptions
 from anelastic.methods.dispersion.pilot import Correlator
-from anelastic.methods.dispersion.published import measure_ridges
+from anelastic.methods.dispersion.published import check_distances, measure_ridges
 from anelastic.methods.dispersion.response import Response, between, respond, rough_law
 from anelastic.methods.dispersion.result import Dispersion
-from anelastic.methods.dispersion.ridge import check_distances
 
 _SAMPLED = 16
 
@@ -50,8 +49,9 @@ def measure(
         if strict:
             raise InputError(reason)
         warn(reason)
-    if options.pick:
-        return measure_ridges(result, record, pilot, options)
+    fref = options.fref or correlate.swept[1]
+    if options.picks_ridge:
+        return measure_ridges(result, record, pilot, options, fref)
     if options.pair:
         ends = zip(result.paths["near"], result.paths["trace"], result.paths["dist"], strict=True)
         found = {
@@ -67,7 +67,7 @@ def measure(
         )
     result.fit["flag"] = int(np.bitwise_or.reduce(result.paths["flag"]))
     if responses:
-        fref, measured = options.fref or correlate.swept[1], list(responses.values())
+        measured = list(responses.values())
         fit = fit_constant_q(measured, result.paths["dist"][list(responses)], options, fref)
         add_q(result, responses, fit, fref)
         add_curves(result, responses, settle_without_law(measured, options.constant, fit.is_bent))

@@ -7,7 +7,7 @@ import numpy as np
 
 from anelastic.errors import InputError
 from anelastic.gather import Array
-from anelastic.methods.dispersion.ridge import GaborOptions, Pick
+from anelastic.methods.dispersion.ridge import GaborOptions
 from anelastic.options import option
 
 _MOST_ROWS = 10**4
@@ -19,7 +19,7 @@ class DispersionOptions(GaborOptions):
         "phase", "maxima and first pick a Gabor ridge, as the paper does, and have its bias"
     )
     recipe: Literal["default", "paper"] = option(
-        "default", "paper gives Innanen's ridge picks and equation 9, with their bias"
+        "default", "paper gives Innanen's Gabor picks, equation 9 and match of Q, with their bias"
     )
     fmin: float | None = option(None, "lowest frequency; default: the pilot's", "Hz", at_least=0)
     fmax: float | None = option(None, "highest frequency; default: the pilot's", "Hz", above=0)
@@ -45,6 +45,12 @@ class DispersionOptions(GaborOptions):
     fref: float | None = option(
         None, "frequency at which Q and vref are given; default: the sweep's top", "Hz", above=0
     )
+    vref: float | None = option(
+        None,
+        "velocity at fref that recipe=paper holds while it matches Q; default: fitted",
+        "length/s",
+        above=0,
+    )
     tilt: float = option(
         0.0,
         "standard deviation of the ground force's tilt against the pilot, across the band; it "
@@ -59,17 +65,16 @@ class DispersionOptions(GaborOptions):
         return None if self.phase is None else 0.0 if self.pair else -self.phase / 360
 
     @property
-    def pick(self) -> Pick | None:
-        """How the Gabor ridge is picked, where the paper's steps are asked for."""
-        if self.method == "phase":
-            return "maxima" if self.recipe == "paper" else None
-        return self.method
+    def picks_ridge(self) -> bool:
+        return self.method != "phase" or self.recipe == "paper"
 
     def check(self) -> None:
         if self.fmin is not None and self.fmax is not None and self.fmin >= self.fmax:
             raise InputError(f"fmin={self.fmin:g} must be below fmax={self.fmax:g}")
-        if self.pair and self.pick:
+        if self.pair and self.picks_ridge:
             raise InputError("pair= needs method=phase, and no recipe=paper")
+        if self.vref and not self.picks_ridge:
+            raise InputError("vref= needs recipe=paper; the default measures the velocity")
 
     def frequencies(self, low: float, high: float) -> Array:
         """Those of the result: the multiples of the step within a band."""

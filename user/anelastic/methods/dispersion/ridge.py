@@ -1,12 +1,10 @@
-"""Innanen's measurement: the time of each frequency on a Gabor spectrum, and equation 9."""
+"""The time of each frequency of a sweep, picked on its Gabor spectrum."""
 
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
-from anelastic.errors import InputError
-from anelastic.flags import Flag
 from anelastic.gather import Array
 from anelastic.options import Options, option
 from anelastic.spectra.fourier import peak_position
@@ -15,7 +13,6 @@ Pick = Literal["maxima", "first"]
 _ABOVE_NOISE = 4.0  # amplitude of a pick over the lower quartile at its frequency
 _RANGE = 1e-4  # the weakest pick, as a share of the strongest; below it the window leaks
 _LONGEST_GAP = 8  # frequencies without a pick, after which the ridge is lost
-_SWEPT = 0.5  # share of its usual amplitude that the pilot has inside its band
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,31 +68,3 @@ def _first_break(logs: Array, peak: int, default: float = np.nan) -> float:
 
 def resample(picks: dict[str, Array], frequencies: Array, wanted: Array) -> dict[str, Array]:
     return {name: np.interp(wanted, frequencies, picks[name], np.nan, np.nan) for name in picks}
-
-
-def check_distances(distances: float | Array) -> None:
-    if np.min(distances) <= 0:
-        raise InputError(f"a distance is {np.min(distances):g}, but each must be above 0")
-
-
-def equation_9(
-    pilot: dict[str, Array], record: dict[str, Array], distance: float | Array
-) -> dict[str, Array]:
-    """Distance over the time from each frequency's departure to its arrival."""
-    check_distances(distance)
-    heights = np.nan_to_num(pilot["amplitude"])
-    usual = np.average(heights, weights=heights + 1e-300)
-    delay = np.where(heights > _SWEPT * usual, record["time"] - pilot["time"], np.nan)
-    flag = np.select([delay > 0, np.isnan(delay)], [Flag.GOOD, Flag.NO_BAND], Flag.NO_EVENT)
-    return {"delay": delay, "velocity": distance / np.where(delay > 0, delay, np.nan), "flag": flag}
-
-
-def match_power_law(frequencies: Array, velocities: Array) -> tuple[float, float]:
-    """The 1/Q of Kjartansson's law nearest to a curve, and its error from the scatter alone."""
-    known = np.isfinite(velocities)
-    if known.sum() < 5:
-        return np.nan, np.nan
-    line, covariance = np.polyfit(
-        np.log(frequencies[known]), np.log(velocities[known]), 1, cov=True
-    )
-    return float(np.tan(np.pi * line[0])), float(np.pi * np.sqrt(covariance[0, 0]))

@@ -79,12 +79,6 @@ class Fit:
         """How each parameter follows the first."""
         return self.covariance[0] / self.covariance[0, 0]
 
-    def given_constant(self, value: float, variance: float) -> Self:
-        """The fit once its first parameter is known, to this variance, from elsewhere."""
-        gain = self.gain
-        change = np.outer(gain, gain) * (variance - self.covariance[0, 0])
-        return type(self)(self.values + gain * (value - self.values[0]), self.covariance + change)
-
     def along(self, terms: Array) -> tuple[Array, Array]:
         """The value and the error of each row of `terms` times the parameters."""
         variance = (terms @ self.covariance * terms).sum(axis=1)
