@@ -5,8 +5,8 @@ import pytest
 
 from anelastic import read_rsf, read_table, strip_q, write_rsf
 from anelastic.api.inputs import as_gather
-from anelastic.estimate.picking.pick import pick
-from anelastic.estimate.picking.starts import PickOptions, start_times
+from anelastic.methods.picking.pick import pick
+from anelastic.methods.picking.starts import PickOptions, start_times
 from converted import DT, EVENTS, QP, QS, Earth, flat_shot
 from support import SHARED, needs_shared, refusal, shell, table
 
@@ -80,4 +80,6 @@ def test_the_reference_gathers_with_given_and_own_times():
     for times in (given, own):
         rows = strip_q(pp, ps, **times).rows
         assert rows["q"] == pytest.approx(20, rel=0.03)
-        assert rows["q_p"] == pytest.approx(100, rel=0.1)
+        # The last rows are flagged: the PP reflection fades there, and its contrast of Q takes over.
+        is_good = rows["flag_p"] == 0
+        assert is_good.mean() > 0.7 and rows["q_p"][is_good] == pytest.approx(100, rel=0.05)

@@ -18,12 +18,12 @@ from anelastic.cli.program import program
 from anelastic.cli.run import Run
 from anelastic.cli.strip import say_unconstrained
 from anelastic.errors import InputError
-from anelastic.estimate.strip.anisotropy import AngleOptions, fit_anisotropy, splitting
-from anelastic.estimate.strip.fused import COLUMNS
 from anelastic.formats.rsf import RsfReader
 from anelastic.formats.rsf_header import Axis
 from anelastic.formats.table import column_indexes, load_table
 from anelastic.gather import Array
+from anelastic.methods.strip.anisotropy import AngleOptions, fit_anisotropy, splitting
+from anelastic.methods.strip.fused import COLUMNS
 from anelastic.options import InputPath, Options, OutputPath, option
 from anelastic.plot import check_figure_name
 

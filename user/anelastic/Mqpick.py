@@ -15,9 +15,9 @@ from anelastic.cli.gathers import FlagCount, Offsets, check_index
 from anelastic.cli.program import program
 from anelastic.cli.progress import progress
 from anelastic.cli.run import Run
-from anelastic.estimate.picking.pick import pick
-from anelastic.estimate.picking.starts import PickOptions, start_times
 from anelastic.formats.model import read_model
+from anelastic.methods.picking.pick import pick
+from anelastic.methods.picking.starts import PickOptions, start_times
 from anelastic.options import InputPath, Options, OutputPath, option
 from anelastic.plot import check_figure_name
 

@@ -21,8 +21,8 @@ from anelastic.cli.program import program
 from anelastic.cli.progress import progress
 from anelastic.cli.run import Run
 from anelastic.cli.strip import LineOptions, PickFiles, Reports, grouped, open_beside, per_trace
-from anelastic.estimate.strip.fused import StripOptions, strip
-from anelastic.estimate.strip.records import Shot
+from anelastic.methods.strip.events import Shot
+from anelastic.methods.strip.fused import StripOptions, strip
 from anelastic.options import InputPath, Options, option
 
 

@@ -8,14 +8,14 @@ import numpy as np
 
 from anelastic.api.inputs import as_array, as_gather, is_file
 from anelastic.errors import InputError
-from anelastic.estimate.strip.anisotropy import fit_anisotropy
-from anelastic.estimate.strip.fused import StripOptions, strip
-from anelastic.estimate.strip.rays import EVENTS, given_modes
-from anelastic.estimate.strip.records import Shot
 from anelastic.formats.gathers import GatherStream
 from anelastic.formats.rsf import RsfReader
 from anelastic.formats.units import one_length_unit
 from anelastic.gather import Array, Gather
+from anelastic.methods.strip.anisotropy import fit_anisotropy
+from anelastic.methods.strip.events import Shot
+from anelastic.methods.strip.fused import StripOptions, strip
+from anelastic.methods.strip.rays import EVENTS, given_modes
 
 
 @dataclass(frozen=True)

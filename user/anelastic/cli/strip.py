@@ -10,20 +10,20 @@ import numpy as np
 from anelastic.cli.gathers import FlagCount, Offsets, check_index
 from anelastic.cli.run import Run
 from anelastic.errors import InputError
-from anelastic.estimate.strip.anisotropy import FIT_COLUMNS, WAVES, fit_anisotropy
-from anelastic.estimate.strip.fused import (
+from anelastic.flags import MEANINGS, Flag
+from anelastic.formats.gathers import GatherStream, is_shared
+from anelastic.formats.rsf import RsfReader
+from anelastic.formats.rsf_header import Axis
+from anelastic.gather import Array
+from anelastic.methods.strip.anisotropy import FIT_COLUMNS, WAVES, fit_anisotropy
+from anelastic.methods.strip.fused import (
     COLUMNS,
     SPECTRUM_COLUMNS,
     SPECTRUM_ROWS,
     StripOptions,
     Stripped,
 )
-from anelastic.estimate.strip.rays import EVENTS, given_modes
-from anelastic.flags import MEANINGS, Flag
-from anelastic.formats.gathers import GatherStream, is_shared
-from anelastic.formats.rsf import RsfReader
-from anelastic.formats.rsf_header import Axis
-from anelastic.gather import Array
+from anelastic.methods.strip.rays import EVENTS, given_modes
 from anelastic.options import InputPath, Options, OutputPath, option, required
 from anelastic.plot import check_figure_name
 

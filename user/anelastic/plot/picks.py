@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 from matplotlib.axes import Axes
 
-from anelastic.estimate.picking.pick import Picked
 from anelastic.gather import Array, Gather
+from anelastic.methods.picking.pick import Picked
 from anelastic.plot.page import GREY, ORANGE, flag_lines, page, show_traces
 from anelastic.spectra.segments import cut_segments
 

@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 from matplotlib.axes import Axes
 
-from anelastic.estimate.ratio.surface import row_means
-from anelastic.estimate.strip.anisotropy import WAVES, AngleOptions, angles, fit_anisotropy, shapes
-from anelastic.estimate.strip.fused import StripOptions, Stripped
-from anelastic.estimate.strip.rays import EVENTS
 from anelastic.flags import Flag
 from anelastic.gather import Array
+from anelastic.loss.pairs import row_means
+from anelastic.methods.strip.anisotropy import WAVES, AngleOptions, angles, fit_anisotropy, shapes
+from anelastic.methods.strip.fused import StripOptions, Stripped
+from anelastic.methods.strip.rays import EVENTS
 from anelastic.plot.page import BLUE, GREY, ORANGE, RED, flag_lines, headline, page, show_wiggles
 from anelastic.plot.picks import show_picks
 

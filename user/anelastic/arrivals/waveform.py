@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from anelastic.estimate.picking.curves import information, robust_fit
+from anelastic.arrivals.curves import information
 from anelastic.gather import Array, Gather
 from anelastic.spectra.fourier import envelope
 from anelastic.spectra.segments import dominant_frequency, samples_around
+from anelastic.stats.robust import robust_fit
 
 _AMPLITUDE_TERMS = (1, 2, 3, 4, 6, 8, 11)
 # Amplitudes need not be followed more closely than this share of their size.
@@ -31,7 +32,7 @@ class Waveform:
     scatter: float
     noise: float
 
-    def clutter(self, tapered: Array) -> Array:
+    def unexplained(self, tapered: Array) -> Array:
         """The energy in each trace that no amplitude of the pulse explains."""
         explained = np.abs(tapered @ self.pulse) ** 2
         return np.maximum(np.einsum("xt,xt->x", tapered, tapered) - explained, 0)
@@ -72,9 +73,14 @@ def flat_taper(count: int, width: float) -> Array:
     return np.exp(-(((np.arange(count) - count // 2) / width) ** 4))
 
 
-def quadrature(pulse: Array) -> Array:
-    """The Hilbert transform."""
-    return np.fft.irfft(-1j * np.fft.rfft(pulse), len(pulse))
+def quadrature(pulses: Array) -> Array:
+    """The Hilbert transform along the last axis, without SciPy's second of start-up."""
+    return np.fft.irfft(-1j * np.fft.rfft(pulses), pulses.shape[-1])
+
+
+def rotated(segments: Array, angles: Array) -> Array:
+    """Each row with its phase advanced by an angle in radians."""
+    return np.cos(angles)[:, None] * segments - np.sin(angles)[:, None] * quadrature(segments)
 
 
 def event_period(gather: Gather, times: Array, reach: float) -> float:
@@ -92,7 +98,7 @@ def event_period(gather: Gather, times: Array, reach: float) -> float:
 
 def pulse_centre(segments: Array, amplitudes: Array, reach: float) -> float:
     """Samples from the middle to the peak of the stack's envelope, preferring one within `reach`."""
-    height = envelope(amplitudes.real @ segments + quadrature(amplitudes.imag @ segments))
+    height = envelope(np.abs(amplitudes) @ rotated(segments, -np.angle(amplitudes)))
     lags = np.arange(len(height)) - len(height) // 2
     nearest = int((height * np.exp(-((lags / reach) ** 8))).argmax())
     # The envelope's top is flat, so noise moves its highest sample far more than its centroid.
@@ -112,7 +118,7 @@ def _smoothed(values: Array, basis: Array) -> Array:
             max(left[n - 1], (_CLOSE_ENOUGH * size) ** 2, 1e-300), n, 2 * len(values)
         ),
     )
-    return robust_fit(basis[:, :terms], values, np.ones(len(values)), 2 * _CLOSE_ENOUGH * size)
+    return basis[:, :terms] @ robust_fit(basis[:, :terms], values)[0]
 
 
 def _polynomials(offsets: Array) -> Array:

@@ -6,16 +6,24 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from anelastic.errors import InputError
-from anelastic.estimate.ratio.measure import RatioOptions
-from anelastic.estimate.strip.anisotropy import AngleOptions
-from anelastic.estimate.strip.beams import Beams, form_beams
-from anelastic.estimate.strip.interval import Interval, combine, instantaneous, shared_frequencies
-from anelastic.estimate.strip.kinematics import KinematicOptions, picked, trace_fans
-from anelastic.estimate.strip.loss import Loss, measure_loss
-from anelastic.estimate.strip.rays import EVENTS, Rays
-from anelastic.estimate.strip.records import Record, Shot, cut_record, source_delay
 from anelastic.flags import Flag, Unmeasurable, judge, quality_factor
 from anelastic.gather import Array
+from anelastic.loss.options import RatioOptions
+from anelastic.methods.strip.anisotropy import AngleOptions
+from anelastic.methods.strip.beams import Beams, form_beams
+from anelastic.methods.strip.events import (
+    Record,
+    Shot,
+    cut_record,
+    precritical,
+    screened,
+    source_delay,
+)
+from anelastic.methods.strip.interval import Interval, combine, instantaneous, shared_frequencies
+from anelastic.methods.strip.kinematics import KinematicOptions, picked, trace_fans
+from anelastic.methods.strip.loss import Loss, measure_loss
+from anelastic.methods.strip.nodes import Nodes
+from anelastic.methods.strip.rays import EVENTS, Rays
 from anelastic.options import option
 
 _OF_A_WAVE = ("time#", "invq#", "invq#_err", "q#", "flag#", "offset#", "common#", "overlap#")
@@ -35,7 +43,7 @@ class StripOptions(AngleOptions, RatioOptions, KinematicOptions):
         False, "take the vector sum of the two inputs, as components of one record"
     )
     length: float | None = option(
-        None, "of the window; default: three periods of each mode's lower event", "s", above=0
+        None, "of the window; default: four periods of each mode's lower event", "s", above=0
     )
     beam: float | None = option(
         None,
@@ -45,6 +53,13 @@ class StripOptions(AngleOptions, RatioOptions, KinematicOptions):
     )
     contrast: bool = option(
         True, "correct for the reflectivity of Q contrasts, by the ratio's phase"
+    )
+    bed: float = option(
+        0.0,
+        "PP time within which a second interface may lie beside the top or base; adds to the error",
+        "s",
+        at_least=0,
+        at_most=0.2,
     )
 
     def check(self) -> None:
@@ -101,52 +116,71 @@ def strip(shots: Sequence[Shot], options: StripOptions) -> Iterator[Stripped]:
     for shot in shots:
         _check(shot, options)
     sources = np.array([shot.source for shot in shots])
-    picks = [
-        {
-            name: picked(shot.gathers[name[:2]].positions, times, shot.source)
-            for name, times in shot.times.items()
-        }
-        for shot in shots
-    ]
+    picks, order = [shot.picks for shot in shots], np.argsort(sources)
     fans = trace_fans(picks, sources, options)
-    records, flag = _cut_records(sorted(shots, key=lambda shot: shot.source), fans, options)
+    sound = [screened(shots[index], options.vector) for index in order]
+    records, delay, flag = _cut_records(sound, fans, options)
+    while len(shots) == 1 and (nearer := precritical(sound[0], records)) is not sound[0]:
+        sound, picks = [nearer], [nearer.picks]
+        fans = trace_fans(picks, sources, options)
+        records, delay, flag = _cut_records(sound, fans, options)
+    events = {name: each for record in records.values() for name, each in record.events.items()}
+    mended = [
+        (name, order[index], each)
+        for name, event in events.items()
+        for index, each in event.items()
+        if each.is_mended
+    ]
+    for name, index, each in mended:
+        picks[index][name] = picked(each.offsets, each.times - delay, sources[index])
+    if mended:
+        fans = trace_fans(picks, sources, options)
+    nodes = {
+        name: Nodes(each, sources[order], fold=len(shots) == 1 or "top" in name)
+        for name, each in events.items()
+    }
     for shot, fan in zip(shots, fans, strict=True):
         result = Stripped(shot, fan.sampled(options.rows), flag)
         try:
-            yield _measured(result, fan, records, options)
+            yield _measured(result, fan, records, nodes, options)
         except Unmeasurable as problem:
             yield replace(result, flag=flag or problem.flag)
 
 
 def _cut_records(
     shots: Sequence[Shot], fans: Sequence[Rays], options: StripOptions
-) -> tuple[dict[str, Record], Flag]:
-    """PP comes first, since it gives Qp even where PS gives nothing."""
-    records, reaches = {}, dict.fromkeys(shots[0].times, 0.0)
+) -> tuple[dict[str, Record], float, Flag]:
+    """With the wavelet's delay. PP comes first, since it gives Qp even where PS gives nothing."""
+    records, delay, reaches = {}, 0.0, dict.fromkeys(shots[0].times, 0.0)
     for pair in (pair for fan in fans for pair in fan.pairs):
         for event, offsets in zip(EVENTS[pair.mode], (pair.top, pair.bottom), strict=True):
             reaches[event] = max(reaches[event], np.abs(np.nan_to_num(offsets)).max())
     if not all(reaches.values()):
-        return {}, Flag.NO_DATA
+        return {}, delay, Flag.NO_DATA
     try:
         delay = source_delay(shots)
         for mode in shots[0].gathers:
             records[mode] = cut_record(shots, mode, reaches, delay, options.length, options.vector)
     except Unmeasurable as problem:
-        return records, problem.flag
-    return records, Flag.GOOD
+        return records, delay, problem.flag
+    return records, delay, Flag.GOOD
 
 
 def _measured(
-    result: Stripped, fan: Rays, records: Mapping[str, Record], options: StripOptions
+    result: Stripped,
+    fan: Rays,
+    records: Mapping[str, Record],
+    nodes: Mapping[str, Nodes],
+    options: StripOptions,
 ) -> Stripped:
     if not records:
         raise Unmeasurable(Flag.NO_DATA)
-    beams = form_beams(fan, records, options.rows, options.beam)
+    beams = form_beams(fan, records, nodes, options.rows, options.beam)
     losses, flag = {}, result.flag
     try:
         for mode, pairs in beams.pairs.items():
-            losses[mode] = measure_loss(pairs, beams.clutter[mode], options, options.contrast)
+            slower = pairs.delays.mean() / beams.pairs["pp"].delays.mean()
+            losses[mode] = measure_loss(pairs, options, options.contrast, slower * options.bed)
     except Unmeasurable as problem:
         flag |= problem.flag
     waves = {}
@@ -163,7 +197,6 @@ def _measured(
 def _check(shot: Shot, options: StripOptions) -> None:
     for mode, gather in shot.gathers.items():
         options.check_sampling(gather.dt)
-        gather.without_dead()
         for name in EVENTS[mode]:
             if len(times := shot.times[name]) != len(gather.traces):
                 raise InputError(f"{name} has {len(times)} times for {len(gather.traces)} traces")

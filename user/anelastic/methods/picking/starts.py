@@ -5,8 +5,8 @@ from typing import Literal
 
 import numpy as np
 
+from anelastic.arrivals.curves import fit_curve
 from anelastic.errors import InputError
-from anelastic.estimate.picking.curves import fit_curve
 from anelastic.gather import Array, Gather
 from anelastic.options import Options, option
 from anelastic.physics.layers import LayeredModel

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from anelastic.gather import Array
+from anelastic.stats.robust import robust_fit
 
 _MOST_EVEN, _MOST_ODD = 6, 3
-_CAUCHY = 2.4  # keeps 95% of least squares' efficiency on Gaussian noise
-_REWEIGHTINGS = 4
 
 
 @dataclass(frozen=True)
@@ -49,45 +48,32 @@ def fit_curve(
     ]
     # On one side of the source an odd term can mimic an even one, and it spoils the near slopes.
     odd_price = 1 if offsets.min() * offsets.max() < 0 else 3
+    scale = float(np.abs(offsets).max()) or 1.0
+    # Divided so that residuals are in seconds.
+    unit = 0.5 / np.maximum(times, 1e-2 * times.max())
+    basis, data = _basis(offsets / scale, _MOST_EVEN, _MOST_ODD) * unit[:, None], times**2 * unit
+    columns = [np.r_[: even + 1, _MOST_EVEN + 1 : _MOST_EVEN + 1 + odd] for even, odd in orders]
     given = trusted = np.ones(len(times)) if weights is None else weights / weights.mean()
-    for _ in range(_REWEIGHTINGS):
-        curves = [_least_squares(offsets, times, trusted, *order) for order in orders]
-        misses = np.array([times - curve.time(offsets) for curve in curves])
-        variances = np.maximum(misses**2 @ trusted / trusted.sum(), tolerance**2)
+    for _ in range(2):
+        root = np.sqrt(trusted / trusted.sum())
+        small = np.linalg.qr(np.column_stack([basis, data]) * root[:, None])[1]
+        fits = [np.linalg.lstsq(small[:, each], small[:, -1])[0] for each in columns]
         scores = [
-            information(each, even + odd_price * odd, len(times))
-            for each, (even, odd) in zip(variances, orders, strict=True)
+            information(
+                max(np.square(small[:, each] @ fit - small[:, -1]).sum(), tolerance**2),
+                even + odd_price * odd,
+                len(times),
+            )
+            for fit, each, (even, odd) in zip(fits, columns, orders, strict=True)
         ]
         best = int(np.argmin(scores))
-        trusted = given * outlier_weights(misses[best] * np.sqrt(given), 5 * tolerance)
-    return curves[best]
+        coefficients, trusted = robust_fit(basis[:, columns[best]], data, given**-0.5)
+    return Curve(coefficients, scale, *orders[best])
 
 
 def information(variance: float, terms: int, count: int) -> float:
     """Schwarz's criterion, with a heavier price on terms, since slopes suffer from each one."""
     return float(count * np.log(variance) + 1.5 * terms * np.log(max(count, 8)))
-
-
-def outlier_weights(misses: Array, least_scale: float) -> Array:
-    """Cauchy's weights for one step of an iteratively reweighted fit."""
-    scale = max(1.4826 * float(np.median(np.abs(misses))), least_scale, 1e-300)
-    return 1 / (1 + (np.abs(misses) / (_CAUCHY * scale)) ** 2)
-
-
-def robust_fit(design: Array, values: Array, errors: Array, least_scale: float = 0) -> Array:
-    """The values that a linear model fits, by IRLS; `least_scale` is in units of `errors`."""
-    root = 1 / errors
-    for _ in range(2 * _REWEIGHTINGS):
-        fitted = design @ np.linalg.lstsq(design * root[:, None], values * root, rcond=None)[0]
-        root = np.sqrt(outlier_weights((values - fitted) / errors, least_scale)) / errors
-    return fitted
-
-
-def _least_squares(offsets: Array, times: Array, weights: Array, even: int, odd: int) -> Curve:
-    scale = float(np.abs(offsets).max()) or 1.0
-    root = np.sqrt(weights) / np.maximum(times, 1e-2 * times.max())
-    design = _basis(offsets / scale, even, odd) * root[:, None]
-    return Curve(np.linalg.lstsq(design, times**2 * root, rcond=None)[0], scale, even, odd)
 
 
 def _basis(x: Array, even: int, odd: int) -> Array:

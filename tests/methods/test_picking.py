@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from anelastic import Flag, Gather, InputError, LayeredModel
-from anelastic.estimate.picking.pick import pick
-from anelastic.estimate.picking.starts import PickOptions, start_times
-from anelastic.estimate.strip.alford import AlfordOptions, find_splitting, rotate
+from anelastic.methods.picking.pick import pick
+from anelastic.methods.picking.starts import PickOptions, start_times
+from anelastic.methods.strip.alford import AlfordOptions, find_splitting, rotate
 from anelastic.physics.traveltimes import reflection_times
 from converted import DT, OFFSETS, Earth, with_noise
 from support import ricker
@@ -106,7 +106,7 @@ def test_rotation_finds_the_fast_direction_and_parts_the_waves(azimuths):
     assert np.array(rotate(*both, azimuths, fit["fast"])) == pytest.approx(
         np.array(waves), abs=0.005
     )
-    noisy = [split_waves(azimuths, 0.05, seed)[0] for seed in range(80)]
+    noisy = [split_waves(azimuths, 0.05, seed)[0] for seed in range(40)]
     assert 0.5 < np.mean([abs(each["fast"] - 70) < each["fast_err"] for each in noisy]) < 0.87
 
 

@@ -4,15 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from anelastic.arrivals.curves import Curve, fit_curve
+from anelastic.arrivals.follow import follow
+from anelastic.arrivals.waveform import event_period
 from anelastic.errors import warn
 from anelastic.estimate.offset_scale import has_misread_offsets
-from anelastic.estimate.picking.curves import Curve, fit_curve
-from anelastic.estimate.picking.follow import follow
-from anelastic.estimate.picking.scan import ETAS, bent, best_trial, is_split, moveouts, tilted
-from anelastic.estimate.picking.starts import PickOptions
-from anelastic.estimate.picking.waveform import event_period
 from anelastic.flags import Flag
 from anelastic.gather import Array, Gather
+from anelastic.methods.picking.scan import ETAS, bent, best_trial, is_split, moveouts, tilted
+from anelastic.methods.picking.starts import PickOptions
 from anelastic.spectra.segments import is_recorded
 
 FEWEST_TRACES = 4

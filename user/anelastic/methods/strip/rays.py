@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from anelastic.arrivals.curves import fit_curve
 from anelastic.errors import InputError
-from anelastic.estimate.picking.curves import fit_curve
 from anelastic.gather import Array
 
 EVENTS = {"pp": ("pptop", "ppbot"), "ps": ("pstop", "psbot")}

@@ -8,9 +8,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from anelastic.arrivals.curves import information
 from anelastic.errors import InputError, warn
-from anelastic.estimate.picking.curves import information
-from anelastic.estimate.strip.rays import (
+from anelastic.gather import Array
+from anelastic.methods.strip.rays import (
     PRECISION,
     RAY_COLUMNS,
     FlatEvent,
@@ -19,7 +20,6 @@ from anelastic.estimate.strip.rays import (
     Rays,
     check_intervals,
 )
-from anelastic.gather import Array
 
 FEWEST_SHOTS = 4
 _SEARCHED_OFFSETS = 160

@@ -10,6 +10,7 @@ from anelastic.errors import InputError
 from anelastic.flags import Flag, judge, quality_factor
 from anelastic.gather import Array
 from anelastic.options import Options, option
+from anelastic.stats.linear import fit_linear
 
 # Each wave's suffix in the columns, its vertical coefficient and its anisotropy parameters.
 WAVES = (("", "as0", ("sigmaq",)), ("_p", "ap0", ("deltaq", "epsilonq")))
@@ -27,6 +28,9 @@ FIT_COLUMNS = (
 )
 # The size of an anisotropy parameter in rock. One whose error is larger is not constrained.
 _USUAL_SIZE = 1.0
+# A deviation of 1/Q so wide that it says nothing.
+_ANY = 100.0
+# The mean is flagged if this share of the rows is spoilt by other events.
 _MOSTLY = 0.75
 # A thickness from moveout is off by δ, which is about this, and sin²θ by twice as much.
 _USUAL_DELTA = 0.1
@@ -90,7 +94,9 @@ def fit_anisotropy(table: Mapping[str, Array], options: AngleOptions) -> dict[st
         error = float(np.sqrt(covariance[0, 0]))
         row |= {f"invq{end}": invq, f"invq{end}_err": error, f"q{end}": quality_factor(invq)}
         row[f"flag{end}"] = judge(invq, error) | (
-            Flag.INTERFERENCE if np.mean(flags & Flag.OUTLIER > 0) > _MOSTLY else 0
+            Flag.INTERFERENCE
+            if np.mean(flags & (Flag.OUTLIER | Flag.INTERFERENCE) > 0) > _MOSTLY
+            else 0
         )
         degrees = angles(table, end, row["thick"], options)[keep]
         if np.isnan(degrees).any() or (is_pure and not end):
@@ -116,18 +122,14 @@ class _Rows:
         self._common, total = table[f"common{end}"], table[f"invq{end}_err"]
         self._own = np.sqrt(np.maximum(total**2 - self._common**2, 1e-6 * total**2 + 1e-24))
 
-    def fit(self, design: Array, prior: Array | float = 0) -> tuple[Array, Array]:
-        """Coefficients and their covariance. `prior` holds inverse variances about zero."""
-        weighted = design.T / (self._own**2 * self._overlap)
-        normal = weighted @ design + np.eye(design.shape[1]) * prior
-        # A trace of damping leaves a huge error, not a failure, where the rows cannot tell.
-        covariance = np.linalg.inv(normal + 1e-12 * normal[0, 0] * np.eye(len(normal)))
-        gain = covariance @ weighted
-        coefficients = gain @ self._invq
-        misfit = (((self._invq - design @ coefficients) / self._own) ** 2 / self._overlap).sum()
-        excess = max(misfit / max((1 / self._overlap).sum(), 1), 1)
-        shared = gain @ self._common
-        return coefficients, excess * covariance + np.outer(shared, shared)
+    def fit(self, design: Array, priors: Array | float = _ANY) -> tuple[Array, Array]:
+        """Coefficients and their covariance. `priors` are deviations from zero."""
+        noise = np.diag(self._own**2 * self._overlap)
+        fit = fit_linear(self._invq, design, noise, priors=priors)
+        # Rows that overlap hold fewer independent values than there are rows.
+        excess = max(fit.misfit.squares / max((1 / self._overlap).sum(), 1), 1)
+        shared = fit.influence @ self._common
+        return fit.values, excess * fit.covariance + np.outer(shared, shared)
 
 
 def _parameters(
@@ -142,15 +144,15 @@ def _parameters(
 
     `thick_err` is the relative error of the thickness that gave the angles.
     """
-    design, prior = shapes(degrees, len(names)), np.zeros(len(names) + 1)
+    design, prior = shapes(degrees, len(names)), np.full(len(names) + 1, _ANY)
     size = _USUAL_SIZE * abs(invq) + 1e-12
     for index in range(len(names), 0, -1):
         if not rows.fit(design, prior)[1][index, index] < size**2:
-            prior[index] = size**-2
+            prior[index] = size
     coefficients, covariance = rows.fit(design, prior)
     found = {vertical: coefficients[0] / 2, f"{vertical}_err": np.sqrt(covariance[0, 0]) / 2}
     for index, name in enumerate(names, 1):
-        if prior[index]:
+        if prior[index] < _ANY:
             found[f"{name}_flag"] = Flag.NARROW_RANGE
             continue
         value = coefficients[index] / coefficients[0]

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from anelastic.estimate.picking.curves import Curve, fit_curve, information, robust_fit
-from anelastic.estimate.picking.waveform import (
+from anelastic.arrivals.curves import Curve, fit_curve
+from anelastic.arrivals.waveform import (
     Waveform,
     flat_taper,
     pulse_centre,
@@ -13,53 +13,19 @@ from anelastic.estimate.picking.waveform import (
 from anelastic.gather import Array, Gather
 from anelastic.spectra.segments import cut_segments
 
-_STEPS = 4
 # A curve need not meet the lags more closely than this share of a period.
 _TOLERANCE = 0.003
-_MOST_CORRECTIONS = 3
-# A trace whose clutter is below this share of its energy is as good as any.
+# A trace of whose energy the pulse leaves this share unexplained is as good as any.
 _CLEAN = 0.01
 
 
-def follow(gather: Gather, times: Array, period: float) -> tuple[Curve, Waveform]:
+def follow(gather: Gather, times: Array, period: float, steps: int = 4) -> tuple[Curve, Waveform]:
     """The curve along which the traces agree best, at the peak of the pulse's envelope."""
-    for _ in range(_STEPS):
+    for _ in range(steps):
         lags, weights, shared = _lags(gather, times, period)
         curve = fit_curve(gather.positions, times + lags, _TOLERANCE * period, weights)
         times = curve.time(gather.positions)
     return curve, shared
-
-
-def correction(gather: Gather, times: Array, period: float) -> Array:
-    """What to add to times that may be right already: a constant, unless the data call for more.
-
-    Times that are rough are smoothed first, unless their roughness is the data's own, as statics are.
-    """
-    smooth = fit_curve(gather.positions, times, 1e-3 * gather.dt).time(gather.positions)
-    is_rough = np.abs(smooth - times).max() > 0.05 * gather.dt
-    is_better = is_rough and _agreement(gather, smooth, period) > _agreement(gather, times, period)
-    start = smooth if is_better else times
-    return start - times + _polynomial_lags(gather, start, period)
-
-
-def _agreement(gather: Gather, times: Array, period: float) -> float:
-    return float(np.linalg.norm(_lags(gather, times, period)[2].amplitudes))
-
-
-def _polynomial_lags(gather: Gather, times: Array, period: float) -> Array:
-    squared = gather.positions**2 / (gather.positions**2).max()
-    total = np.zeros(len(times))
-    for _ in range(_STEPS // 2):
-        lags, weights, _ = _lags(gather, times + total, period)
-        errors, lags = np.sqrt(weights.mean() / weights), lags + total
-        terms = range(1, 1 + min(_MOST_CORRECTIONS, 1 + len(times) // 5))
-        fits = [robust_fit(np.vander(squared, n), lags, errors, _TOLERANCE * period) for n in terms]
-        variances = np.mean(((lags - fits) / errors) ** 2, axis=1) + (_TOLERANCE * period) ** 2
-        scores = [
-            information(each, n, len(times)) for each, n in zip(variances, terms, strict=True)
-        ]
-        total = fits[int(np.argmin(scores))]
-    return total
 
 
 def _lags(gather: Gather, times: Array, period: float) -> tuple[Array, Array, Waveform]:
@@ -83,4 +49,8 @@ def _lags(gather: Gather, times: Array, period: float) -> tuple[Array, Array, Wa
     power += 1e-4 * power.max() + 1e-300
     lags = np.clip(-(shares * shared.amplitudes.conj()).real / power, -samples, samples)
     centre = pulse_centre(segments, shared.amplitudes, 0.75 * samples)
-    return gather.dt * (centre + lags), power / (shared.clutter(segments * taper) + _CLEAN), shared
+    return (
+        gather.dt * (centre + lags),
+        power / (shared.unexplained(segments * taper) + _CLEAN),
+        shared,
+    )

@@ -19,15 +19,16 @@ _FAINT = 0.4
 
 
 def crossing_events(segments: Array, offsets: Array, heights: Array) -> Array:
-    """What to subtract from the rows of `segments`, on which the event has these signed heights."""
+    """What to subtract from the rows of `segments`, on which the event has these heights."""
     terms = min(_TERMS, len(offsets) // _TRACES_A_TERM)
     if terms < 2:
         return np.zeros_like(segments)
+    heights = heights / (heights.max() + 1e-300)
     scaled = np.abs(offsets) / np.abs(offsets).max()
     basis = heights[:, None] * np.vander(2 * scaled**2 - 1, terms)
     products = (basis[:, :, None] * basis[:, None]).reshape(len(basis), -1)
     least = _LEAST * np.abs(heights @ segments).max() / (heights @ heights + 1e-300)
-    least *= np.maximum(np.abs(heights), _FAINT)
+    least *= np.maximum(heights, _FAINT)
     trust = np.ones_like(segments)
     for _ in range(_STEPS):
         normal = (trust.T @ products).reshape(-1, terms, terms) + 1e-9 * np.eye(terms)

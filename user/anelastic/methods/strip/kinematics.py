@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from anelastic.errors import InputError
-from anelastic.estimate.strip.line import Line
-from anelastic.estimate.strip.rays import (
+from anelastic.gather import Array
+from anelastic.methods.strip.line import Line
+from anelastic.methods.strip.rays import (
     FEWEST_PICKS,
     RAY_COLUMNS,
     Picks,
@@ -15,7 +16,6 @@ from anelastic.estimate.strip.rays import (
     check_order,
     flat_rays,
 )
-from anelastic.gather import Array
 from anelastic.options import Options, option
 
 # Rays must be denser than traces, or a stack along them would skip some.

@@ -1,0 +1,126 @@
+"""One picked reflection brought to the same time and phase on every trace, ready to be stacked.
+
+Picks may wander, and a reflection's phase turns with offset, most of all at a critical angle. So
+the envelope is followed first, then the smooth turn of phase is taken out, and last the statics.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from anelastic.arrivals.alignment import Windows, align, neighbours
+from anelastic.arrivals.crossings import crossing_events
+from anelastic.arrivals.follow import follow
+from anelastic.arrivals.waveform import flat_taper, pulse_centre, rotated, shared_waveform, sides_of
+from anelastic.flags import Flag, Unmeasurable
+from anelastic.gather import Array, Gather
+from anelastic.spectra.segments import cut_segments
+
+# Picks that stray from the data by this many periods lose 1% of a stack at the dominant frequency.
+_STRAY = 0.0225
+# Statics are found in a window of four periods, up to three times the dominant frequency.
+_ALIGNED_PERIODS, _ALIGNED_BINS = 2, 12
+# Standard errors by which a trace must show the pulse to be given a static of its own.
+_DETECTED = 3.0
+
+
+@dataclass(frozen=True)
+class Flattened:
+    """A row a trace, in order of offset.
+
+    amplitudes: smooth and complex; `segments` have had their phase taken out. crossed: the energy
+    of other events that was removed. lag: how far the pulse's envelope lies behind `times`, s.
+    is_mended: the picks strayed from the data, so `times` and not they give the event's slopes.
+    """
+
+    segments: Array
+    offsets: Array
+    amplitudes: Array
+    crossed: Array
+    times: Array
+    lag: float
+    is_mended: bool
+
+
+def flatten(parts: Sequence[tuple[Gather, Array]], period: float, half: int) -> list[Flattened]:
+    """`parts` are gathers in order of offset, with their picks, that may be stacked with each other."""
+    gathers, dt = [gather for gather, _ in parts], parts[0][0].dt
+    width = period / dt
+    centres, is_mended = zip(*(_followed(*part, period) for part in parts), strict=True)
+    offsets = np.concatenate([gather.positions for gather in gathers])
+    shots = np.repeat(np.arange(len(parts)), [len(each) for each in centres])
+
+    def cut(lag: float) -> Array:
+        pieces = zip(gathers, centres, strict=True)
+        return np.concatenate([cut_segments(g, at + lag, half) for g, at in pieces], dtype=float)
+
+    segments = cut(0)
+    shared = shared_waveform(segments, offsets, width, shots)
+    lag = dt * pulse_centre(segments, shared.amplitudes, 0.75 * width)
+    segments = cut(lag)
+    # The event and those that cross it each help to find the other.
+    crossing = np.zeros_like(segments)
+    for _ in range(2):
+        amplitudes = shared_waveform(segments - crossing, offsets, width, shots).amplitudes
+        for side in sides_of(offsets, shots):
+            turn, heights = np.angle(amplitudes[side]), np.abs(amplitudes[side])
+            found = crossing_events(rotated(segments[side], -turn), offsets[side], heights)
+            crossing[side] = rotated(found, turn)
+    shared = shared_waveform(segments - crossing, offsets, width, shots)
+    if not shared.is_coherent:
+        raise Unmeasurable(Flag.NO_EVENT)
+    segments = rotated(segments - crossing, -np.angle(shared.amplitudes))
+    crossed = np.square(crossing * flat_taper(2 * half + 1, width)).sum(axis=1)
+    is_clear = np.abs(shared.amplitudes) > _DETECTED * shared.noise
+    return [
+        Flattened(
+            _without_statics(Gather(segments[own], dt, offsets[own]), is_clear[own], period),
+            offsets[own],
+            shared.amplitudes[own],
+            crossed[own],
+            centres[index],
+            lag,
+            is_mended[index],
+        )
+        for index in range(len(parts))
+        for own in [shots == index]
+    ]
+
+
+def _followed(gather: Gather, picks: Array, period: float) -> tuple[Array, bool]:
+    """The times at which to cut, and whether the picks stray from them.
+
+    The picks are kept for cutting if they stack better than a smooth curve, as they do where they
+    hold statics. Dispersion parts a pulse from its ray in proportion to time, which is no error.
+    """
+    smooth = follow(gather, picks, period, steps=2)[0].time(gather.positions)
+    smooth -= np.mean(smooth - picks)
+    width = period / gather.dt
+    own, followed = (
+        np.linalg.norm(
+            shared_waveform(
+                cut_segments(gather, each, int(2 * width)), gather.positions, width
+            ).amplitudes
+        )
+        for each in (picks, smooth)
+    )
+    if own > followed:
+        return picks, False
+    design = np.vander(smooth - smooth.mean(), 2)
+    stray = picks - smooth - design @ np.linalg.lstsq(design, picks - smooth)[0]
+    return smooth, bool(stray.std() > _STRAY * period)
+
+
+def _without_statics(event: Gather, is_clear: Array, period: float) -> Array:
+    count, half = len(is_clear), event.traces.shape[1] // 2
+    middle, reach = (
+        np.full(count, half * event.dt),
+        min(int(_ALIGNED_PERIODS * period / event.dt), half),
+    )
+    if is_clear.sum() < _DETECTED:
+        return event.traces
+    windows = Windows.cut(event, middle[None], is_clear[None], reach, min(_ALIGNED_BINS, reach))
+    found = align(windows, neighbours(count, count / 2), period)
+    segments = cut_segments(event, middle + found.statics * is_clear, half)
+    return segments * found.polarity[:, None]

@@ -1,0 +1,77 @@
+"""The loss t* = time/Q between the two reflections of each beam of one mode."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from anelastic.gather import Array
+from anelastic.loss.nuisances import PulseLoss, fit_surface, row_losses
+from anelastic.loss.options import RatioOptions
+from anelastic.loss.pairs import Pairs, Surface, slope_influence, solve
+from anelastic.loss.ratio import measure_surface
+from anelastic.spectra.noise import periodograms
+
+# Other events are not random, and so do not show as noise. They are taken to lie 40 dB down.
+_RANGE = 1e-4
+# Weights are inverse variances. Past this ratio, the pulses match twice as well.
+_PLAINLY = 4.0
+# An expected second reflection has this share of the first, rms, and lies anywhere within `bed`.
+_BED_SIZE, _LAGS = 1 / 3, (np.arange(32) + 0.5) / 32
+
+
+@dataclass(frozen=True)
+class Loss:
+    """A value a row of `Pairs`, in seconds.
+
+    covariance: of tstar, from what differs between rows. common: the error that all rows share.
+    """
+
+    tstar: Array
+    covariance: Array
+    common: Array
+    surface: Surface
+    pulse: PulseLoss
+
+
+def measure_loss(pairs: Pairs, options: RatioOptions, contrast: bool, bed: float) -> Loss:
+    """`bed`: the time within which the user expects another reflection beside either event."""
+    surface = _surface(pairs, options)
+    weights = surface.weights
+    pulse = fit_surface(surface, weights, contrast and not surface.is_plain)
+    slope = solve(surface.log_ratio, surface.exposure, weights)[0]
+    # What thin beds and contrasts of Q took from the slope.
+    shift = pulse.invq - slope
+    found = row_losses(surface, weights)
+    covariance = found.from_noise + pairs.row_correlation * np.outer(
+        found.from_interference, found.from_interference
+    )
+    influence = slope_influence(surface.exposure, weights)
+    mean = -(influence * surface.exposure).sum(axis=1) / surface.delays
+    common = np.sqrt(max(pulse.error**2 - mean @ covariance @ mean, 0))
+    echoes = np.cos(2 * np.pi * bed * _LAGS[:, None, None] * surface.seen_frequencies)
+    common = np.hypot(common, _BED_SIZE * np.sqrt(np.mean(np.tensordot(echoes, influence) ** 2)))
+    if surface.is_plain:
+        shift, common = 0, np.hypot(common, shift)
+    tstar = found.tstar + shift * surface.delays
+    return Loss(tstar, covariance, common * surface.delays, surface, pulse)
+
+
+def _surface(pairs: Pairs, options: RatioOptions) -> Surface:
+    """Without dispersion if the data plainly lack it, as after phase-only Q compensation."""
+    options = replace(options, fmax=options.fmax or _faded(pairs, options.fmin or 0))
+    surface = measure_surface(pairs, options)
+    if options.dispersion and not surface.is_plain:
+        plain = measure_surface(pairs, replace(options, dispersion=False))
+        if plain.weights.sum() > _PLAINLY * surface.weights.sum():
+            return plain
+    return surface
+
+
+def _faded(pairs: Pairs, lowest: float) -> float | None:
+    """Where the base's typical beam falls `_RANGE` below its peak, if no noise stops it first."""
+    power = periodograms(pairs.target)
+    power = np.median(power / power.max(axis=1, keepdims=True), axis=0)
+    frequencies = np.linspace(0, 0.5 / pairs.dt, len(power))
+    is_faded = (frequencies > frequencies[power.argmax()]) & (power < _RANGE)
+    highest = frequencies[is_faded.argmax()]
+    return float(highest) if highest > 2 * lowest else None
