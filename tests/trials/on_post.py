@@ -47,10 +47,10 @@ def ragged(generator):
     return outcomes(earth, post_q(traces[:, 25:], dt=DT, start=25 * DT, tint=earth.edges).table)
 
 
-def nmo_stack(generator):
+def nmo_stack(offsets, generator):
     earth, limit = Earth.drawn(generator), generator.uniform(1.2, 1.6)
     traces = line(generator, earth, earth.stacked_pulses(limit))
-    stack = {"vnmo": stacks.VELOCITY, "offsets": stacks.OFFSETS[[0, -1]], "smute": limit}
+    stack = {"vnmo": stacks.VELOCITY, "offsets": offsets, "smute": limit}
     return outcomes(earth, post_q(traces, dt=DT, tint=earth.edges, **stack).table)
 
 
@@ -111,12 +111,14 @@ def _scenarios():
         ("white", partial(intervals, noise="white"), 100),
         ("inband", intervals, 100),
         ("red", partial(intervals, noise="red"), 100),
+        ("migrated-noise", partial(intervals, noise="migrated", length=(10, 100)), 100),
         ("dips", partial(intervals, dip=0.004), 100),
         ("layer-cake", partial(intervals, length=(1e4, 1e5)), 300),
         ("folded-cake", partial(intervals, length=(1e4, 1e5), dip=0.003), 300),
         ("unlike-traces", partial(intervals, length=(0.01, 0.02), noise="white"), 100),
         ("ragged", ragged, 100),
-        ("nmo-stack", nmo_stack, 60),
+        ("nmo-stack", partial(nmo_stack, stacks.OFFSETS), 60),
+        ("nmo-stack-ends", partial(nmo_stack, stacks.OFFSETS[[0, -1]]), 60),
     ):
         yield scenario(f"post/{name}", draw, count, LAYERS, UNBIASED)
     yield Scenario("post/volume", continuous, 60, CALIBRATED | {"bias": bias_under(0.05, 0.001)})

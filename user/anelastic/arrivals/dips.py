@@ -12,14 +12,17 @@ REACH = 12
 _UNLIKE = 0.2
 
 
-def steered_products(first: Array, second: Array, power: Array, frequencies: Array) -> Array:
-    """Re(first·conj(second)) once each pair's delay is out. All have the shape (window, pair,
-    frequency), and `power` is the pair's mean.
+def steered_products(
+    spectra: Array, lag: int, power: Array, frequencies: Array
+) -> tuple[Array, Array]:
+    """Re(first·conj(second)) of traces `lag` apart, and of traces twice as far apart, once their
+    delay is out. All have the shape (window, trace or pair, frequency); `power` is a pair's mean.
 
     The delay is where the pairs around correlate best, with Knapp and Carter's (1976) weights. A
     pair has no say in its own delay, so noise gains no likeness. Delays reach an eighth of a window.
     """
-    products = first * second.conj()
+    conjugates = spectra.conj()
+    products = spectra[:, :-lag] * conjugates[:, lag:]
     around = mixed(neighbours(products.shape[1], REACH) / REACH, products)
     shared, total = np.abs(around).mean(axis=1), power.mean(axis=1) + 1e-30
     coherence = np.minimum(shared / total, 1)
@@ -30,4 +33,6 @@ def steered_products(first: Array, second: Array, power: Array, frequencies: Arr
     trials = delays(step * np.arange(-steps, steps + 1), frequencies)
     matches = around.view(np.float32) @ (trials * weights[:, None]).view(np.float32).swapaxes(1, 2)
     found = step * (peak_position(matches) - steps)
-    return (products * delays(-found, frequencies)).real
+    turns = delays(-found, frequencies)
+    far = spectra[:, : -2 * lag] * conjugates[:, 2 * lag :] * turns[:, :-lag] * turns[:, lag:]
+    return (products * turns).real, far.real

@@ -19,6 +19,11 @@ BINS_A_VALUE = 1 + 2 * sum(_TIES)
 # of an iteration in it. 1/Q and its change from window to window steady the iteration only.
 _BEND, _STEP, _INVQ, _INVQ_CHANGE = 1.0, 2.0, 0.1, 0.02
 _TSTAR = 0.1
+# Migration smears noise over traces. What is seen to fade is the least that they share of it, and
+# so many times more is in doubt: the factor is 10 for noise that is alike over about 10 traces.
+_SMEARED = 10
+# The steps of a mute or a gain spread at most this share of the peak power over all frequencies.
+_STEPS = 1e-3
 # Bins between knots: for a spectrum with notches and filter edges, and for a change to a known one.
 _SHARP, _SMOOTH = 1, 4
 _MOST_STEPS, _STEPS_FROM_START, _SETTLED = 30, 5, 0.1
@@ -31,6 +36,7 @@ class Pool:
     """Hann windows at one, two, … cycles a window, which is `spacing` Hz.
 
     power: what traces share, which may be negative. noise: what they do not, on one trace.
+    fading: the part of `power` that traces twice as far apart do not share.
     pairs: how many products were averaged; 0 for a window that is not used. is_used: a value a
     frequency. times: s since the loss began. stretch, paths: for each of a few equal shares of a
     stack's offsets, the factors by which NMO lengthened the pulse, and the offset its path.
@@ -38,6 +44,7 @@ class Pool:
 
     power: Array
     noise: Array
+    fading: Array
     pairs: Array
     times: Array
     is_used: Array
@@ -87,6 +94,10 @@ def measure_pool(pool: Pool, start: PoolLoss | None = None) -> PoolLoss:
     power, noise = is_used * pool.power / scale, is_used * pool.noise.clip(0) / scale + 1e-12
     share = 1 / np.maximum(pool.pairs, 1)[..., None]
     floor = noise * np.sqrt(share / 2)
+    # What steps spread is shared like signal, and shows alone at the top of the band.
+    spread = (pool.power[..., -3:] / scale).mean(axis=2, keepdims=True).clip(0, _STEPS)
+    smeared = _smeared(power, is_used * pool.fading / scale, floor)
+    power = power - np.minimum(smeared, power.clip(0))
 
     base = start.colour if start else np.zeros((1, len(spline)))
     values = np.zeros((trains, knots + windows))
@@ -111,12 +122,13 @@ def measure_pool(pool: Pool, start: PoolLoss | None = None) -> PoolLoss:
         else:
             relative = np.minimum(floor / signal, 1e6)
             from_noise = 2 * relative * np.sqrt(2 * share) + relative**2
+            from_noise += np.minimum(_SMEARED * smeared / signal, 1e6) ** 2
             # Far from the fit a step in the logarithm is the safer one.
             size = 8 * (1 + relative)
             residual = np.maximum(power / signal - 1, -size)
             residual = np.minimum(residual, size * (1 + np.log(np.maximum(residual / size, 1))))
-            # What leaks in through the window's side lobes says nothing new.
-            trust = is_used * np.minimum(direct @ main_lobe / signal, 1) ** 2
+            # What leaks in through the window's side lobes, or from steps, says nothing new.
+            trust = is_used * np.clip((direct @ main_lobe - spread) / signal, 0, 1)
             if iteration > rough:
                 scatter = _scatter(residual, from_noise, trust, scatter, share, near)
             weights = trust / (scatter + from_noise) / BINS_A_VALUE
@@ -176,6 +188,18 @@ def tied_variance(shapes: Array) -> Array:
     """Of Σ shape·cell over the last axis, for cells of unit variance."""
     lagged = ((shapes[..., k:] * shapes[..., :-k]).sum(axis=-1) * r for k, r in enumerate(_TIES, 1))
     return (shapes**2).sum(axis=-1) + 2 * sum(lagged)
+
+
+def _smeared(power: Array, fading: Array, floor: Array) -> Array:
+    """The power that clearly fades faster from trace to trace than the reflections do.
+
+    Their rate is the window's own, or that of the more continuous windows if it is lower.
+    """
+    total = power.sum(axis=2, keepdims=True)
+    rates = np.where(total > 0, fading.sum(axis=2, keepdims=True) / np.maximum(total, 1e-9), np.inf)
+    quartile = np.count_nonzero(total > 0, axis=1, keepdims=True) // 4
+    rates = np.minimum(rates, np.take_along_axis(np.sort(rates, axis=1), quartile, 1)).clip(0, 1)
+    return (fading - rates * power - 3 * floor).clip(0)
 
 
 def _predict(

@@ -76,7 +76,8 @@ class Estimator:
             top = total[..., -max(round(_TOP * plan.bins), 2) :].mean(axis=2, keepdims=True)
             shared, pairs = total - top, pairs / 2
         times, marks = self._setting(sums)
-        pool = Pool(shared, total - shared, pairs, times - marks[:, :1], is_used, frequencies[0])
+        powers = shared, total - shared, sums.mean("fading")
+        pool = Pool(*powers, pairs, times - marks[:, :1], is_used, frequencies[0])
         if not self.has_stretch:
             return pool
         setting = sums.mean("setting")

@@ -27,7 +27,7 @@ class PostOptions(BandOptions):
     )
     window: float | None = option(
         None,
-        "length of the Hann windows; default: 0.2, or 6 periods where that holds under 3 or over 12",
+        "length of the Hann windows; default: 0.2, but from 3 to 12 dominant periods",
         "s",
         above=0,
     )

@@ -13,7 +13,11 @@ def stack_offsets(options: PostOptions) -> Array:
     given = np.sort(np.abs(options.offsets or (0, *(options.xmute or ())[-1:])))
     if options.offsets and len(given) == 2 and np.prod(options.offsets) < 0:
         given[0] = 0
-    return np.interp(np.linspace(0, len(given) - 1, _OFFSETS), np.arange(len(given)), given)
+    # Each of a list of offsets stands for the half spacing to either side.
+    margin = 0.5 * (len(given) > 2)
+    places = np.linspace(-margin, len(given) - 1 + margin, _OFFSETS)
+    wider = np.pad(given, 1, "reflect", reflect_type="odd")
+    return np.abs(np.interp(places, np.arange(-1, len(given) + 1), wider))
 
 
 def stretches(

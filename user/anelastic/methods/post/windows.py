@@ -14,8 +14,8 @@ from anelastic.methods.post.options import PostOptions
 from anelastic.spectra.fourier import delays
 from anelastic.spectra.segments import dominant_frequency
 
-# The usual window in seconds, the periods that it may hold, and those of any other.
-_WINDOW, _FEWEST_PERIODS, _MOST_PERIODS, _PERIODS = 0.2, 3, 12, 6
+# The usual window in seconds, and the periods that it may hold.
+_WINDOW, _FEWEST_PERIODS, _MOST_PERIODS = 0.2, 3, 12
 _FEWEST_WINDOWS, _MOST_WINDOWS, _FEWEST_BINS, _MOST_BINS = 3, 400, 6, 64
 # Anti-alias filters begin at about this share of the Nyquist frequency.
 _ALIAS = 0.85
@@ -43,8 +43,9 @@ class Sums:
     bins: int
 
     def mean(self, name: str) -> Array:
-        """Of "shared" or "total" power, or of the "setting": time, velocity, its gradient, marks."""
-        first = 2 + self.bins * ("shared", "total", "setting").index(name)
+        """Of "shared", "total" or "fading" power (see `Pool`), or of the "setting": time, velocity,
+        its gradient, marks."""
+        first = 2 + self.bins * ("shared", "total", "fading", "setting").index(name)
         sums = self.values[..., first : None if name == "setting" else first + self.bins]
         return sums / np.maximum(self.values[..., :1], 1e-30)
 
@@ -116,7 +117,7 @@ class Plan:
         return len(self.marks) > 1
 
     def no_sums(self, *places: int) -> Array:
-        return np.zeros((*places, len(self.centres), 5 + 2 * self.bins + len(self.marks)))
+        return np.zeros((*places, len(self.centres), 5 + 3 * self.bins + len(self.marks)))
 
     def sums(self, section: Section, weights: Array) -> Array:
         """`Sums.values`, for `weights` of shape (place, pair). Pair i is traces i and i + lag."""
@@ -138,13 +139,21 @@ class Plan:
         is_pair = (is_used[:, first] & is_used[:, second]).astype(np.float32)[..., None]
         power = spectra.real**2 + spectra.imag**2
         shared = total = (power[:, first] + power[:, second]) * (is_pair / 2)
-        if self.lag:
-            pair = spectra[:, first], spectra[:, second]
-            shared = steered_products(*pair, total, windows.frequencies)
+        fading = np.zeros_like(total)
+        if lag := self.lag:
+            shared, far = steered_products(spectra, lag, total, windows.frequencies)
+            near = (shared[:, :-lag] + shared[:, lag:]) / 2
+            fading[:, :-lag] = (near - far) * (is_pair[:, :-lag] * is_pair[:, lag:])
         marks = np.broadcast_to(section.marks, (len(times), *section.marks.shape))
         setting = np.dstack([times, *self._velocities(section, times), marks])[:, first] * is_pair
         light = weights.astype(np.float32)
-        sums = weights @ is_pair, weights**2 @ is_pair, light @ shared, light @ total
+        sums = (
+            weights @ is_pair,
+            weights**2 @ is_pair,
+            light @ shared,
+            light @ total,
+            light @ fading,
+        )
         return np.dstack([*sums, weights @ setting]).swapaxes(0, 1)
 
     def _screened(self, section: Section, times: Array) -> tuple[Gather, Array]:
@@ -188,8 +197,8 @@ def _window(gather: Gather, top: float, bottom: float) -> float:
     if is_shallow.sum() < 16:
         return _WINDOW
     frequency = dominant_frequency(gather.traces[:, is_shallow], gather.dt)
-    is_usual = _FEWEST_PERIODS <= _WINDOW * frequency <= _MOST_PERIODS
-    return max(_WINDOW if is_usual else _PERIODS / frequency, 20 * gather.dt)
+    periods = min(max(_WINDOW * frequency, _FEWEST_PERIODS), _MOST_PERIODS)
+    return max(periods / frequency, 20 * gather.dt)
 
 
 def _balance(levels: Array) -> Array:
