@@ -10,6 +10,8 @@ from anelastic.spectra.fourier import delays, peak_position
 REACH = 12
 # Past a coherence of about 0.9 the changing geology, not noise, limits a dip.
 _UNLIKE = 0.2
+# Pairs from one look at the coherence to the next, pairs mixed at once, and delays to a step.
+_SPARSE, _BLOCK, _FINER = 4, 24, 32
 
 
 def steered_products(
@@ -23,8 +25,8 @@ def steered_products(
     """
     conjugates = spectra.conj()
     products = spectra[:, :-lag] * conjugates[:, lag:]
-    around = mixed(neighbours(products.shape[1], REACH) / REACH, products)
-    shared, total = np.abs(around).mean(axis=1), power.mean(axis=1) + 1e-30
+    around = _around(products)
+    shared, total = np.abs(around[:, ::_SPARSE]).mean(axis=1), power.mean(axis=1) + 1e-30
     coherence = np.minimum(shared / total, 1)
     weights = coherence / (total * (1 + _UNLIKE - coherence**2))
     # Four steps to the shortest period, between which a parabola finds the peak.
@@ -32,7 +34,19 @@ def steered_products(
     step = 1 / (8 * frequencies[0] * steps)
     trials = delays(step * np.arange(-steps, steps + 1), frequencies)
     matches = around.view(np.float32) @ (trials * weights[:, None]).view(np.float32).swapaxes(1, 2)
-    found = step * (peak_position(matches) - steps)
-    turns = delays(-found, frequencies)
-    far = spectra[:, : -2 * lag] * conjugates[:, 2 * lag :] * turns[:, :-lag] * turns[:, lag:]
-    return (products * turns).real, far.real
+    table = delays(step * (steps - np.arange(2 * steps * _FINER + 1) / _FINER), frequencies)
+    turns = table.take(np.rint(_FINER * peak_position(matches)).astype(int), axis=0)
+    products *= turns
+    conjugates[:, lag:] *= turns
+    turns *= spectra[:, :-lag]
+    return products.real, (turns[:, :-lag] * conjugates[:, 2 * lag :]).real
+
+
+def _around(products: Array) -> Array:
+    """Each pair's neighbours under a triangle, without the zeros of the whole matrix."""
+    mix = neighbours(products.shape[1], REACH) / REACH
+    blocks = (
+        (slice(first, first + _BLOCK), slice(max(first - REACH, 0), first + _BLOCK + REACH))
+        for first in range(0, len(mix), _BLOCK)
+    )
+    return np.hstack([mixed(mix[own, near], products[:, near]) for own, near in blocks])

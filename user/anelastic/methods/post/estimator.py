@@ -68,7 +68,7 @@ class Estimator:
     def pool(self, sums: Sums) -> Pool:
         plan, options = self.plan, self.options
         shared, total, pairs = sums.mean("shared"), sums.mean("total"), sums.pairs
-        frequencies = np.arange(1, plan.bins + 1) / (2 * plan.hop)
+        frequencies = plan.frequencies
         # A constant under the trace leaks into the first bin.
         is_used = frequencies >= max(options.fmin or 0, 1.5 * frequencies[0])
         is_used &= frequencies <= (options.fmax or np.inf)

@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from anelastic.flags import Flag, judge, quality_factor
+from anelastic.flags import Flag
 from anelastic.gather import Array
 from anelastic.loss.pooled import PoolLoss
 from anelastic.stats.linear import Term, fit_linear
@@ -145,17 +145,16 @@ def continuous(series: Series, hop: float, edges: Array) -> Array:
 def _rows(series: Series, edges: Array, invq: Array, error: Array, resolution: Array) -> Array:
     middles, is_seen = (edges[1:] + edges[:-1]) / 2, np.isfinite(series.deviation)
     missing = Flag.NO_BAND if np.ptp(series.ripples) else Flag.NO_DATA
-    flags = [
-        series.flag | judge(*each) if each[0] == each[0] else missing
-        for each in zip(invq.tolist(), error.tolist(), strict=True)
-    ]
+    # As `flags.judge`, for all rows at once.
+    judged = Flag.NEGATIVE.value * (invq < 0) + Flag.UNRESOLVED.value * (error >= np.abs(invq))
+    flags = np.where(np.isnan(invq), missing.value, series.flag.value | judged)
     about = [
         np.interp(middles, series.times[is_seen], each[is_seen]) + 0 * invq
         if is_seen.any()
         else invq
         for each in (series.count, *series.band.T)
     ]
-    q = list(map(quality_factor, invq.tolist()))
+    q = np.divide(1, invq, np.full(len(invq), np.inf), where=invq != 0)
     return np.column_stack([edges[:-1], edges[1:], invq, error, q, flags, resolution, *about])
 
 
@@ -163,7 +162,8 @@ def _time_in(edges: Array, centres: Array, hop: float) -> Array:
     """The time that each window's reflections have spent between each two edges, on average."""
     u = np.clip((centres[:, None] - edges) / hop, -1, 1)
     # The ramp max(t − edge, 0), averaged over the window's power, cos⁴.
-    waves = 16 * (1 + np.cos(np.pi * u)) + np.cos(2 * np.pi * u) - 1
+    cosine = np.cos(np.pi * u)
+    waves = 14 + cosine * (16 + 2 * cosine)
     ramp = hop * ((1 + u) ** 2 / 4 - waves / (24 * np.pi**2))
     return -np.diff(ramp + np.maximum(centres[:, None] - edges - hop, 0))
 

@@ -5,14 +5,13 @@ from typing import Self
 
 import numpy as np
 
-from anelastic.arrivals.alignment import Windows
 from anelastic.arrivals.dips import steered_products
 from anelastic.arrivals.screening import WILD, is_at_limit
 from anelastic.errors import InputError
 from anelastic.gather import Array, Gather
 from anelastic.methods.post.options import PostOptions
 from anelastic.spectra.fourier import delays
-from anelastic.spectra.segments import dominant_frequency
+from anelastic.spectra.segments import dominant_frequency, samples_around
 
 # The usual window in seconds, and the periods that it may hold.
 _WINDOW, _FEWEST_PERIODS, _MOST_PERIODS = 0.2, 3, 12
@@ -21,7 +20,7 @@ _FEWEST_WINDOWS, _MOST_WINDOWS, _FEWEST_BINS, _MOST_BINS = 3, 400, 6, 64
 _ALIAS = 0.85
 # A trace begins where it first reaches this share of its peak: filters fill a mute with less.
 _MUTED = 1e-3
-_GAIN_REACH = 4
+_GAIN_REACH, _SILENT = 4, 1e-18
 
 
 @dataclass(frozen=True)
@@ -113,6 +112,10 @@ class Plan:
         return self.half * self.dt
 
     @property
+    def frequencies(self) -> Array:
+        return np.arange(1, self.bins + 1) / (2 * self.hop)
+
+    @property
     def has_horizons(self) -> bool:
         return len(self.marks) > 1
 
@@ -129,52 +132,64 @@ class Plan:
             shifts += np.outer(np.interp(self.centres, horizons, hat), own - usual)
         times = self.centres[:, None] + shifts
         gather, is_used = self._screened(section, times)
-        windows = Windows.cut(gather, times, is_used, self.half, self.bins)
-        spectra = windows.spectra * _balance(is_used * windows.levels)[..., None]
-        if shifts.any():
-            # Rough picks must not put neighbours out of step.
-            spectra *= delays(shifts, windows.frequencies)
+        spectra = self._spectra(gather, times, is_used)
 
         first, second = slice(len(gather.traces) - self.lag), slice(self.lag, None)
         is_pair = (is_used[:, first] & is_used[:, second]).astype(np.float32)[..., None]
         power = spectra.real**2 + spectra.imag**2
         shared = total = (power[:, first] + power[:, second]) * (is_pair / 2)
-        fading = np.zeros_like(total)
+        light = weights.astype(np.float32)
+        fading = np.zeros((len(times), len(weights), self.bins))
         if lag := self.lag:
-            shared, far = steered_products(spectra, lag, total, windows.frequencies)
-            near = (shared[:, :-lag] + shared[:, lag:]) / 2
-            fading[:, :-lag] = (near - far) * (is_pair[:, :-lag] * is_pair[:, lag:])
+            near, far = steered_products(spectra, lag, total, self.frequencies)
+            shared = near.copy()
+            triples = light[:, :-lag] * (is_pair[:, :-lag] * is_pair[:, lag:]).swapaxes(1, 2)
+            fading = triples @ ((shared[:, :-lag] + shared[:, lag:]) / 2 - far)
         marks = np.broadcast_to(section.marks, (len(times), *section.marks.shape))
         setting = np.dstack([times, *self._velocities(section, times), marks])[:, first] * is_pair
-        light = weights.astype(np.float32)
         sums = (
             weights @ is_pair,
             weights**2 @ is_pair,
             light @ shared,
             light @ total,
-            light @ fading,
+            fading,
         )
         return np.dstack([*sums, weights @ setting]).swapaxes(0, 1)
+
+    def _spectra(self, gather: Gather, times: Array, is_used: Array) -> Array:
+        """Of shape (window, trace, frequency), balanced, and zero where they are not used."""
+        lags = self.dt * np.arange(-self.half, self.half + 1)
+        kernel = np.hanning(len(lags))[:, None] * delays(lags, self.frequencies)
+        samples = samples_around(gather, times, self.half).reshape(-1, len(lags))
+        parts = (samples @ kernel.astype(np.complex64).view(np.float32)).reshape(*times.shape, -1)
+        levels = is_used * np.sqrt(np.einsum("wxf,wxf->wx", parts, parts))
+        parts *= ((levels > _SILENT) * _balance(levels) / levels.clip(_SILENT))[..., None]
+        spectra = parts.view(np.complex64)
+        if (shifts := np.rint((times - self.centres[:, None]) / self.dt)).any():
+            # Rough picks must not put neighbours out of step.
+            spectra *= delays(self.dt * shifts, self.frequencies)
+        return spectra
 
     def _screened(self, section: Section, times: Array) -> tuple[Gather, Array]:
         """Traces that peak at 1, and which windows hold no mute, water, clipping or gap."""
         gather, slack = section.gather, self.hop - self.dt / 2
-        traces = np.where(gather.is_live()[:, None], gather.traces, 0)
-        sizes = np.abs(traces)
-        peaks = sizes.max(axis=1, keepdims=True)
-        begins = gather.times[(sizes > _MUTED * peaks).argmax(axis=1)]
+        highest, lowest = gather.traces.max(axis=1), gather.traces.min(axis=1)
+        is_live = np.isfinite(highest) & np.isfinite(lowest) & (highest > lowest)
+        peaks = np.where(is_live, np.maximum(highest, -lowest), 1)
+        traces = (gather.traces / peaks[:, None]).astype(np.float32, copy=False)
+        traces[~is_live] = 0
+        begins = gather.times[(np.abs(traces) > _MUTED).argmax(axis=1)]
         is_used = (times - slack + self.dt >= begins) & (times - slack >= section.marks[:, 0])
-        is_used &= (times - slack >= self.start) & (times + slack <= self.end) & (peaks.T > 0)
-        is_zero = sizes == 0
+        is_used &= (times - slack >= self.start) & (times + slack <= self.end) & is_live
+        is_zero = traces == 0
         is_spoilt = is_at_limit(traces) & ~is_zero
         # Whole numbers pass through zero, but do not stay there.
         is_spoilt[:, 3:] |= is_zero[:, 3:] & is_zero[:, 2:-1] & is_zero[:, 1:-2] & is_zero[:, :-3]
-        if is_spoilt.any():
-            counts, rows = is_spoilt.cumsum(axis=1, dtype=np.int32), np.arange(len(traces))
-            ends = (times + np.array([-slack, slack])[:, None, None] - self.start) / self.dt
-            before, after = counts[rows, np.rint(ends).astype(int).clip(0, traces.shape[1] - 1)]
-            is_used &= before == after
-        return replace(gather, traces=traces / np.where(peaks > 0, peaks, 1)), is_used
+        ends = (times + np.array([-slack, slack])[:, None, None] - self.start) / self.dt
+        count = traces.shape[1]
+        ends = np.rint(ends).astype(int).clip(0, count - 1) + count * np.arange(len(traces))
+        before, after = np.flatnonzero(is_spoilt).searchsorted(ends, "right")
+        return replace(gather, traces=traces), is_used & (before == after)
 
     def _velocities(self, section: Section, times: Array) -> tuple[Array, Array]:
         """The mean velocity of each window, and its mean gradient."""
@@ -207,7 +222,7 @@ def _balance(levels: Array) -> Array:
     Were each window set to unit power, the peak of the mean spectrum would sink, since the peak
     decides that power. So the gain is one that varies slowly down the trace.
     """
-    count, is_used = len(levels), levels > 1e-18
+    count, is_used = len(levels), levels > _SILENT
     near = np.maximum(1 - np.abs(np.subtract.outer(*[np.arange(count)] * 2)) / _GAIN_REACH, 0)
     logs = np.log(np.where(is_used, levels, 1))
     logs = is_used * (logs - near @ logs / np.maximum(near @ is_used, 1e-9))
