@@ -26,10 +26,12 @@ def main(
     run: Run, picks: Picks, data: SurveyInput, options: MatchOptions, source: KnownSource
 ) -> None:
     with data.survey(run) as survey:
-        found, model = picks.read(run, survey.layout)
+        found, model = picks.read(run, survey.layout, data.nmo)
         if found.shape[2] > 2:
             raise InputError("sfqmatch takes two horizons at a time; sfqpsqi takes several")
-        matcher = Matcher.of(picks, found, model, options, survey.is_taup, source.read(run))
+        matcher = Matcher.of(
+            picks, found, model, options, survey.is_taup, source.read(run), not picks.tint
+        )
         results = (matcher(bins) for block in survey.blocks({"picks": found}) for bins in block)
         half = longest_half_segment(found[:, 0], options, survey.dt, run.stdin.axes[0].n)
         time = Axis(2 * half + 1, -half * survey.dt, survey.dt, "Time from the event", "s")

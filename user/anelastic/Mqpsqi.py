@@ -1,6 +1,7 @@
 """Interval Q between reflections of CMP gathers (prestack Q inversion).
 
-Give one gather, a cube, or CMP-sorted traces with tfile=, with no NMO, deconvolution or AGC. The
+Give one gather, a cube, or CMP-sorted traces with tfile=, with no deconvolution or AGC. After
+NMO, give its velocities as nmo=. With no reflections to pick, give tint= and velocities=. The
 result has a row a gather and interval: invq (1/Q), its standard error invq_err, q, the band fmin
 and fmax, and flag (0 is good). It is the same as from sfqmatch | sfqratio | sfqinvert.
 
@@ -31,10 +32,12 @@ def main(
 ) -> None:
     with data.survey(run, work.supergather) as survey:
         options.check_sampling(survey.dt)
-        found, model = picks.read(run, survey.layout)
+        found, model = picks.read(run, survey.layout, data.nmo)
         intervals = found.shape[2] - 1
         check_index("show", reports.show, intervals * survey.layout.count)
-        matcher = Matcher.of(picks, found, model, options, survey.is_taup, source.read(run))
+        matcher = Matcher.of(
+            picks, found, model, options, survey.is_taup, source.read(run), not picks.tint
+        )
         inverter = Inverter(matcher, options, reports.tabulator(options, options.row_count))
         results = SurveyRun(
             run, survey, inverter, work, {"picks": found}, reports.show // intervals

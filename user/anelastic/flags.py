@@ -32,7 +32,7 @@ MEANINGS = {
     Flag.NO_DATA: "too few usable traces",
     Flag.NO_BAND: "no band in which the signal stands above the noise",
     Flag.OFF_RECORD: "the window runs off the record",
-    Flag.NMO_CORRECTED: "the gather is already NMO-corrected, which stretches its spectra",
+    Flag.NMO_CORRECTED: "the gather is already NMO-corrected: give nmo=, or use sfqpost on a stack",
     Flag.NO_EVENT: "no coherent event follows the pick; check its time, velocity and units",
     Flag.NOT_CONVERGED: "the iteration did not settle",
     Flag.INTERFERENCE: "interference bends the spectra, so the estimate depends on the band",

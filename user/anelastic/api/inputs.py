@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from anelastic.errors import InputError
-from anelastic.formats.gathers import GatherStream
+from anelastic.formats.gathers import GatherStream, velocity_times
 from anelastic.formats.model import read_model
 from anelastic.formats.rsf import RsfReader
+from anelastic.formats.rsf_header import Axis
 from anelastic.formats.wavelet import read_wavelet
 from anelastic.gather import Array, Gather
 from anelastic.modeling.wavelets import Wavelet
@@ -69,6 +70,18 @@ def as_gather(
         if gathers.count > 1:
             raise InputError(f"{reader.source} holds {gathers.count} gathers, but one is needed")
         return next(iter(gathers))
+
+
+def as_velocities(value: Any, gather: Gather) -> Array:
+    """A velocity for each sample of the gather, from a number, as many, or one function in a file."""
+    values, times = as_array(value, "velocity").astype(float).ravel(), gather.times
+    if is_file(value):
+        with RsfReader.open(value) as reader:
+            times = velocity_times(reader, Axis(len(times), gather.start, gather.dt))
+    if len(values) not in (1, len(times)):
+        raise InputError(f"{len(values)} velocities were given, but one or {len(times)} are needed")
+    order = np.argsort(times[: len(values)])
+    return np.interp(gather.times, times[order], values[order])
 
 
 def as_wavelet(value: Any, dt: float | None, start: float) -> Wavelet | None:

@@ -67,19 +67,29 @@ class Picks(IntervalOptions):
         "s",
     )
     v1: InputPath | None = option(
-        None, "its stacking velocity: the same, or a file of velocity against time", "length/s"
+        None,
+        "stacking velocity at t1=: a number, or a file of a value a gather or of velocity against time",
+        "length/s",
     )
     t2: InputPath | None = option(None, "zero-offset time of the lower reflection", "s")
-    v2: InputPath | None = option(None, "its stacking velocity", "length/s")
+    v2: InputPath | None = option(
+        None, "stacking velocity at t2=, in any form that v1= takes", "length/s"
+    )
     times: tuple[InputPath, ...] | None = option(
         None, "in place of t1= and t2=: several horizons, from the top", "s"
     )
+    tint: tuple[InputPath, ...] | None = option(
+        None, "in place of picked events: bounds of intervals, which need not be reflections", "s"
+    )
     velocities: tuple[InputPath, ...] | None = option(
-        None, "theirs, or one file of velocity against time", "length/s"
+        None,
+        "stacking velocities at times= or tint=, or one file of velocity against time; "
+        "default: nmo=",
+        "length/s",
     )
     picks: InputPath | None = option(
         None,
-        "in place of those: a text table with t1 v1 t2 v2 …, a row a gather, "
+        "in place of times and velocities: a text table with t1 v1 t2 v2 …, a row a gather, "
         "or at some values of a column cdp or gather",
     )
     model: InputPath | None = option(None, "in place of picks: a layered model; see layers=")
@@ -87,21 +97,27 @@ class Picks(IntervalOptions):
     def check(self) -> None:
         ways = (
             self.t1 or self.v1 or self.t2 or self.v2,
-            self.times or self.velocities,
+            self.times or (self.velocities and not self.tint),
+            self.tint,
             self.picks,
             self.model,
         )
         if sum(map(bool, ways)) > 1:
             raise InputError(
-                "give only one of t1= v1= t2= v2=, times= velocities=, picks= and model="
+                "give only one of t1= v1= t2= v2=, times= velocities=, tint= velocities=, picks= and model="
             )
 
     @property
     def is_given(self) -> bool:
-        return bool(self.t1 or self.times or self.picks or self.model)
+        return bool(self.t1 or self.times or self.tint or self.picks or self.model)
 
-    def read(self, run: Run, layout: Layout) -> tuple[Array, LayeredModel | None]:
-        """Times and velocities, of shape (gather, 2, horizon), and the model if they are its."""
+    def read(
+        self, run: Run, layout: Layout, nmo: str | None = None
+    ) -> tuple[Array, LayeredModel | None]:
+        """Times and velocities, of shape (gather, 2, horizon), and the model if they are its.
+
+        The file `nmo` stands in for velocities that are not given.
+        """
         if self.model:
             model = read_model(self.model)
             pair = [
@@ -111,25 +127,26 @@ class Picks(IntervalOptions):
         found = (
             _from_table(self.picks, layout)
             if self.picks
-            else self._from_parameters(run, layout.count)
+            else self._from_parameters(run, layout.count, nmo)
         )
         # One gather with impossible picks is flagged; if none has better, the input is wrong.
         for index in range(found.shape[2] - 1):
             self.check_some_are_possible(found[:, :, index : index + 2], index)
         return found, None
 
-    def _from_parameters(self, run: Run, count: int) -> Array:
-        if not (self.times or self.velocities):
-            for name in ("t1", "v1", "t2", "v2"):
-                if getattr(self, name) is None:
-                    raise InputError(
-                        f"{name}= is needed: give t1= v1= t2= v2=, or picks=, or model="
-                    )
-        times = self.times or [each for each in (self.t1, self.t2) if each]
-        velocities = self.velocities or [each for each in (self.v1, self.v2) if each]
+    def _from_parameters(self, run: Run, count: int, nmo: str | None) -> Array:
+        pair = {"t1": self.t1, "v1": self.v1 or nmo, "t2": self.t2, "v2": self.v2 or nmo}
+        if self.times or self.tint or self.velocities:
+            times = self.times or self.tint or ()
+            velocities = self.velocities or ((nmo,) if nmo else ())
+        elif missing := [name for name, text in pair.items() if text is None]:
+            raise InputError(f"{missing[0]}= is needed: give t1= v1= t2= v2=, or picks=, or model=")
+        else:
+            times, velocities = (tuple(str(pair[kind + k]) for k in "12") for kind in "tv")
         if not 2 <= len(times) <= MOST_HORIZONS or len(velocities) not in (1, len(times)):
             raise InputError(
-                f"times= needs 2 to {MOST_HORIZONS} horizons, and velocities= as many or one"
+                f"{'tint' if self.tint else 'times'}= needs 2 to {MOST_HORIZONS} horizons, "
+                "and velocities= as many or one"
             )
         at = [per_gather(run, f"t{k}", text, count) for k, text in enumerate(times, 1)]
         named = zip(velocities * (len(times) // len(velocities)), at, strict=True)

@@ -19,7 +19,7 @@ from anelastic.cli.progress import progress
 from anelastic.cli.run import Run
 from anelastic.errors import InputError
 from anelastic.gather import Array
-from anelastic.options import Options, option
+from anelastic.options import InputPath, Options, option
 from anelastic.survey.blocks import Bin, Block, Finished, Measure, measure_block
 from anelastic.survey.journal import Journal
 from anelastic.survey.layout import LOCATION_COLUMNS
@@ -32,6 +32,11 @@ class SurveyInput(Offsets):
     sorted: bool = option(
         True, "with tfile=, a 2-D input starts a new gather at each new cdp; n takes it as one"
     )
+    nmo: InputPath | None = option(
+        None,
+        "for NMO-corrected or migrated gathers: the velocities that flattened them, as for sfnmo",
+        "length/s",
+    )
 
     @contextmanager
     def survey(
@@ -41,9 +46,10 @@ class SurveyInput(Offsets):
         data = run.stdin
         paths = {"offset": self.offset, "tfile": self.tfile, **others}
         sides = {name: run.open(path) for name, path in paths.items() if path}
+        nmo = run.open(self.nmo) if self.nmo else None
         with ExitStack() as cleanup:
             yield Survey(
-                data, sides, self.sorted, supergather, cleanup, work_folder(run), self.half
+                data, sides, self.sorted, supergather, cleanup, work_folder(run), self.half, nmo
             )
 
 

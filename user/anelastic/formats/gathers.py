@@ -1,6 +1,7 @@
 """Gathers streamed from an RSF file, with their geometry, on a time axis in seconds."""
 
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import cycle, repeat
@@ -15,6 +16,7 @@ from anelastic.formats.units import find_unit, length_of, note_length, size_of, 
 from anelastic.gather import Array, Gather
 
 _MOST_TRACES = 10**7
+_PLACES = r"(cmp|cdp|mid-?point|(in?|x|cross)[- ]?line|lateral)\b.*"
 _LONGEST_INTERVAL = 0.25  # s; a longer one is in ms, without a unit that says so
 
 
@@ -33,6 +35,14 @@ def time_axis(reader: RsfReader) -> Axis:
             f'{reader.source}: d1={axis.step:g} is too long for seconds; if it is ms, set unit1="ms"'
         )
     return Axis(axis.n, axis.origin * scale, axis.step * scale, axis.label or "Time", "s")
+
+
+def velocity_times(reader: RsfReader, traces: Axis) -> Array:
+    """The times of a velocity file's samples. One without a time axis goes by that of the `traces`."""
+    reader.require_real()
+    count = reader.axes[0].n
+    is_bare = count == 1 or (count == traces.n and reader.header.text("d1") in ("", "1"))
+    return (traces if is_bare else time_axis(reader)).values[:count]
 
 
 def as_forward_gather(traces: Array, stored: Axis, positions: Array) -> Gather:
@@ -80,12 +90,27 @@ def axis_positions(data: RsfReader, half: bool | None = None) -> Array:
     counts_traces = axis.label.lower() in ("trace", "level", "channel")
     if axis.n > 1 and (counts_traces or not data.header.text("d2")):
         raise InputError(
-            "axis 2 only counts the traces; give their geometry in a side file such as tfile="
+            "axis 2 only counts the traces; give their geometry in a side file such as tfile=, "
+            "or a stack to sfqpost"
         )
     if axis.n > _MOST_TRACES:
         raise InputError(f"n2={axis.n} is above the limit of {_MOST_TRACES} traces a gather")
     note_axis_unit(data, 2)
     return axis.values * offset_factor(half, axis)
+
+
+def check_not_stacked(geometry: Axis | Array) -> None:
+    """For the prestack methods. `geometry` is axis 2, where that stands for offset, or the offsets."""
+    if isinstance(geometry, Axis):
+        is_stack = re.fullmatch(_PLACES, geometry.label.lower()) is not None
+        cause = f'axis 2 is "{geometry.label}", not offset'
+    else:
+        is_stack = len(geometry) > 2 and not np.ptp(geometry)
+        cause = "all traces have one offset"
+    if is_stack:
+        raise InputError(
+            f"{cause}, as in a stack; gathers are needed here, and sfqpost takes stacks"
+        )
 
 
 def check_is_tfile(reader: RsfReader) -> int:

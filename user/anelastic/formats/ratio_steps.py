@@ -63,7 +63,7 @@ def write_pairs(
 def read_pairs(reader: RsfReader) -> Iterator[Estimate]:
     for arrays, notes in _PAIRS.unpack(reader):
         result = _estimate(arrays, notes, reader.source)
-        if arrays:
+        if "target" in arrays:
             arrays |= {name: arrays[name] ** 2 for name in ("noise_spectra", "noise_gains")}
             scalars: dict[str, Any] = {name: notes[name] for name in _PAIR_SCALARS}
             # A file that has a texture holds rows from which the front's phase was taken already.

@@ -49,9 +49,9 @@ def measure_surface(pairs: Pairs, options: RatioOptions, one_q: bool = True) -> 
     count = len(pairs.delays)
     # What the rows share does not average out, and so weighs as much as all their noise.
     sharing = count**2 / pairs.row_correlation.sum() if one_q else 1.0
-    tstar, lags, last, pace, cells = np.zeros(count), np.zeros(count), 0.0, np.ones(count), None
+    tstar, lags, last, pace = np.zeros(count), np.zeros(count), np.zeros(count), np.ones(count)
+    cells = spectra.compare(tstar, lags, None, sharing)
     for step in range(_MOST_STEPS):
-        cells = spectra.compare(tstar, lags, cells, sharing)
         influence, leverage = row_influence(cells.seen, cells.weights / spectra.ties)
         change = (influence * cells.amplitude).sum(axis=1)
         sigmas = np.abs(change) * np.sqrt(leverage)
@@ -65,11 +65,9 @@ def measure_surface(pairs: Pairs, options: RatioOptions, one_q: bool = True) -> 
             break
         # The weights move with the trial, and notches can make the steps swing.
         pace = np.where((change * last < 0) & (step > 2), pace / 2, pace)
-        tstar, lags, last = (
-            tstar + pace * change / np.maximum(tilt / _STRIDE, 1),
-            lags + cells.lags,
-            change,
-        )
+        tstar = tstar + pace * change / np.maximum(tilt / _STRIDE, 1)
+        lags, last = lags + cells.lags, change
+        cells = spectra.compare(tstar, lags, cells, sharing)
     if np.median(unsettled) > 1:
         raise Unmeasurable(Flag.NOT_CONVERGED)
 

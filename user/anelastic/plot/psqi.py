@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from anelastic.gather import Array
 from anelastic.loss.nuisances import row_losses
-from anelastic.loss.pairs import Surface, row_means
+from anelastic.loss.pairs import Pairs, Surface, row_means
 from anelastic.methods.psqi.inversion import Fit, FitOptions, PairFit, TrainFit
 from anelastic.methods.psqi.match import Matched
 from anelastic.methods.psqi.result import Estimate
@@ -37,17 +37,30 @@ def draw_estimate(result: Estimate, options: FitOptions, path: Path) -> None:
             f"{row['traces']:.0f} traces, {1e3 * row['length']:.0f} ms window; "
             f"interference is {row['texture']:.0%} of the events' power; p = {row['pvalue']:.2g}"
         )
-    rows = ["gather pairs spectra"] * bool(result.matched)
-    rows += ["ratio along account"] * bool(fit or not rows)
+    names = [
+        name
+        for name, is_drawn in (
+            ("gather", result.matched),
+            ("pairs", result.matched and result.pairs),
+            ("spectra", result.matched and result.pairs),
+            ("ratio", fit and fit.pair),
+            ("along", fit),
+            ("account", fit),
+        )
+        if is_drawn
+    ]
+    rows: Any = [[*names[first : first + 3], ".", "."][:3] for first in range(0, len(names), 3)]
     with page(
         path, "\n".join(lines + flag_lines(result.flag)), (12, 1 + 3.6 * len(rows))
     ) as figure:
-        layout: Any = [line.split() for line in rows]
-        panels = figure.subplot_mosaic(layout)
+        panels = figure.subplot_mosaic(rows) if rows else {}
         if result.matched:
             _draw_gather(panels["gather"], result.matched)
-            _draw_pairs(panels["pairs"], result.matched)
-            _draw_spectra(panels["spectra"], result.matched, result.surface)
+        if result.matched and result.pairs:
+            _draw_pairs(panels["pairs"], result.pairs)
+            _draw_spectra(
+                panels["spectra"], result.pairs, result.matched.events.period, result.surface
+            )
         if result.surface and fit and fit.pair:
             _draw_ratio(panels["ratio"], result.surface, fit.pair)
             if not fit.train:
@@ -56,12 +69,10 @@ def draw_estimate(result: Estimate, options: FitOptions, path: Path) -> None:
             _draw_train(panels["along"], fit.train)
         if fit:
             _draw_account(panels["account"], result, fit, options)
-        for axes in panels.values():
-            axes.set_visible(axes.has_data())
 
 
 def _draw_gather(axes: Axes, matched: Matched) -> None:
-    events, half = matched.events, matched.pairs.half_length
+    events, half = matched.events, matched.notes["length"] / 2
     gather, times = events.gather, matched.ladder.times
     gap = times[1][0] - times[0][0]
     shown = (gather.times > times[0].min() - gap - half) & (
@@ -80,8 +91,7 @@ def _draw_gather(axes: Axes, matched: Matched) -> None:
     axes.set(title="The events, with their statics", xlabel=label, ylabel="Time (s)")
 
 
-def _draw_pairs(axes: Axes, matched: Matched) -> None:
-    pairs = matched.pairs
+def _draw_pairs(axes: Axes, pairs: Pairs) -> None:
     lags = pairs.dt * (np.arange(pairs.target.shape[1]) - pairs.target.shape[1] // 2)
     inside, rows = np.abs(lags) <= pairs.half_length, np.arange(len(pairs.target))
     show_wiggles(axes, pairs.reference[:, inside], 1e3 * lags[inside], rows, BLUE)
@@ -90,8 +100,7 @@ def _draw_pairs(axes: Axes, matched: Matched) -> None:
     axes.set(title="Stacked at rising slowness", ylabel="Time from the event (ms)")
 
 
-def _draw_spectra(axes: Axes, matched: Matched, surface: Surface | None) -> None:
-    pairs = matched.pairs
+def _draw_spectra(axes: Axes, pairs: Pairs, period: float, surface: Surface | None) -> None:
     middle, half = pairs.target.shape[1] // 2, int(pairs.half_length / pairs.dt)
     for k, (segments, name, color) in enumerate(
         ((pairs.reference, "upper", BLUE), (pairs.target, "lower", ORANGE))
@@ -109,7 +118,7 @@ def _draw_spectra(axes: Axes, matched: Matched, surface: Surface | None) -> None
             )
     if surface:
         axes.axvspan(*surface.band, color=GREY, alpha=0.12, linewidth=0)
-    highest = min(5 / matched.events.period, 0.5 / pairs.dt)
+    highest = min(5 / period, 0.5 / pairs.dt)
     axes.set(
         title="Spectra and the band",
         xlabel="Frequency (Hz)",
@@ -205,7 +214,7 @@ def _draw_account(axes: Axes, result: Estimate, fit: Fit, options: FitOptions) -
     """What each part of the data gives, and how they add up to the estimate."""
     row, scan = result.row, by_band(result, 2, 0.35, options)
     parts = [
-        ("slope of the ratio", row["invq_slope"], 0.0, GREY),
+        *([("slope of the ratio", fit.pair.slope, 0.0, GREY)] if fit.pair else []),
         *([("picked pair", fit.pair.loss.invq, fit.pair.loss.error, BLUE)] if fit.pair else []),
         *(
             [("train", fit.train.zones.values[1], fit.train.zones.errors[1], GREEN)]

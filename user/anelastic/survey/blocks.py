@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from anelastic.arrivals.nmo import without_nmo
 from anelastic.errors import collected_warnings
 from anelastic.formats import trace_headers
 from anelastic.formats.gathers import as_forward_gather
@@ -43,6 +44,19 @@ def merged(bins: Sequence[Bin]) -> Bin:
 
 
 @dataclass(frozen=True)
+class NmoVelocities:
+    """The velocities that gathers were NMO-corrected with: a row a gather, at `times`."""
+
+    rows: Rows
+    times: Array
+
+    def undo(self, gather: Gather, index: int) -> Gather:
+        order = np.argsort(self.times)
+        velocities = self.rows.fetch(index, 1)[0]
+        return without_nmo(gather, np.interp(gather.times, self.times[order], velocities[order]))
+
+
+@dataclass(frozen=True)
 class Block:
     """groups: the gathers that enter each result. spans, values: of every gather in them.
 
@@ -57,6 +71,7 @@ class Block:
     traces: Rows
     fields: Mapping[str, Rows]
     offset_factor: int = 1
+    nmo: NmoVelocities | None = None
 
     def bins(self, group: Sequence[int]) -> list[Bin]:
         return [self._bin(index) for index in group]
@@ -72,6 +87,7 @@ class Block:
         if "tfile" in fields:
             traces = trace_headers.scaled(traces, trace_headers.trace_factors(fields["tfile"]))
         gather = as_forward_gather(traces, self.time, self.offset_factor * offsets.astype(float))
+        gather = self.nmo.undo(gather, index) if self.nmo else gather
         return Bin(index, gather, fields, self.values[index])
 
 

@@ -99,6 +99,8 @@ def sorted_layout(headers: Rows, traces: int) -> Layout:
         return Layout(
             (Axis(len(found), label="Gather"),), 0, np.r_[np.concatenate(starts), traces], found
         )
+    if len(found) == traces > _LARGEST_LONE_GATHER:
+        raise InputError("each trace has a cdp of its own, as in a stack; sfqpost takes stacks")
     if len(found) > 1 and traces > _LARGEST_LONE_GATHER:
         raise InputError(
             "the traces are not sorted by cdp; sort them, or give sorted=n to take them as one gather"

@@ -31,6 +31,7 @@ class Matcher:
     options: MatchOptions
     is_taup: bool
     source: Wavelet | None = None
+    is_picked: bool = True
 
     @classmethod
     def of(
@@ -41,12 +42,13 @@ class Matcher:
         options: MatchOptions,
         is_taup: bool,
         source: Wavelet | None = None,
+        is_picked: bool = True,
     ) -> "Matcher":
         pairs = np.lib.stride_tricks.sliding_window_view(picks, 2, axis=2).transpose(2, 0, 1, 3)
         possible = [each[are_possible(each)] for each in pairs]
         typical = [each[np.argsort(each[:, 0, 1])[len(each) // 2]] for each in possible]
         plain = IntervalOptions(eta1=intervals.eta1, eta2=intervals.eta2, layers=intervals.layers)
-        return cls(plain, model, np.array(typical), options, is_taup, source)
+        return cls(plain, model, np.array(typical), options, is_taup, source, is_picked)
 
     def horizons(self, picks: Array) -> Horizons:
         return (
@@ -69,7 +71,9 @@ class Matcher:
         usable = [k for k, own in enumerate(picks) if k == 0 or are_possible(own)]
         horizons = [self.horizons(picks[k]) for k in usable]
         merged = supergather([bins[k].gather for k in usable], horizons, self.is_taup)
-        return Estimate.matching(merged, horizons[0], self.options, self.is_taup, self.source)
+        return Estimate.matching(
+            merged, horizons[0], self.options, self.is_taup, self.source, self.is_picked
+        )
 
 
 @dataclass(frozen=True)

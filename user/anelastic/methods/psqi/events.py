@@ -45,7 +45,9 @@ class Events:
     is_taup: bool
 
 
-def find_events(gather: Gather, picks: Horizons, angle: float | None, is_taup: bool) -> Events:
+def find_events(
+    gather: Gather, picks: Horizons, angle: float | None, is_taup: bool, is_picked: bool
+) -> Events:
     gather = replace(gather, positions=np.abs(gather.positions))
     if (np.diff(gather.positions) < 0).any():
         gather = gather.select(np.argsort(gather.positions, kind="stable"))
@@ -81,7 +83,7 @@ def find_events(gather: Gather, picks: Horizons, angle: float | None, is_taup: b
     if min(each.traces for each in tracks) < FEWEST_TRACES:
         is_inside = all(is_recorded(gather, np.array(h.zero_offset_time), period) for h in picks)
         raise Unmeasurable(Flag.NO_EVENT if is_inside else Flag.OFF_RECORD)
-    top, bottom = (each.moveout for each in tracks)
+    top, bottom = (each.moveout for each in tracks) if is_picked else picks
     if bottom.zero_offset_time - top.zero_offset_time < period:
         raise Unmeasurable(Flag.INTERFERENCE)
     is_flat = not is_taup and has_flat_event_above(

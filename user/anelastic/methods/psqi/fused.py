@@ -24,8 +24,9 @@ def estimate(
     options: PsqiOptions,
     is_taup: bool = False,
     source: Wavelet | None = None,
+    is_picked: bool = True,
 ) -> Estimate:
     options.check_sampling(gather.dt)
     check_against(horizons, gather, is_taup)
-    result = Estimate.matching(gather, horizons, options, is_taup, source)
+    result = Estimate.matching(gather, horizons, options, is_taup, source, is_picked)
     return result.measured(options).inverted(options)

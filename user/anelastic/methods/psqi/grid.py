@@ -41,7 +41,8 @@ class Background:
 class Ladder:
     """horizons: the events, refined. times: theirs on each trace, with its static.
 
-    is_coherent: on both, neighbouring traces share more than chance would give them.
+    is_coherent: for each window from one event to the other, whether neighbouring traces share
+    more than chance would give them.
     """
 
     horizons: Horizons
@@ -50,7 +51,7 @@ class Ladder:
     statics: Array
     step: float
     background: Background
-    is_coherent: bool
+    is_coherent: Array
 
 
 def climb(events: Events, half_length: float) -> Ladder:
@@ -125,5 +126,5 @@ def climb(events: Events, half_length: float) -> Ladder:
         aligned.statics,
         step,
         Background(train.select(is_kept), zones[is_kept], centres[is_kept]),
-        bool(train.select(picked).is_coherent.all()),
+        train.is_coherent[picked[0] : picked[1] + 1],
     )

@@ -73,7 +73,8 @@ def check_against(
         if units and (reach > 50 or 0 < reach < 0.008):
             raise InputError(
                 f"v{index}={velocity:g} does not suit {'slownesses' if is_taup else 'offsets'} up "
-                f"to {farthest:g}; use one length unit for both, not km/s with metres"
+                f"to {farthest:g}; use one length unit for both, not km/s with metres; "
+                "if this is a stack, use sfqpost"
             )
 
 

@@ -28,6 +28,9 @@ BEAM = (0.1, 0.3)
 _LEAST_REACH = 5
 # Half the default window, in periods. It never exceeds this share of the interval.
 _PERIODS, _INTERVAL_SHARE = 3.0, 0.7
+# The step between the train's windows, s, and its limits in periods. Within them, gathers that differ
+# only in loss get the same windows, so that the reflectivity cancels from their difference.
+_STEP, _STEP_PERIODS = 0.11, np.array([2, 3.5])
 # Segments outreach the window, because the trial loss moves energy into it.
 _SEGMENT_OVER_WINDOW = 1.5
 _TAUP_SLOWNESSES = 64
@@ -82,7 +85,9 @@ class MatchOptions(TaupOptions):
 
 @dataclass(frozen=True)
 class Matched:
-    pairs: Pairs
+    """There are no `pairs` where the interval's bounds are not reflections."""
+
+    pairs: Pairs | None
     events: Events
     ladder: Ladder
     traces: int
@@ -95,7 +100,7 @@ class Matched:
     def notes(self) -> dict[str, float]:
         """What the result's row says of this step."""
         found = [(each.zero_offset_time, each.stacking_velocity) for each in self.ladder.horizons]
-        length = 2 * self.pairs.half_length
+        length = 2 * (self.pairs.half_length if self.pairs else self.ladder.step)
         values = (self.events.flag, self.events.is_taup, self.traces, *found[0], *found[1], length)
         return {name: float(value) for name, value in zip(NOTE_NAMES, values, strict=True)}
 
@@ -116,24 +121,35 @@ def longest_half_segment(times: Array, options: MatchOptions, dt: float, samples
     return int(_SEGMENT_OVER_WINDOW * min(half_length, samples * dt) / dt) + 1
 
 
-def match(gather: Gather, picks: Horizons, options: MatchOptions, is_taup: bool = False) -> Matched:
-    """`is_taup` says that the gather's positions are slownesses already."""
+def match(
+    gather: Gather,
+    picks: Horizons,
+    options: MatchOptions,
+    is_taup: bool = False,
+    is_picked: bool = True,
+) -> Matched:
+    """`is_taup` says that the gather's positions are slownesses already, and `is_picked` that the
+    horizons are reflections."""
     if options.length and not 4 * gather.dt <= options.length <= gather.end - gather.start:
         raise InputError(
             f"length={options.length:g} must lie between four samples, {4 * gather.dt:g} s, "
             f"and the record, {gather.end - gather.start:g} s"
         )
-    events = find_events(gather, picks, options.angle, is_taup)
+    events = find_events(gather, picks, options.angle, is_taup, is_picked)
     traces = len(events.gather.traces)
     if options.domain == "taup" and not is_taup:
         events = _in_taup(events, options)
-    half_length = options.length / 2 if options.length else _PERIODS * events.period
-    ladder = climb(events, half_length)
-    if not options.length:
-        gap = picks[1].zero_offset_time - picks[0].zero_offset_time
-        half_length = min(half_length, _INTERVAL_SHARE * gap)
+    step = float(np.clip(_STEP, *events.period * _STEP_PERIODS))
+    ladder = climb(events, options.length / 2 if options.length else step)
+    if not is_picked:
+        if np.count_nonzero(ladder.is_coherent) < 2:
+            raise Unmeasurable(events.flag | Flag.NO_EVENT)
+        return Matched(None, events, replace(ladder, horizons=picks), traces)
+    gap = picks[1].zero_offset_time - picks[0].zero_offset_time
+    half_length = min(_PERIODS * events.period, _INTERVAL_SHARE * gap)
+    half_length = options.length / 2 if options.length else half_length
     arrivals = [_cut(events, ladder, which, half_length) for which in (0, 1)]
-    if not ladder.is_coherent:
+    if not ladder.is_coherent[[0, -1]].all():
         raise Unmeasurable(events.flag | Flag.NO_EVENT)
     changes = [
         each.stacking_velocity / pick.stacking_velocity
@@ -177,6 +193,9 @@ def _cut(events: Events, ladder: Ladder, which: int, half_length: float) -> _Arr
     keep = is_whole & (first < times - events.period / 2) & (times + events.period / 2 < last)
     if keep.sum() < FEWEST_TRACES:
         raise Unmeasurable(Flag.NO_DATA)
+    # A mute may cut into the pulse, unless the pulse itself is the first thing on all traces.
+    is_clear = keep & (first < times - half_length / 2)
+    keep = is_clear if is_clear.sum() >= FEWEST_TRACES else keep
     half = int(_SEGMENT_OVER_WINDOW * half_length / gather.dt) + 1
     segments = cut_segments(gather, times, half) * ladder.polarity[:count, None].astype(np.float32)
     slownesses = gather.positions if events.is_taup else moveout.slowness_at(gather.positions)

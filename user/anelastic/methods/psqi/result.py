@@ -42,13 +42,14 @@ class Estimate:
         options: MatchOptions,
         is_taup: bool,
         source: Wavelet | None = None,
+        is_picked: bool = True,
     ) -> "Estimate":
         published.check(options, is_taup, source)
         try:
             if options.recipe == "paper":
                 pairs, notes = published.match(gather, horizons, options, is_taup, source)
                 return cls(notes, pairs=pairs, is_published=True)
-            matched = match(gather, horizons, options, is_taup)
+            matched = match(gather, horizons, options, is_taup, is_picked)
         except Unmeasurable as problem:
             return cls().failed(problem)
         return cls(matched.notes, matched, matched.pairs, matched.background)
@@ -58,7 +59,10 @@ class Estimate:
 
     def measured(self, options: RatioOptions) -> "Estimate":
         if self.pairs is None:
-            return self
+            return replace(
+                self,
+                background=self.background and self.background.within(options.fmin, options.fmax),
+            )
         if options.weight == "coherence" and not self.is_published:
             raise InputError("weight=coherence needs recipe=paper")
         is_modelled = options.debias and options.weight == "noise"

@@ -1,0 +1,59 @@
+import numpy as np
+import pytest
+
+from anelastic import DataWarning, Gather
+from anelastic.arrivals.alignment import Windows, align, neighbours
+from anelastic.arrivals.hum import without_hum
+from anelastic.arrivals.nmo import without_nmo
+from anelastic.arrivals.screening import screened
+from support import ricker
+
+TIMES, OFFSETS = 0.002 * np.arange(1000), 25.0 * np.arange(1, 41)
+
+
+def aligned(statics, polarity, noise):
+    events = np.array([0.5, 0.9, 1.3])[:, None] + 0 * OFFSETS
+    traces = polarity[:, None] * ricker(TIMES - (events + statics)[..., None], 30).sum(axis=0)
+    traces += noise * np.random.default_rng(0).standard_normal(traces.shape)
+    windows = Windows.cut(Gather(traces, 0.002, OFFSETS), events, events > 0, 50, 20)
+    return align(windows, neighbours(40, 8), 1 / 30)
+
+
+def test_statics_and_reversed_traces_are_found():
+    statics = np.random.default_rng(1).normal(0, 0.005, 40)
+    polarity = np.where(np.arange(40) % 13 == 5, -1, 1)
+    found = aligned(statics, polarity, 0.1)
+    assert (found.polarity == polarity).all()
+    assert np.diff(found.statics - statics).std() < 0.0005
+
+
+def test_noise_alone_moves_no_trace():
+    found = aligned(np.zeros(40), np.ones(40), 0.3)
+    assert (found.polarity == 1).all() and found.statics.std() < 0.0003
+
+
+def test_a_clipped_trace_is_left_out_with_a_warning():
+    traces = ricker(TIMES - 0.5 - OFFSETS[:, None] / 3000, 30)
+    traces[7] = traces[7].clip(-0.3, 0.3)
+    with pytest.warns(DataWarning, match="1 of 40 traces that are clipped"):
+        keep = screened(Gather(traces, 0.002, OFFSETS))[1]
+    assert np.flatnonzero(~keep).tolist() == [7]
+
+
+def test_hum_is_removed_and_the_pulse_kept():
+    generator = np.random.default_rng(2)
+    clean = ricker(TIMES - 0.8, 40) + 0.01 * generator.standard_normal((40, 1000))
+    hum = 0.3 * np.sin(2 * np.pi * 50.1 * TIMES + generator.uniform(0, 6, (40, 1)))
+    left = without_hum(Gather((clean + hum).astype("f4"), 0.002, OFFSETS)).traces - clean
+    assert left.std() < 0.05 * hum.std()
+
+
+def test_undoing_nmo_restores_the_pulse_and_keeps_the_mute():
+    velocities = 1800 + 600 * TIMES
+    recorded = np.hypot(TIMES, OFFSETS[:, None] / velocities)
+    arrives = np.hypot(0.8, OFFSETS[:, None] / 2280)
+    flat = ricker(recorded - arrives, 40) + 1e-6
+    flat[:, :300] = 0
+    restored = without_nmo(Gather(flat, 0.002, OFFSETS), velocities).traces
+    np.testing.assert_allclose(restored, ricker(TIMES - arrives, 40), atol=0.004)
+    assert not restored[recorded[:, 300, None] > TIMES].any()
