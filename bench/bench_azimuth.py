@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
-from anelastic.estimate.azimuth.tikhonov import Differences
+from anelastic.methods.azimuth.tikhonov import Differences
 
 Scene = runpy.run_path(str(Path(__file__).resolve().parents[1] / "book/vasconcelos/scene.py"))[
     "Scene"

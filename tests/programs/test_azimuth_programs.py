@@ -5,9 +5,10 @@ import numpy as np
 import pytest
 
 from anelastic import azimuthal_q, read_rsf, read_table, write_rsf
-from anelastic.formats.trace_headers import KEYS
+from anelastic.formats.trace_headers import KEYS, set_fields
 from azimuth_support import Scene, turned
 from support import refusal, shell, table
+from trials.superbins import LandSurvey
 
 SCENE = Scene(count=200, polar=True, swing=0.003)
 DECATUR = "sarray=line:3,20,45 rarray=circle:8,2"
@@ -29,6 +30,16 @@ def test_the_fixed_call_its_steps_and_python_agree():
     for name in ("invq", "invq_err", "flag"):
         assert piped[name] == pytest.approx(fused[name], rel=1e-3)
         assert called[name] == pytest.approx(fused[name], rel=1e-4)
+
+
+def test_a_reference_passes_through_the_steps():
+    shot = replace(SCENE, start=0.5, count=100).shoot()
+    above = replace(shot.scene, t0=0.7).shoot(shot.offsets, shot.azimuths)
+    words = replace(shot, traces=shot.traces + above.traces).noisy(0.002).write()
+    words += " tref=0.7 vref=2030"
+    fused = table(f"sfqazimuth {words} sector=60")
+    piped = table(f"sfqazwindow {words} | sfqazratio | sfqazinvert sector=60")
+    assert piped["invq"] == pytest.approx(fused["invq"], rel=2e-3)
 
 
 def test_the_papers_pairs_are_written_and_drawn():
@@ -68,6 +79,28 @@ def test_superbins_come_from_the_headers_of_a_survey():
     assert piped["invq"] == pytest.approx(fused["invq"], rel=2e-3, nan_ok=True)
 
 
+def test_stations_are_solved_for_and_mapped():
+    survey = LandSurvey.random(np.random.default_rng(1))
+    traces = survey.traces.traces()
+    traces += np.random.default_rng(2).normal(0, 0.01, traces.shape)
+    headers = np.zeros((len(traces), len(KEYS)), np.int32)
+    places = dict(zip(("sx", "sy", "gx", "gy"), np.hstack(survey.places).T + 5e5, strict=True))
+    set_fields(headers, places | {"cdp": survey.cdp})
+    write_rsf("tfile.rsf", headers)
+    write_rsf("data.rsf", traces, [(0, survey.traces.recording.dt)])
+    words = "< data.rsf tfile=tfile.rsf t0={t0} vnmo={vnmo}".format(**survey.traces.picks)
+    shell(f"sfqstations {words} workers=1 > stations.rsf")
+    found, (places, truth) = read_table("stations.rsf"), survey.truth()[1]
+    apart = np.c_[found["x"], found["y"]] - 5e5 - places[:, None]
+    rows = np.linalg.norm(apart, axis=2).argmin(axis=1)
+    assert np.std(found["receiver"][rows] - truth) < 0.5 * truth.std()
+    assert found["traces"].sum() == pytest.approx(2 * len(traces), rel=0.1)
+    mapped = table("sfqmap < stations.rsf length=0 robust=n plot=map.png")
+    assert mapped["tstar"][rows] == pytest.approx(found["tstar"][rows], rel=1e-3)
+    assert "many are needed" in refusal(f"sfqstations {words} sorted=n")
+    assert "too many cells" in refusal(f"sfqstations {words} cell=0.01")
+
+
 def test_sfqarray_gives_the_papers_directions_and_the_line_formula():
     picks = "t0=1 vnmo=2000 fmin=25 fmax=50"
     fake = table(f"sfqarray {DECATUR} {picks} plot=a.png")
@@ -93,6 +126,9 @@ def test_sfqarray_gives_the_papers_directions_and_the_line_formula():
         ("length=100", "length=100"),
         ("azimuth=short.rsf", "describes 5 traces"),
         ("pairs=p.rsf", "method=tikhonov"),
+        ("tref=0.8", "go together"),
+        ("tref=1.2 vref=2000", "earlier than t0"),
+        ("weathering=0.2", "weathering=0.2"),
         ("ranges=500,100", "rising order"),
         ("fit=data.rsf", "data.rsf"),
     ],

@@ -7,10 +7,12 @@ from functools import partial
 
 import numpy as np
 
-from anelastic import Flag, azimuthal_q
+from anelastic import Flag, Gather, azimuthal_q
+from anelastic.methods.azimuth.event import Picks
+from anelastic.methods.azimuth.result import AzimuthOptions, Superbin
+from anelastic.methods.azimuth.stations import Cells, observations, station_losses
 from trials import superbins
-from trials.pending import missed_without
-from trials.scoring import Outcome, Target
+from trials.scoring import Outcome, Scenario, Target, miss, rms
 from trials.targets import (
     CALIBRATED,
     CLEAN,
@@ -77,6 +79,26 @@ def noisy(kind, generator):
     return against(*(levels(superbin, measure(superbin, traces + each * noise)) for each in shares))
 
 
+def stations(generator):
+    """sfqstations: every fifth source and receiver of a survey."""
+    survey = superbins.LandSurvey.random(generator)
+    whole, traces, options = survey.traces, survey.traces.traces(), AzimuthOptions()
+    traces += generator.uniform(0.01, 0.03) * generator.standard_normal(traces.shape)
+    measured = []
+    for inside in np.equal.outer(np.unique(survey.cdp), survey.cdp):
+        gather = Gather(traces[inside], whole.recording.dt, whole.offset[inside])
+        cut = Superbin().cut(gather, whole.azimuth[inside], Picks(**whole.picks), options)
+        if losses := cut.measured(options, None).losses:
+            measured.append(observations(losses, *survey.places[:, inside]))
+    cells = Cells.around(*survey.places)
+    table, outcomes = station_losses(measured, cells), []
+    for name, (places, truth) in zip(("source", "receiver"), survey.truth(), strict=True):
+        rows = cells.codes(places, 0).astype(int)
+        found = (table[column][rows] for column in (name, f"{name}_err", "flag"))
+        outcomes += [Outcome(*each) for each in zip(truth, *found, strict=True)][::5]
+    return outcomes
+
+
 def _scenarios():
     def null(name, draw, targets=CALIBRATED, count=200):
         return scenario(f"azimuth/{name}", draw, count, LEVELS, targets | NULL)
@@ -101,9 +123,11 @@ def _scenarios():
         targets = CALIBRATED | {"mean confident": Target(high=0.02)}
         yield null(f"weathering-{name}", partial(draw, levels, [weathering]), targets)
     cancelled = partial(draw, levels, [weathering], reference=True)
-    yield null("tref-weathering", missed_without("tref", cancelled))
-    cancelled = missed_without("tref", partial(draw, extremes, [swing, weathering], reference=True))
+    yield null("tref-weathering", cancelled)
+    cancelled = partial(draw, extremes, [swing, weathering], reference=True)
     yield scenario("azimuth/tref-swing", cancelled, 200, EXTREMES, CALIBRATED, POWER)
+    left = {"rms/truth": lambda o: rms(miss(o)) / rms(o.truth)}
+    yield Scenario("azimuth/stations", stations, 40, CALIBRATED, left)
 
 
 SCENARIOS = list(_scenarios())

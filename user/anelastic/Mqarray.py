@@ -1,4 +1,4 @@
-"""The transfer function of source and receiver arrays, and the Q that it fakes at each azimuth.
+"""The transfer function of source and receiver arrays, and the apparent Q that it gives at each azimuth.
 
 The result has a row an azimuth: invq, the 1/Q that a lossless earth would show in the band over
 offsets from 0 to maxratio times the depth; q; and flag, which is 256 where a notch lies in the band.
@@ -13,9 +13,9 @@ from dataclasses import dataclass
 from anelastic.cli.gathers import FlagCount
 from anelastic.cli.program import program
 from anelastic.cli.run import Run
-from anelastic.estimate.azimuth.fakes import FakeOptions, fake_loss
 from anelastic.flags import quality_factor
 from anelastic.formats.rsf_header import Axis
+from anelastic.methods.azimuth.arrays import ApparentOptions, apparent_loss
 from anelastic.options import Options, OutputPath, option
 from anelastic.plot import check_figure_name
 
@@ -31,25 +31,25 @@ class Parameters(Options):
         check_figure_name(self.plot)
 
 
-@program(writes="fake.rsf")
-def main(run: Run, options: FakeOptions, par: Parameters) -> None:
-    fakes = fake_loss(options)
+@program(writes="apparent.rsf")
+def main(run: Run, options: ApparentOptions, par: Parameters) -> None:
+    found = apparent_loss(options)
     if par.transfer:
-        frequencies, offsets = fakes.frequencies, fakes.offsets
+        frequencies, offsets = found.frequencies, found.offsets
         axes = [
             Axis(len(frequencies), options.fmin, frequencies[1] - options.fmin, "Frequency", "Hz"),
             Axis(len(offsets), 0, offsets[1], "Offset"),
-            Axis(len(fakes.azimuths), 0, options.step, "Azimuth", "degrees"),
+            Axis(len(found.azimuths), 0, options.step, "Azimuth", "degrees"),
         ]
-        run.output(axes, par.transfer).write(fakes.transfer)
+        run.output(axes, par.transfer).write(found.transfer)
     if par.plot:
         from anelastic.plot.arrays import draw_arrays
 
-        draw_arrays(fakes, options, run.file(par.plot))
-    q = [quality_factor(each) for each in fakes.invq]
-    run.write_table({"azimuth": fakes.azimuths, "invq": fakes.invq, "q": q, "flag": fakes.flags})
+        draw_arrays(found, options, run.file(par.plot))
+    q = [quality_factor(each) for each in found.invq]
+    run.write_table({"azimuth": found.azimuths, "invq": found.invq, "q": q, "flag": found.flags})
     flags = FlagCount(run, "azimuths")
-    for flag in fakes.flags:
+    for flag in found.flags:
         flags.add(flag)
     flags.report()
 

@@ -14,7 +14,7 @@ from anelastic.cli.azimuth import ElasticFile, Reports, SuperbinInput
 from anelastic.cli.program import program
 from anelastic.cli.run import Run
 from anelastic.cli.survey import SurveyOptions, SurveyRun
-from anelastic.estimate.azimuth.result import AzimuthOptions
+from anelastic.methods.azimuth.result import AzimuthOptions
 from anelastic.survey.azimuth import Cutter, Estimator
 
 

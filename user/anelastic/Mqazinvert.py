@@ -10,13 +10,13 @@ import math
 from collections.abc import Iterator
 
 from anelastic.cli.azimuth import Reports
-from anelastic.cli.azimuth_files import read_losses
 from anelastic.cli.gathers import check_index
 from anelastic.cli.program import program
 from anelastic.cli.run import Run
-from anelastic.estimate.azimuth.result import tabulate
-from anelastic.estimate.azimuth.sectors import InversionOptions
+from anelastic.formats.azimuth_steps import read_losses
 from anelastic.gather import Array
+from anelastic.methods.azimuth.result import tabulate
+from anelastic.methods.azimuth.sectors import InversionOptions
 
 
 @program(reads="ratios.rsf", writes="sectors.rsf")

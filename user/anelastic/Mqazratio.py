@@ -9,17 +9,17 @@ Example:
 """
 
 from anelastic.cli.azimuth import ElasticFile
-from anelastic.cli.azimuth_files import read_windows, write_losses
 from anelastic.cli.program import program
 from anelastic.cli.run import Run
-from anelastic.estimate.azimuth.losses import LossOptions
+from anelastic.formats.azimuth_steps import read_windows, write_losses
+from anelastic.methods.azimuth.losses import LossOptions
 
 
 @program(reads="windows.rsf", writes="ratios.rsf")
 def main(run: Run, options: LossOptions, layers: ElasticFile) -> None:
     superbins, elastic = read_windows(run.stdin), layers.read(run)
     measured = (each.measured(options, elastic) for each in superbins)
-    write_losses(run, measured, run.stdin.header.axis(2).n, run.stdin.axes[3:])
+    write_losses(run.output, measured, run.stdin)
 
 
 if __name__ == "__main__":

@@ -8,13 +8,13 @@ Example:
 """
 
 from anelastic.cli.azimuth import SuperbinInput
-from anelastic.cli.azimuth_files import write_windows
 from anelastic.cli.program import program
 from anelastic.cli.run import Run
 from anelastic.cli.survey import SupergatherOptions
-from anelastic.estimate.azimuth.event import WindowOptions
+from anelastic.formats.azimuth_steps import write_windows
 from anelastic.formats.rsf_header import Axis
-from anelastic.survey.azimuth import Cutter
+from anelastic.methods.azimuth.event import WindowOptions
+from anelastic.survey.azimuth import Cutter, most_traces
 
 
 @program(reads="bin.rsf", writes="windows.rsf")
@@ -22,13 +22,10 @@ def main(run: Run, data: SuperbinInput, options: WindowOptions, par: Supergather
     with data.superbins(run, par.supergather) as (survey, picks):
         cutter, layout = Cutter.of(picks, options), survey.layout
         superbins = (cutter(bins) for block in survey.blocks({"ellipse": picks}) for bins in block)
-        rows = max(
-            sum(layout.span(each)[1] for each in layout.neighbourhood(index, par.supergather))
-            for index in range(layout.count)
-        )
+        rows = most_traces(layout, par.supergather)
         half = options.longest_half(survey.dt, run.stdin.axes[0].n)
         time = Axis(2 * half + 1, 0, survey.dt, "Time", "s")
-        write_windows(run, superbins, time, rows, layout.axes)
+        write_windows(run.output, superbins, time, rows, layout.axes, bool(data.tref))
 
 
 if __name__ == "__main__":

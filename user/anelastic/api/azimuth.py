@@ -7,16 +7,16 @@ import numpy as np
 
 from anelastic.api.inputs import as_array, as_gather
 from anelastic.errors import InputError
-from anelastic.estimate.azimuth.event import EllipseOptions
-from anelastic.estimate.azimuth.result import (
+from anelastic.formats.units import one_length_unit
+from anelastic.gather import Array
+from anelastic.methods.azimuth.event import Picks
+from anelastic.methods.azimuth.result import (
     FIT_COLUMNS,
     SECTOR_COLUMNS,
     AzimuthOptions,
     Superbin,
     tabulate,
 )
-from anelastic.formats.units import one_length_unit
-from anelastic.gather import Array
 
 
 @dataclass(frozen=True)
@@ -39,6 +39,8 @@ def azimuthal_q(
     vnmo: float,
     vslow: float | None = None,
     vazimuth: float | None = None,
+    tref: float | None = None,
+    vref: float | None = None,
     dt: float | None = None,
     offset: Any = None,
     half: bool | None = None,
@@ -54,7 +56,7 @@ def azimuthal_q(
     measured gets NaN and a flag.
     """
     settings = AzimuthOptions.from_keywords(options)
-    picks = EllipseOptions(t0=t0, vnmo=vnmo, vslow=vslow, vazimuth=vazimuth)
+    picks = Picks(t0=t0, vnmo=vnmo, vslow=vslow, vazimuth=vazimuth, tref=tref, vref=vref)
     gather, azimuths = as_gather(data, dt, offset, start, half), as_array(azimuth, "angle").ravel()
     if len(azimuths) != len(gather.traces):
         raise InputError(f"azimuth has {len(azimuths)} values for {len(gather.traces)} traces")

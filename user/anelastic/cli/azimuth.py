@@ -11,20 +11,21 @@ from anelastic.cli.picks import per_gather
 from anelastic.cli.run import Run
 from anelastic.cli.survey import SurveyInput
 from anelastic.errors import InputError
-from anelastic.estimate.azimuth.pairs import PAIR_COLUMNS
-from anelastic.estimate.azimuth.result import FIT_COLUMNS, SECTOR_COLUMNS, Superbin
-from anelastic.estimate.azimuth.sectors import InversionOptions
 from anelastic.formats.gathers import GatherStream
 from anelastic.formats.rsf_header import Axis
 from anelastic.formats.table import TableWriter
 from anelastic.gather import Array, Gather
+from anelastic.methods.azimuth.event import check_reference
+from anelastic.methods.azimuth.pairs import PAIR_COLUMNS
+from anelastic.methods.azimuth.result import FIT_COLUMNS, LAST_COLUMNS, SECTOR_COLUMNS, Superbin
+from anelastic.methods.azimuth.sectors import InversionOptions
 from anelastic.options import InputPath, Options, OutputPath, option, required
 from anelastic.plot import check_figure_name
 from anelastic.survey.survey import Survey
 
 
 @dataclass(frozen=True, kw_only=True)
-class SuperbinInput(SurveyInput):
+class EventInput(SurveyInput):
     azimuth: InputPath | None = option(
         None, "from source to receiver, a value a trace; else from tfile=", "degrees"
     )
@@ -32,10 +33,15 @@ class SuperbinInput(SurveyInput):
         "zero-offset time of the reflection: a number, or a file with a value a gather", "s"
     )
     vnmo: InputPath = required(
-        "its fast NMO velocity: the same, or a file of velocity against time", "length/s"
+        "fast NMO velocity: a number, or a file with a value a gather or a function of time",
+        "length/s",
     )
-    vslow: InputPath | None = option(None, "its slow one, likewise; default: vnmo", "length/s")
-    vazimuth: InputPath | None = option(None, "direction of the fast one, likewise", "degrees")
+    vslow: InputPath | None = option(
+        None, "slow NMO velocity, a number or a file; default: vnmo", "length/s"
+    )
+    vazimuth: InputPath | None = option(
+        None, "direction of the fast NMO velocity, a number or a file", "degrees"
+    )
 
     def check(self) -> None:
         if not (self.azimuth or self.tfile):
@@ -55,7 +61,32 @@ class SuperbinInput(SurveyInput):
                 "vazimuth": self.vazimuth or "0",
             }
             others = [per_gather(run, name, text, count, t0) for name, text in texts.items()]
-            yield survey, np.column_stack([t0, *others])
+            yield survey, np.column_stack([t0, *others, *self._reference(run, count)])
+
+    def _reference(self, run: Run, count: int) -> list[Array]:
+        return []
+
+
+@dataclass(frozen=True, kw_only=True)
+class SuperbinInput(EventInput):
+    tref: InputPath | None = option(
+        None,
+        "zero-offset time of a shallower reflection, which cancels the stations; a number or a file",
+        "s",
+    )
+    vref: InputPath | None = option(
+        None, "NMO velocity of the reflection at tref, a number or a file", "length/s"
+    )
+
+    def check(self) -> None:
+        EventInput.check(self)
+        check_reference(self.tref, self.vref)
+
+    def _reference(self, run: Run, count: int) -> list[Array]:
+        if not (self.tref and self.vref):
+            return []
+        tref = per_gather(run, "tref", self.tref, count)
+        return [tref, per_gather(run, "vref", self.vref, count, tref)]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,12 +107,14 @@ class ElasticFile(Options):
 @dataclass(frozen=True, kw_only=True)
 class Reports(Options):
     fit: OutputPath | None = option(None, "table of the fit over azimuth, a row a superbin")
-    map: OutputPath | None = option(None, "a map of those directions, PNG or PDF")
+    map: OutputPath | None = option(
+        None, "a map of each superbin's direction of strongest loss, PNG or PDF"
+    )
     plot: OutputPath | None = option(None, "a page on which to judge one superbin, PNG or PDF")
     pairs: OutputPath | None = option(
-        None, "with the paper's methods: table of that superbin's pairs of traces"
+        None, "table of the pairs of traces of superbin show=, with method=tikhonov or pairs"
     )
-    show: int = option(0, "that superbin, counted from 0", at_least=0)
+    show: int = option(0, "the superbin for plot= and pairs=, counted from 0", at_least=0)
 
     def check(self) -> None:
         check_figure_name(self.plot)
@@ -115,6 +148,7 @@ class Reports(Options):
                     columns[place] = block["location"][:, index].reshape(
                         -1, *[1] * (1 + len(first))
                     )
+                columns |= {each: columns.pop(each) for each in LAST_COLUMNS if each in columns}
                 for flag in columns["flag"].ravel():
                     counts[name].add(flag)
                 if name == "fit" and self.map:

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from anelastic.estimate.azimuth.ellipse import Ellipse
-from anelastic.estimate.azimuth.joint import JointFit
-from anelastic.estimate.azimuth.losses import Losses
-from anelastic.estimate.azimuth.pairs import PairFit
-from anelastic.estimate.azimuth.result import Superbin
-from anelastic.estimate.azimuth.sectors import Sectors
-from anelastic.estimate.azimuth.windows import Windows
 from anelastic.gather import Array
+from anelastic.methods.azimuth.ellipse import Ellipse
+from anelastic.methods.azimuth.inversion import JointFit
+from anelastic.methods.azimuth.losses import Losses
+from anelastic.methods.azimuth.pairs import PairFit
+from anelastic.methods.azimuth.result import Superbin
+from anelastic.methods.azimuth.sectors import Sectors
+from anelastic.methods.azimuth.windows import Windows
 from anelastic.plot.page import BLUE, GREY, ORANGE, RED, flag_lines, headline, page, show_traces
 
 _AROUND = np.linspace(0, 360, 181)
@@ -100,10 +100,10 @@ def _draw_spectra(axes: Axes, losses: Losses) -> None:
 
 
 def _draw_losses(axes: Axes, losses: Losses, joint: JointFit) -> None:
-    shown = slice(None, None, 1 + len(joint.times) // _MOST_POINTS)
-    tstar = 1e3 * (losses.tstar - np.average(losses.tstar, weights=joint.weights))
+    shown = slice(None, None, 1 + len(joint.delays) // _MOST_POINTS)
+    tstar = 1e3 * (joint.tstar - np.average(joint.tstar, weights=joint.weights))
     points = axes.scatter(
-        joint.times[shown],
+        joint.delays[shown],
         tstar[shown],
         6,
         losses.azimuths[shown] % 180,
@@ -114,7 +114,8 @@ def _draw_losses(axes: Axes, losses: Losses, joint: JointFit) -> None:
     low, high = np.percentile(tstar, (1, 99))
     axes.set_ylim(low - 0.2 * (high - low) - 1e-6, high + 0.2 * (high - low))
     axes.figure.colorbar(points, ax=axes, label="Azimuth (°)", ticks=range(0, 181, 45))
-    axes.set(title="Each trace's loss; the slope is 1/Q", xlabel="Traveltime (s)", ylabel="t* (ms)")
+    label = "Time after the reference (s)" if losses.reference else "Traveltime (s)"
+    axes.set(title="Each trace's loss; the slope is 1/Q", xlabel=label, ylabel="t* (ms)")
 
 
 def _draw_pairs(axes: Axes, curve: Axes, found: PairFit) -> None:

@@ -6,15 +6,17 @@ from typing import Any, Self
 
 import numpy as np
 
-from anelastic.estimate.azimuth.event import EllipseOptions, WindowOptions
-from anelastic.estimate.azimuth.losses import Losses, LossOptions, measure_losses
-from anelastic.estimate.azimuth.sectors import InversionOptions, Row, Sectors, invert_sectors
-from anelastic.estimate.azimuth.windows import Windows, cut_windows
 from anelastic.flags import Flag, Unmeasurable
 from anelastic.gather import Array, Gather
+from anelastic.methods.azimuth.event import Picks, WindowOptions
+from anelastic.methods.azimuth.losses import Losses, LossOptions, measure_losses
+from anelastic.methods.azimuth.sectors import InversionOptions, Row, Sectors, invert_sectors
+from anelastic.methods.azimuth.windows import Windows, cut_windows
 
 _SHARED = ("traces", "offset_min", "offset_max", "angle", "removed")
 SECTOR_COLUMNS = ("azimuth", "invq", "invq_err", "q", "flag", *_SHARED, "pair_err", "lambda")
+# These follow the columns of location, which keep their released places.
+LAST_COLUMNS = ("swing", "swing_err", "weathered")
 FIT_COLUMNS = (
     *("azimuth_max", "azimuth_err", "invq_min", "invq_min_err", "invq_max", "invq_max_err"),
     *(
@@ -32,6 +34,7 @@ FIT_COLUMNS = (
     ),
     *_SHARED,
     "clutter",
+    *LAST_COLUMNS,
 )
 
 
@@ -50,9 +53,7 @@ class Superbin:
     windows: Windows | None = None
     losses: Losses | None = None
 
-    def cut(
-        self, gather: Gather, azimuths: Array, picks: EllipseOptions, options: WindowOptions
-    ) -> Self:
+    def cut(self, gather: Gather, azimuths: Array, picks: Picks, options: WindowOptions) -> Self:
         return self._with("windows", cut_windows, gather, azimuths, picks, options)
 
     def measured(self, options: LossOptions, elastic: Gather | None) -> Self:

@@ -5,18 +5,29 @@ from typing import Self
 
 import numpy as np
 
-from anelastic.estimate.azimuth.regression import (
-    harmonics,
-    influence,
-    robust_weights,
-    strongest_azimuth,
-)
 from anelastic.gather import Array
 from anelastic.physics.arrays import heading
+from anelastic.stats.robust import robust_weights
 
 # How far a fit may be expected to move t0², the three terms, the quartic one and a bare cos 2φ,
 # each as a share of t0² at an offset of twice the depth.
 _LEEWAY = np.array([1, 0.15, 0.15, 0.15, 0.1, 0.005, 0.005])
+
+
+def harmonics(azimuths: Array, order: int = 2) -> Array:
+    """cos and sin of `order` times each azimuth in degrees, along a new last axis."""
+    angle = order * np.radians(azimuths)
+    return np.stack([np.cos(angle), np.sin(angle)], axis=-1)
+
+
+def strongest_azimuth(cosine: float, sine: float) -> float:
+    """Where cosine·cos 2φ + sine·sin 2φ is largest, from 0 to 180 degrees."""
+    return float(np.degrees(np.arctan2(sine, cosine)) / 2 % 180)
+
+
+def folded(angles: Array | float) -> Array:
+    """Differences of direction, from −90 up to 90 degrees."""
+    return (np.asarray(angles) + 90) % 180 - 90
 
 
 @dataclass(frozen=True)
@@ -75,9 +86,13 @@ class Ellipse:
         # A delay that varies with azimuth alone is no moveout, and is fitted only to be left out.
         design = np.c_[np.ones_like(reach), reach, reach[:, None] * turn, reach**2, turn]
         misses = (picks**2 - self.times(offsets, azimuths) ** 2) / self.t0**2
-        variances = np.full(len(picks), (2 * precision / self.t0) ** 2)
-        weights = robust_weights(design, misses, variances, _LEEWAY**-2)
-        change = influence(design, weights, _LEEWAY**-2) @ misses
+
+        def solve(weights: Array) -> Array:
+            weighted = design.T * weights
+            return np.linalg.solve(weighted @ design + np.diag(_LEEWAY**-2), weighted @ misses)
+
+        even = np.full(len(picks), (self.t0 / (2 * precision)) ** 2)
+        change = solve(robust_weights(lambda each: misses - design @ solve(each), even))
         return replace(
             self,
             t0=self.t0 * float(np.sqrt(max(1 + change[0], 0.25))),

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from anelastic.errors import InputError
-from anelastic.estimate.azimuth.event import EllipseOptions, ReachOptions
-from anelastic.estimate.ratio.surface import solve
 from anelastic.flags import Flag
 from anelastic.gather import Array
+from anelastic.loss.pairs import solve
+from anelastic.methods.azimuth.event import EllipseOptions, ReachOptions
 from anelastic.options import option, required
 from anelastic.physics.arrays import ArrayOptions
 
@@ -20,7 +20,7 @@ _LATEST = 20.0
 
 
 @dataclass(frozen=True, kw_only=True)
-class FakeOptions(ReachOptions, EllipseOptions, ArrayOptions):
+class ApparentOptions(ReachOptions, EllipseOptions, ArrayOptions):
     fmin: float = required("lowest frequency", "Hz", at_least=0)
     fmax: float = required("highest frequency", "Hz", above=0)
     step: float = option(5.0, "from one azimuth to the next", "degrees", at_least=0.1, at_most=180)
@@ -38,7 +38,7 @@ class FakeOptions(ReachOptions, EllipseOptions, ArrayOptions):
 
 
 @dataclass(frozen=True)
-class Fakes:
+class ApparentLoss:
     """transfer: its amplitude, of shape (azimuth, offset, frequency). invq, flags: a value an azimuth."""
 
     azimuths: Array
@@ -49,7 +49,7 @@ class Fakes:
     flags: Array
 
 
-def fake_loss(options: FakeOptions) -> Fakes:
+def apparent_loss(options: ApparentOptions) -> ApparentLoss:
     """Equation 3 fitted to the arrays' response, with all offsets and frequencies weighted alike."""
     azimuths = np.arange(0, 180 - 1e-3, options.step)
     offsets = np.linspace(0, options.maxratio * options.depth, _OFFSETS)
@@ -62,4 +62,4 @@ def fake_loss(options: FakeOptions) -> Fakes:
         exposure = np.pi * np.outer(times - times.mean(), frequencies)
         invq.append(solve(np.log(response + 1e-9), exposure, np.ones_like(exposure))[0])
     flags = np.where(transfer.min(axis=(1, 2)) < _NOTCH, Flag.INTERFERENCE, Flag.GOOD)
-    return Fakes(azimuths, offsets, frequencies, transfer, np.array(invq), flags)
+    return ApparentLoss(azimuths, offsets, frequencies, transfer, np.array(invq), flags)

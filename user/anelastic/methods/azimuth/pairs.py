@@ -6,10 +6,9 @@ from typing import Literal
 import numpy as np
 
 from anelastic.errors import InputError
-from anelastic.estimate.azimuth.direction import chi_squared
-from anelastic.estimate.azimuth.losses import Losses
-from anelastic.estimate.azimuth.tikhonov import Differences, DistanceFromMean
 from anelastic.gather import Array
+from anelastic.methods.azimuth.losses import Losses
+from anelastic.methods.azimuth.tikhonov import Differences, DistanceFromMean
 from anelastic.options import Options, option
 from anelastic.spectra.windows import noise_correlation
 
@@ -63,6 +62,8 @@ class PairFit:
 
 
 def fit_pairs(losses: Losses, inside: Array, azimuth: float, options: PairOptions) -> PairFit:
+    from scipy.special import chdtri
+
     if (count := int(inside.sum())) > MOST_TRACES:
         raise InputError(
             f"method={options.method} takes up to {MOST_TRACES} traces a sector, not {count}; "
@@ -95,7 +96,7 @@ def fit_pairs(losses: Losses, inside: Array, azimuth: float, options: PairOption
     centred = covariance - covariance.mean(axis=0)
     freedom = len(plain) * np.trace(centred) ** 2 / np.trace(centred @ centred)
     threshold = (
-        variances.sum() * np.trace(centred) * chi_squared(options.confidence, freedom) / freedom
+        variances.sum() * np.trace(centred) * chdtri(freedom, 1 - options.confidence) / freedom
     )
     weight, lcurve = 0.0, np.zeros((0, 3))
     if options.method == "tikhonov":

@@ -6,8 +6,8 @@ from typing import Literal
 import numpy as np
 
 from anelastic.errors import InputError
-from anelastic.estimate.azimuth.ellipse import Ellipse
 from anelastic.gather import Gather
+from anelastic.methods.azimuth.ellipse import Ellipse
 from anelastic.options import Options, option, required
 
 FEWEST_TRACES = 4
@@ -53,6 +53,41 @@ class EllipseOptions(Options):
                 f"vnmo={self.vnmo:g} does not suit offsets up to {farthest:g}; "
                 "use one length unit for both, not km/s with metres"
             )
+
+
+def check_reference(tref: object, vref: object) -> None:
+    if (tref is None) != (vref is None):
+        raise InputError("tref= and vref= go together: a shallower reflection and its velocity")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Picks(EllipseOptions):
+    tref: float | None = option(None, "zero-offset time of a shallower reflection", "s", above=0)
+    vref: float | None = option(None, "NMO velocity of that reflection", "length/s", above=0)
+
+    def check(self) -> None:
+        EllipseOptions.check(self)
+        check_reference(self.tref, self.vref)
+        if self.tref and self.tref >= self.t0:
+            hint = "; times are in seconds, not ms" if self.tref > 20 else ""
+            raise InputError(f"tref={self.tref:g} must be earlier than t0={self.t0:g}{hint}")
+        if self.vref and not self.vnmo / 3 < self.vref < 3 * self.vnmo:
+            raise InputError(
+                f"vref={self.vref:g} does not suit vnmo={self.vnmo:g}; use one length unit for both"
+            )
+
+    @property
+    def reference(self) -> Ellipse | None:
+        """It starts with half the target's eccentricity, since it may have all of it or none."""
+        if not (self.tref and self.vref):
+            return None
+        terms = self.ellipse.terms
+        return Ellipse(self.tref, terms * [1, 0.5, 0.5] / (terms[0] * self.vref**2))
+
+    def check_against(self, gather: Gather) -> None:
+        EllipseOptions.check_against(self, gather)
+        if self.tref:
+            gather.check_time("tref", self.tref)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,13 +1,12 @@
 """The curve 1/Q = mean + swing·cos 2(φ − φ₀), and whether to believe it."""
 
-from dataclasses import dataclass
-from statistics import NormalDist
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from anelastic.estimate.azimuth.regression import folded, harmonics, strongest_azimuth
 from anelastic.flags import Flag, judge
 from anelastic.gather import Array
+from anelastic.methods.azimuth.ellipse import folded, harmonics, strongest_azimuth
 
 SIGNIFICANT = 0.05
 # The standard deviation of a direction that is not known at all.
@@ -16,6 +15,8 @@ _NO_DIRECTION = 180 / np.sqrt(12)
 _CONFLICT, _CONFLICT_ANGLE = 3.0, 20.0
 # Noise alone seldom fixes a direction to this many degrees.
 _SURE = 9.0
+# The least spread of (cos 2φ, sin 2φ), which is 0.7 for all azimuths and 0.02 for a fan of 20°.
+_LEAST_SPREAD = 0.02
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,8 @@ class Curve:
     """terms: the mean of 1/Q, and its cos 2φ and sin 2φ parts. freedom: that of their covariance.
 
     level: the same two parts of t* at the mean traveltime, with their covariance, where known.
+    doubt: a further covariance of the terms, which vanishes with them and so leaves the p-value alone.
+    tested: the two parts and their covariance for the p-value, if not those of the terms.
     """
 
     terms: Array
@@ -30,13 +33,15 @@ class Curve:
     freedom: float
     flag: Flag = Flag.GOOD
     level: tuple[Array, Array] | None = None
+    doubt: Array = field(default_factory=lambda: np.zeros((3, 3)))
+    tested: tuple[Array, Array] | None = None
 
     def at(self, azimuths: Array) -> Array:
         return self.terms[0] + harmonics(azimuths) @ self.terms[1:]
 
     @property
     def pvalue(self) -> float:
-        return self._chance(self.terms[1:], self.covariance[1:, 1:])
+        return self._chance(*self.tested or (self.terms[1:], self.covariance[1:, 1:]))
 
     @property
     def row(self) -> dict[str, float]:
@@ -47,10 +52,15 @@ class Curve:
         row = {"azimuth_max": azimuth, "azimuth_err": error, "pvalue": self.pvalue}
         if self.level:
             row["pvalue_level"] = self._chance(*self.level)
-        for name, sign in (("invq", 0), ("invq_min", -1), ("invq_max", 1)):
-            mixture = np.r_[1, sign * along]
+        mixtures = {
+            "invq": np.r_[1, 0, 0],
+            "invq_min": np.r_[1, -along],
+            "invq_max": np.r_[1, along],
+            "swing": np.r_[0, 2 * harmonics(np.array(azimuth))],
+        }
+        for name, mixture in mixtures.items():
             row[name] = float(mixture @ self.terms)
-            row[f"{name}_err"] = float(np.sqrt(mixture @ self.covariance @ mixture))
+            row[f"{name}_err"] = float(np.sqrt(mixture @ (self.covariance + self.doubt) @ mixture))
         flag |= self.flag | judge(row["invq"], row["invq_err"])
         return row | {"flag": flag | (Flag.GOOD if self.pvalue < SIGNIFICANT else Flag.UNRESOLVED)}
 
@@ -61,7 +71,7 @@ class Curve:
 
     def _direction(self) -> tuple[float, float, Flag]:
         """Where loss grows fastest, it is also largest: the level is a second, independent witness."""
-        azimuth, error = _peak(self.terms[1:], self.covariance[1:, 1:])
+        azimuth, error = _peak(self.terms[1:], (self.covariance + self.doubt)[1:, 1:])
         if self.level is None:
             return azimuth, error, Flag.GOOD
         other, other_error = _peak(*self.level)
@@ -80,10 +90,11 @@ def curve_through(azimuths: Array, values: Array, errors: Array) -> Curve:
     return Curve(covariance @ design.T @ (values / errors), covariance, 1e6)
 
 
-def chi_squared(confidence: float, freedom: float) -> float:
-    """The quantile of χ², by Wilson and Hilferty's formula."""
-    spread = 2 / (9 * freedom)
-    return freedom * (1 - spread + NormalDist().inv_cdf(confidence) * spread**0.5) ** 3
+def azimuth_spread(azimuths: Array, weights: Array) -> float:
+    """How well these azimuths fix a cos 2φ curve; zero where they cannot."""
+    covariance = np.cov(harmonics(azimuths).T, aweights=weights, bias=True)
+    spread = float(np.sqrt(max(np.linalg.eigvalsh(covariance)[0], 0)))
+    return spread if spread > _LEAST_SPREAD else 0.0
 
 
 def _peak(turn: Array, covariance: Array) -> tuple[float, float]:

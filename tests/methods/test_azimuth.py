@@ -1,7 +1,10 @@
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from anelastic import DataWarning, Flag, Gather, InputError
 from azimuth_support import Scene, turned
@@ -56,18 +59,72 @@ def test_a_given_ellipse_can_be_kept(shot):
     assert result.fit["vnmo"] == pytest.approx(2100)
 
 
-def test_order_units_gain_and_reciprocity_change_nothing(shot):
-    noisy, random = shot.noisy(0.02), np.random.default_rng(1)
-    order, signs = random.permutation(400), random.choice([-1, 1], 400)
+@settings(max_examples=8, deadline=None, derandomize=True)
+@given(
+    unit=st.sampled_from([1e-3, 1 / 0.3048, 1]),
+    scale=st.sampled_from([-1, 1e-20, -1e12]),
+    dropped=st.integers(0, 20),
+    north=st.sampled_from([0, 90]),
+    seed=st.integers(0, 99),
+    reference=st.booleans(),
+)
+def test_units_scale_polarity_order_and_datum_change_nothing(
+    unit, scale, dropped, north, seed, reference
+):
+    shot, random = weathered(0.0003, 150), np.random.default_rng(seed)
+    order, signs = random.permutation(150), random.choice([-1, 1], 150)
     other = replace(
-        noisy,
-        traces=1e-20 * noisy.traces[order],
-        offsets=signs * noisy.offsets[order] / 1000,
-        azimuths=noisy.azimuths[order] - 180 * random.integers(0, 3, 400),
+        shot,
+        scene=replace(shot.scene, start=shot.scene.start + dropped * shot.scene.dt),
+        traces=np.float32(scale) * shot.traces[order, dropped:],
+        offsets=unit * signs * shot.offsets[order],
+        azimuths=shot.azimuths[order] + north - 180 * random.integers(0, 3, 150),
     )
-    found = other.measure(vnmo=2.1, vslow=1.95).sectors
+    above = {"tref": 0.7, "vref": 2000} if reference else {}
+    picks = {"vnmo": 2000 * unit, "vslow": 2000 * unit, "azimuth0": north}
+    found = other.measure(sector=45, **above | picks | ({"vref": 2000 * unit} if above else {}))
+    expected = shot.measure(sector=45, **above)
     for name in ("invq", "invq_err"):
-        assert found[name] == pytest.approx(noisy.measure().sectors[name], rel=2e-3)
+        assert found.sectors[name] == pytest.approx(expected.sectors[name], rel=2e-3)
+    assert found.fit["pvalue"] == pytest.approx(expected.fit["pvalue"], rel=0.02)
+
+
+def with_loss(shot, tstar):
+    count = shot.traces.shape[1]
+    f = np.fft.rfftfreq(count, shot.scene.dt) + 1e-9
+    loss = np.exp(np.outer(tstar, f * (2j * np.log(f / 35) - np.pi)))
+    return replace(shot, traces=np.fft.irfft(np.fft.rfft(shot.traces) * loss, count).astype("f"))
+
+
+@cache
+def weathered(size, count):
+    """Two reflections under one Q, whose stations add `size` of t* at 500 m north or south."""
+    scene = replace(SCENE, count=count, swing=0, fast=2000, slow=2000, start=0.4, dt=0.004)
+    shot = scene.shoot()
+    traces = shot.traces + replace(scene, t0=0.7).shoot(shot.offsets, shot.azimuths).traces
+    north = shot.offsets / 2 * np.cos(np.radians(shot.azimuths))
+    tstar = size * (1 - np.cos(np.pi * north / 500))
+    return with_loss(replace(shot, traces=traces), tstar).noisy(0.003)
+
+
+def test_the_weathering_is_admitted_and_a_reference_cancels_it():
+    shot = weathered(0.0003, 400)
+    denied, admitted = shot.measure(weathering=0).fit, shot.measure().fit
+    assert denied["pvalue"] < 1e-6 and not denied["weathered"]
+    assert admitted["pvalue"] > 0.05 and admitted["weathered"]
+    assert abs(admitted["invq"] - 0.016) < 2 * admitted["invq_err"]
+    cancelled = shot.measure(tref=0.7, vref=2000).fit
+    assert cancelled["pvalue"] > 0.05
+    assert abs(cancelled["invq"] - 0.016) < 3 * cancelled["invq_err"] < admitted["invq_err"]
+
+
+def test_a_bowl_of_weathering_cannot_be_told_from_q():
+    """t* = a·r² under each station adds a·x²/2 to a trace, and t − t0 is about x²/(2·v²·t0)."""
+    shot = replace(SCENE, swing=0, fast=2000, slow=2000, reach=0.4, count=100).shoot()
+    bowl = with_loss(shot, 1e-9 * shot.offsets**2 / 2).noisy(0.0005)
+    unaware, told = (bowl.measure(weathering=each).fit for each in (0, 0.0002))
+    assert unaware["invq"] == pytest.approx(0.016 + 1e-9 * 2000**2, rel=0.03)
+    assert abs(told["invq"] - 0.016) < 2 * told["invq_err"]
 
 
 def test_the_bias_of_the_papers_short_window_is_removed(shot):
@@ -88,7 +145,7 @@ def test_a_polar_variation_counts_twice_at_small_offsets():
 def test_errors_and_pvalues_hold_and_noise_brings_no_bias():
     clean = replace(SCENE, count=200, swing=0, statics=0.002, dt=0.004).shoot()
     fading = replace(clean, traces=clean.traces * (1 - 0.4 * (clean.offsets / 1050) ** 2)[:, None])
-    results = [fading.noisy(0.1, seed).measure(sector=45) for seed in range(100)]
+    results = [fading.noisy(0.1, seed).measure(sector=45, weathering=0) for seed in range(100)]
     scores = np.array(
         [(each.sectors["invq"] - 0.016) / each.sectors["invq_err"] for each in results]
     )
@@ -134,7 +191,9 @@ def test_arrays_are_corrected():
     raw, corrected = shot.measure(sector=45), shot.measure(sector=45, **DECATUR)
     assert raw.fit["invq_max"] > 0.06
     assert_true(corrected, scene, 0.05)
-    assert corrected.fit["removed"] == pytest.approx(raw.fit["invq"] - 0.016, rel=0.1)
+    # The plain ratio, since the default takes some of the arrays' curvature for a thin bed's.
+    plain = shot.measure(sector=45, debias=False, weathering=0).fit
+    assert corrected.fit["removed"] == pytest.approx(plain["invq"] - 0.016, rel=0.1)
 
 
 def with_neighbours(scene, offsets=None, azimuths=None):
@@ -153,7 +212,7 @@ def test_thin_layers_are_flagged_and_can_be_corrected():
     raw = shot.measure().fit
     assert int(raw["flag"]) & Flag.INTERFERENCE and abs(raw["invq"] - 0.016) < 2 * raw["invq_err"]
     corrected = shot.measure(elastic=Gather(lossless.traces, 0.004, offsets, scene.start)).fit
-    assert abs(corrected["invq"] - 0.016) < 0.1 * abs(raw["invq"] - 0.016)
+    assert abs(corrected["invq"] - 0.016) < 0.1 * abs(corrected["removed"])
     with pytest.raises(InputError, match="reaches an offset of 580"):
         shot.measure(elastic=Gather(lossless.traces[:30], 0.004, offsets[:30], scene.start))
 

@@ -3,19 +3,19 @@
 import numpy as np
 
 from anelastic.errors import InputError
-from anelastic.estimate.azimuth.alignment import balanced
-from anelastic.estimate.azimuth.event import EllipseOptions, WindowOptions
-from anelastic.estimate.azimuth.windows import Windows, cut_windows
 from anelastic.flags import Unmeasurable
 from anelastic.gather import Array, Gather
+from anelastic.methods.azimuth.event import Picks, WindowOptions
+from anelastic.methods.azimuth.windows import Windows, cut_windows, unit_rows
 from anelastic.physics.arrays import ArrayOptions
+from anelastic.spectra.tukey import Tukey
 from anelastic.spectra.windows import apply_kernel
 
 # Below this share of its peak power, the modelled event says nothing.
 _WATER_LEVEL = 1e-8
 
 
-class Imprint:
+class KnownFilters:
     """The filter that each trace has passed through, besides its loss.
 
     `elastic` is a gather modelled from a well log with no intrinsic loss.
@@ -40,9 +40,8 @@ class Imprint:
 
     def _thin_layers(self, modelled: Windows, frequencies: Array) -> Array:
         """Each modelled trace at the data's offsets, over their mean amplitude: less the wavelet."""
-        spectra = apply_kernel(
-            balanced(modelled.segments), modelled.whole.kernel(frequencies, modelled.dt)
-        )
+        whole = Tukey("fourier", modelled.segments.shape[1] // 2 * modelled.dt, 0.5)
+        spectra = apply_kernel(unit_rows(modelled.segments), whole.kernel(frequencies, modelled.dt))
         spectra *= frequencies < 0.5 / modelled.dt
         power = (np.abs(spectra) ** 2).mean(axis=0)
         ratios = spectra / np.sqrt(power + _WATER_LEVEL * power.max())
@@ -62,7 +61,7 @@ def _modelled_event(elastic: Gather, windows: Windows) -> Windows:
     farthest, reach = windows.offsets[-1], np.abs(elastic.positions).max()
     if reach < 0.98 * farthest:
         raise InputError(f"elastic= reaches an offset of {reach:g}, but {farthest:g} is needed")
-    picks = EllipseOptions(t0=windows.ellipse.t0, vnmo=windows.ellipse.velocity)
+    picks = Picks(t0=windows.ellipse.t0, vnmo=windows.ellipse.velocity)
     options = WindowOptions(maxratio=10, length=2 * windows.half_length)
     offsets = np.abs(elastic.positions)
     near = elastic.select(offsets <= offsets[offsets >= min(farthest, reach)].min())

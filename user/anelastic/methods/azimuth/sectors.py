@@ -6,22 +6,19 @@ from itertools import pairwise
 import numpy as np
 
 from anelastic.errors import InputError
-from anelastic.estimate.azimuth.direction import Curve, chi_squared, curve_through
-from anelastic.estimate.azimuth.event import FEWEST_TRACES
-from anelastic.estimate.azimuth.joint import JointFit
-from anelastic.estimate.azimuth.losses import Losses
-from anelastic.estimate.azimuth.pairs import PairFit, PairOptions, fit_pairs
-from anelastic.estimate.azimuth.regression import folded
-from anelastic.estimate.azimuth.trend import azimuth_spread
 from anelastic.flags import Flag, judge, quality_factor
 from anelastic.gather import Array
+from anelastic.methods.azimuth.direction import Curve, azimuth_spread, curve_through
+from anelastic.methods.azimuth.ellipse import folded
+from anelastic.methods.azimuth.event import FEWEST_TRACES
+from anelastic.methods.azimuth.inversion import JointFit
+from anelastic.methods.azimuth.losses import Losses
+from anelastic.methods.azimuth.pairs import PairFit, PairOptions, fit_pairs
 from anelastic.options import Options, option
 
 Row = dict[str, float]
 # A range of squared offset over squared depth that changes the traveltime by 0.1%.
 _LEAST_RANGE = 0.008
-# The level at which sectors are taken to stray from the curve by more than their errors.
-_STRAY = 0.995
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,6 +42,14 @@ class SectorOptions(Options):
 class InversionOptions(SectorOptions, PairOptions):
     ranges: tuple[float, ...] | None = option(
         None, "edges of offset ranges to measure apart, for the polar angle", "length", at_least=0
+    )
+
+    weathering: float | None = option(
+        None,
+        "standard deviation of a smooth t* under the stations; default: from the data",
+        "s",
+        at_least=0,
+        at_most=0.02,
     )
 
     def check(self) -> None:
@@ -75,7 +80,9 @@ class Sectors:
 def invert_sectors(losses: Losses, options: InversionOptions, keep_pairs: bool = False) -> Sectors:
     if flag := _shortage(losses.offsets, losses.ellipse.depth):
         return Sectors.failed(flag, options)
-    joint, rows, pairs = JointFit(losses), [], []
+    if losses.reference and options.method != "joint":
+        raise InputError(f"method={options.method} compares traces of one reflection: omit tref=")
+    joint, rows, pairs = JointFit(losses, options.weathering), [], []
     for centre in options.centres:
         inside = options.holds(centre, losses.azimuths)
         flag = _shortage(losses.offsets[inside], losses.ellipse.depth)
@@ -89,13 +96,16 @@ def invert_sectors(losses: Losses, options: InversionOptions, keep_pairs: bool =
             invq, error = found.invq, found.invq_err
             row |= {"pair_err": found.pair_err, "lambda": found.lambda_}
             pairs += [found] * keep_pairs
-        error = float(np.sqrt(error**2 + joint.systematic))
+        error = float(np.sqrt(error**2 + joint.shared_variance(centre)))
         row |= {"invq": invq, "invq_err": error, "q": quality_factor(invq)}
-        row |= {"removed": joint.removed.at(centre), "flag": joint.flag | judge(invq, error)}
+        row |= {
+            "removed": joint.at(centre) @ joint.removed,
+            "flag": joint.flag | judge(invq, error),
+        }
         row |= _geometry(losses, inside)
 
     curve = _curve(joint, rows, options)
-    mean, error = joint.curve.terms[0], np.sqrt(joint.curve.covariance[0, 0])
+    mean, error = joint.curve.terms[0], np.sqrt((joint.curve.covariance + joint.curve.doubt)[0, 0])
     unturned = {"invq": mean, "invq_err": error, "flag": joint.flag | Flag.NARROW_RANGE}
     band = losses.frequencies[losses.band > 0]
     fit = (curve.row if curve else unturned) | losses.ellipse.axes | _geometry(losses, slice(None))
@@ -103,9 +113,10 @@ def invert_sectors(losses: Losses, options: InversionOptions, keep_pairs: bool =
         "traces": len(losses.tstar),
         "fmin": band[0],
         "fmax": band[-1],
-        "clutter": losses.clutter,
+        "clutter": losses.flanks,
     }
-    return Sectors(rows, fit | {"removed": joint.removed.terms[0]}, losses, joint, curve, pairs)
+    fit |= {"removed": joint.removed[0], "weathered": joint.has_weathering}
+    return Sectors(rows, fit, losses, joint, curve, pairs)
 
 
 def _shortage(offsets: Array, depth: float) -> Flag:
@@ -121,29 +132,15 @@ def _geometry(losses: Losses, inside: Array | slice) -> Row:
 
 
 def _curve(joint: JointFit, rows: list[Row], options: InversionOptions) -> Curve | None:
-    """Its errors grow where the sectors stray from it, as when neighbouring traces share an error."""
+    if not joint.spread or options.method == "joint":
+        return joint.curve if joint.spread else None
     measured = [
         [row[name] for name in ("azimuth", "invq", "invq_err")] for row in rows if "invq" in row
     ]
     azimuths, values, errors = np.reshape(measured, (-1, 3)).T
-    overlap = max(options.sector / (options.step or options.sector), 1)
-    curve = joint.curve
-    if not joint.trend.spread:
+    if len(values) < 3 or not azimuth_spread(azimuths, errors**-2):
         return None
-    if options.method != "joint":
-        if len(values) < 3 or not azimuth_spread(azimuths, errors**-2):
-            return None
-        curve = replace(curve_through(azimuths, values, errors * np.sqrt(overlap)), flag=curve.flag)
-    freedom = len(values) / overlap - 3
-    misfit = (((values - curve.at(azimuths)) / errors) ** 2).sum() / overlap
-    if freedom < 1 or misfit < chi_squared(_STRAY, freedom):
-        return curve
-    factor = misfit / freedom
-    stray = np.average((values - curve.at(azimuths)) ** 2, weights=errors**-2)
-    is_unlike = stray > max(curve.terms[1:] @ curve.terms[1:] / 2, (0.1 * curve.terms[0]) ** 2)
-    return replace(
-        curve,
-        covariance=factor * curve.covariance,
-        flag=curve.flag | (Flag.MISFIT if is_unlike else Flag.GOOD),
-        level=curve.level and (curve.level[0], factor * curve.level[1]),
-    )
+    overlap = max(options.sector / (options.step or options.sector), 1)
+    own = np.sqrt(overlap * (errors**2 - [joint.shared_variance(each) for each in azimuths]))
+    curve = curve_through(azimuths, values, own)
+    return replace(curve, covariance=curve.covariance + joint.shared, flag=joint.curve.flag)

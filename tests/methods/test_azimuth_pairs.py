@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from anelastic.estimate.azimuth.tikhonov import Differences, DistanceFromMean
+from anelastic.methods.azimuth.tikhonov import Differences, DistanceFromMean
 from azimuth_support import Scene, turned
 
 PAIRS, FREQUENCIES = 15, np.linspace(30, 80, 6)

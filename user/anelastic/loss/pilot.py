@@ -1,0 +1,162 @@
+"""The loss of each of many noisy traces against one pilot pulse.
+
+The score is that of `ratio`, z = (|Y|² − N − S)/2S, but S is the pilot after the trace's trial
+loss and the window. The trial is smooth from trace to trace, and each t* is linear about it, so
+a trace's own noise cannot bias it and the cost is linear in the number of traces.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from anelastic.flags import Flag, Unmeasurable
+from anelastic.gather import Array
+from anelastic.loss.pairs import FEWEST_FREQUENCIES, row_influence, row_means
+from anelastic.physics.qlaw import loss_rate
+from anelastic.spectra.fourier import delays, fast_length, phasor, rfft
+from anelastic.spectra.windows import Window, apply_kernel, noise_correlation
+
+_MOST_STEPS = 12
+# The iteration ends with a step that tilts the band by this many nepers, or that noise could give.
+_SETTLED = 0.01
+# No log amplitude is trusted to better than 1%, nor one 40 dB below the peak to better than 10%.
+_LEAST_VARIANCE, _WEAK_SHARE = 1e-4, 0.01
+# The band ends where a frequency has this share of the best one's weight.
+_LEAST_WEIGHT = 1e-3
+
+
+@dataclass(frozen=True)
+class PilotLosses:
+    """tstar: of each trace, s, but for a constant; variances: of that, from noise. rest: the
+    complex log ratio that this loss, a gain and a delay leave; shape (trace, frequency).
+    weights: of those cells, 0 outside the band. signal, noise: a typical trace's power.
+    """
+
+    tstar: Array
+    variances: Array
+    rest: Array
+    weights: Array
+    signal: Array
+    noise: Array
+
+
+def measure_against_pilot(
+    traces: Array,
+    pilots: Array,
+    noise: Array,
+    dt: float,
+    window: Window,
+    frequencies: Array,
+    trend: Array,
+    debias: bool = True,
+) -> PilotLosses:
+    """traces: shape (trace, time), of about unit energy, with the arrival at the middle sample.
+    pilots: one such row, or one a trace. noise: power through the window; shape (trace, frequency).
+    trend: columns whose sums can be the trial loss. Without `debias` the window is ignored.
+    """
+    kernel = window.kernel(frequencies, dt)
+    across = noise_correlation(frequencies, window.durations(frequencies, dt))
+    recorded = apply_kernel(traces, kernel).astype(complex)
+    power = np.abs(recorded) ** 2
+    noise = noise + 1e-12 * power.max()
+    trust = 1 / np.maximum(noise.sum(axis=1), np.median(noise.sum(axis=1)))
+    signal = np.maximum(np.average(power - noise, 0, trust), 1e-12 * power.max())
+    usual = np.average(noise, 0, trust)
+    floor = _LEAST_VARIANCE * (1 + _WEAK_SHARE * signal.max() / signal)
+    weights = 1 / (_variance(usual / signal) + floor)
+    # Where the signal is not three standard errors above none, it may be the noise's own error.
+    is_used = (weights > _LEAST_WEIGHT * weights.max()) & (signal > 3 * usual / np.sqrt(len(power)))
+    if is_used.sum() < FEWEST_FREQUENCIES or (signal / usual).max() < 1:
+        raise Unmeasurable(Flag.NO_BAND)
+    weights, texture, colour = is_used * weights, floor, np.ones(len(signal))
+    pivot = weights @ frequencies / weights.sum()
+    lossy = _Lossy(pilots, dt, kernel, frequencies, pivot, debias)
+    width = np.sqrt(weights @ (frequencies - pivot) ** 2 / weights.sum())
+
+    trial, lags = np.zeros((2, len(traces)))
+    cells = np.broadcast_to(weights, power.shape)
+    for step in range(_MOST_STEPS):
+        spectra, seen = lossy.after(trial, lags)
+        model = np.abs(spectra) ** 2 + 1e-30
+        for _ in range(2):
+            shares, unseen = (power - noise) / (model * colour), noise / (model * colour)
+            level = np.maximum(row_means(shares, cells), 0.1 * row_means(unseen, cells))
+            # What all traces have beyond the pilot belongs to the pilot.
+            common = np.average(shares / level, 0, trust[:, None] * cells + 1e-300)
+            colour = colour * np.where(is_used & (step > 0), np.clip(common, 0.5, 2), 1)
+        expected = model * colour
+        # A trace's own noise must not shape its weights, so they take it to be of typical size.
+        typical = np.median(noise / level, axis=0) / expected
+        cells = is_used / (_variance(typical) + texture)
+        level = np.maximum(
+            row_means((power - noise) / expected, cells), 0.1 * row_means(noise / expected, cells)
+        )
+        from_noise = _variance(noise / (level * expected))
+        score = ((power - noise) / (level * expected) - 1) / 2
+        if not step:
+            score = np.log((power + noise) / (level * expected + 2 * noise)) / 2
+        influence, _ = row_influence(seen, cells)
+        change = (influence * score).sum(axis=1)
+        gains = influence * np.sqrt(from_noise + _WEAK_SHARE * floor)
+        variances = (gains @ across * gains).sum(axis=1) + 1e-300
+        trust = 1 / np.maximum(variances, np.median(variances))
+        rest = score + np.pi * change[:, None] * seen
+        rest -= row_means(rest, cells)
+        excess = np.average(rest**2 - from_noise, 0, trust[:, None] / (from_noise + texture) ** 2)
+        texture = floor + np.maximum(excess, 0) * (step > 0)
+
+        cross = recorded * spectra.conj() / np.sqrt(level * expected * model)
+        cross *= np.exp(-1j * np.angle(row_means(cross, cells)))
+        later = (influence * cross.imag).sum(axis=1) / 2
+        root = np.sqrt(trust)
+        smooth = trend @ np.linalg.lstsq(trend * root[:, None], change * root)[0]
+        smooth -= np.average(smooth, weights=trust)
+        size = np.sqrt(np.average(smooth**2, weights=trust))
+        if step > 1 and size < max(_SETTLED / (np.pi * width), np.sqrt(1 / trust.sum())):
+            break
+        stride = 1 / (np.pi * width)
+        trial = trial + np.clip(smooth, -stride, stride) * (1 if step < _MOST_STEPS / 2 else 0.5)
+        lags = np.clip(lags + later, -0.25 / pivot, 0.25 / pivot)
+    else:
+        raise Unmeasurable(Flag.NOT_CONVERGED)
+
+    phase = (cross * delays(-later, frequencies)).imag
+    phase += np.pi * debias * np.outer(change, loss_rate(frequencies, pivot).imag)
+    return PilotLosses(trial + change, variances, rest + 1j * phase * debias, cells, signal, usual)
+
+
+def _variance(noise_over_signal: Array) -> Array:
+    return noise_over_signal / 2 + noise_over_signal**2 / 4
+
+
+class _Lossy:
+    """The pilots' windowed spectra after a loss and a delay, and the frequency that each cell sees."""
+
+    def __init__(
+        self,
+        pilots: Array,
+        dt: float,
+        kernel: Array,
+        frequencies: Array,
+        pivot: float,
+        debias: bool,
+    ) -> None:
+        self._count, self._length = pilots.shape[1], fast_length(pilots.shape[1] + len(kernel) // 2)
+        self._spectra = rfft(pilots.astype(np.float32), self._length)
+        self._fine = np.fft.rfftfreq(self._length, dt)
+        # A gain, which is a negative loss, must not lift the pilot's noise above the band.
+        self._rate = loss_rate(np.minimum(self._fine, 1.1 * frequencies[-1]), pivot)
+        self._kernel, self._frequencies = kernel, frequencies
+        self._plain = None if debias else apply_kernel(pilots, kernel)
+
+    def after(self, tstar: Array, lags: Array) -> tuple[Array, Array]:
+        nominal = self._frequencies
+        if self._plain is not None:
+            return self._plain * np.exp(-np.pi * np.outer(tstar, nominal)), nominal[None]
+        turns = -0.5 * np.outer(tstar, self._rate.imag) - np.outer(lags, self._fine)
+        decay = np.exp(np.minimum(-np.pi * np.outer(tstar, self._rate.real), 30)).astype(np.float32)
+        passed = self._spectra * decay * phasor(turns)
+        both = np.array([passed, passed * self._rate.astype(np.complex64)])
+        segments = np.fft.irfft(both, self._length)[..., : self._count]
+        spectra, slopes = apply_kernel(segments, self._kernel).astype(complex)
+        return spectra, np.clip((slopes / (spectra + 1e-30)).real, 0, 2 * nominal[-1])

@@ -1,0 +1,148 @@
+"""What else makes t* vary smoothly over a superbin: close reflections, and the weathering."""
+
+from dataclasses import dataclass
+from functools import cache
+from itertools import pairwise, product
+
+import numpy as np
+
+from anelastic.gather import Array
+from anelastic.methods.azimuth.ellipse import harmonics
+from anelastic.methods.azimuth.losses import Losses
+from anelastic.physics.arrays import heading
+from anelastic.physics.qlaw import loss_rate
+from anelastic.stats.fields import matern
+from anelastic.stats.linear import Term, fit_linear
+from anelastic.stats.misfit import SIGNIFICANCE
+
+# The priors; docs/azimuth.md gives the reasons. The chances of one close reflection, and of a train.
+_BED_CHANCE, _TRAIN_CHANCE = 0.05, 0.05
+# One bed: edges of the ranges of its lag, in periods, and of its size over the event's.
+_BED_LAGS = (0.04, 0.08, 0.14, 0.2, 0.3, 0.4, 0.5, 0.65, 0.8, 1)
+_BED_SIZES = (0.1, 0.4, 0.8)
+# A train: its reach in periods, and its rms over the event's size.
+_TRAIN_REACHES, _TRAIN_SIZES = (1, 2), (0.1, 0.3, 1, 3)
+# The share of their AVO gradient that turns with azimuth. A lone bed is taken at its worst.
+_BED_TURNING, _TRAIN_TURNING = (1,), (0.0, 0.1, 1)
+# The odds that the loss comes with dispersion, and that it does not.
+_DISPERSION = (0.95, 0.05)
+# A constant Q describes a change of spectrum to this share.
+LAW_ERROR = 0.01
+# The angle at a bed is known to this share.
+_LINEAR_ERROR = 0.3
+# A station's t*: by how much it may vary, in s, and over what share of the spread.
+_STATION_SIZES = 1e-4 * 2.0 ** np.arange(5)
+_STATION_LENGTHS = (0.15, 0.3, 0.6)
+_NODES = 17
+
+
+@dataclass(frozen=True)
+class Interference:
+    """The t* that close reflections add is patterns·values, with this covariance of the values.
+
+    patterns: shape (trace, 3); sin²θ, and that times cos 2φ and sin 2φ.
+    """
+
+    patterns: Array
+    values: Array
+    covariance: Array
+    is_evident: bool
+
+
+def interference(losses: Losses, weights: Array, bend_noise: Array) -> Interference:
+    """From the bends of the spectra, which a loss does not cause.
+
+    To first order in sin²θ, a neighbour's size changes by AVO and its lag shrinks by cos θ. Both
+    tilt the spectrum and bend it. `bend_noise` is the bends' covariance on a trace of weight 1.
+    """
+    sines = 1 - (losses.ellipse.t0 / losses.times) ** 2
+    turn = harmonics(losses.azimuths)
+    patterns = sines[:, None] * np.c_[np.ones(len(sines)), turn - np.average(turn, 0, weights)]
+    centred = patterns - np.average(patterns, 0, weights)
+    # A pattern that the geometry lacks is left to the prior.
+    spread = np.linalg.inv(
+        (normal := centred.T * weights @ centred) + 1e-9 * normal[0, 0] * np.eye(3)
+    )
+    found = spread @ (centred.T * weights) @ np.c_[losses.tstar, losses.bends]
+    tilts, bends = found[:, 0], found[:, 1:].ravel()
+    noise = np.kron(spread, bend_noise)
+    noise += np.kron(np.diag((LAW_ERROR * tilts) ** 2), np.eye(len(bend_noise)))
+
+    probes = losses.probes
+    # The dispersion of each trace's t* was taken out of its phase, whatever caused that t*.
+    dispersion = (probes[1:] @ (1j * np.pi * loss_rate(losses.frequencies, 1).imag)).real
+    probes[1:] += np.outer(dispersion, probes[0])
+    beds = _close_reflections(probes, losses.frequencies * losses.period)
+    is_tilt = np.arange(found.size) % len(probes) == 0
+    undispersed = np.outer(tilts, dispersion).ravel()
+    data, covariance = np.zeros(found.size), np.zeros((found.size, found.size))
+    data[~is_tilt], covariance[np.ix_(~is_tilt, ~is_tilt)] = bends, noise
+    covariance[np.ix_(is_tilt, is_tilt)] = spread
+    means = np.zeros((2, found.size))
+    means[1, ~is_tilt] = undispersed
+    terms = [beds, Term(0 * beds.covariances[:2], np.array(_DISPERSION), means)]
+    fit = fit_linear(data, np.eye(found.size)[:, is_tilt], covariance, terms)
+    is_evident = fit.chances[0][0] < SIGNIFICANCE
+    return Interference(patterns, -fit.values, fit.covariance - spread, bool(is_evident))
+
+
+def _close_reflections(probes: Array, cycles: Array) -> Term:
+    """What they add to the probes of each pattern. `cycles` are the frequencies times a period."""
+
+    def moments(avo: Array, stretch: Array, is_bed: bool) -> list[tuple[Array, Array]]:
+        """From equally likely changes of the log spectrum, a row each."""
+        avo, stretch = (avo @ probes.T).real, (stretch @ probes.T).real
+        mean = stretch.mean(axis=0) * is_bed
+        avo, apart = avo.T @ avo / len(avo), (stretch - mean).T @ (stretch - mean) / len(avo)
+        apart += _LINEAR_ERROR**2 * np.outer(mean, mean)
+        return [
+            (
+                np.kron([1, 0, 0], mean),
+                np.kron(np.diag([1, share**2, share**2]), avo) + np.kron(np.diag([1, 0, 0]), apart),
+            )
+            for share in (_BED_TURNING if is_bed else _TRAIN_TURNING)
+        ]
+
+    beds, trains = [], []
+    for sign, side, lags, sizes in product(
+        (-1, 1), (-1, 1), pairwise(_BED_LAGS), pairwise(_BED_SIZES)
+    ):
+        turns = 2j * np.pi * side * np.outer(np.linspace(*lags, 3), cycles)
+        echo = sign * np.linspace(*sizes, 3)[:, None, None] * np.exp(-turns)
+        avo = echo / (1 + echo)
+        beds += moments(*(each.reshape(9, -1) for each in (avo, avo * turns / 2)), True)
+    for reach, size in product(_TRAIN_REACHES, _TRAIN_SIZES):
+        turns = 2j * np.pi * np.outer(np.linspace(-reach, reach, 32), cycles)
+        trains += moments(size * np.exp(-turns), size * np.exp(-turns) * turns / 2, False)
+    means, covariances = (
+        np.array([0 * each[0], *each]) for each in zip(*beds, *trains, strict=True)
+    )
+    odds = [
+        np.full(len(each), chance / len(each))
+        for each, chance in ((beds, _BED_CHANCE), (trains, _TRAIN_CHANCE))
+    ]
+    return Term(covariances, np.r_[1 - _BED_CHANCE - _TRAIN_CHANCE, *odds], means)
+
+
+def weathering(offsets: Array, azimuths: Array, sums: Array, size: float | None) -> Term:
+    """What a smooth t* under the stations adds to sums·t*. `size` is its deviation, if known."""
+    # Source and receiver lie either side of the midpoint; the field is interpolated from a grid.
+    places = offsets[:, None] / offsets.max() * heading(azimuths)
+    nodes = np.linspace(-1, 1, _NODES)
+    east, north = np.maximum(1 - np.abs(places.T[..., None] - nodes) * (_NODES - 1) / 2, 0)
+    at_nodes = ((sums[..., None] * east).swapaxes(1, 2) @ north).reshape(len(sums), -1)
+    at_nodes = at_nodes + at_nodes[:, ::-1]
+    shapes = at_nodes @ _fields() @ at_nodes.T
+    sizes = _STATION_SIZES if size is None else np.array([size])
+    choices = np.multiply.outer(sizes**2, shapes).reshape(-1, *shapes.shape[1:])
+    return Term(choices, np.ones(len(choices)))
+
+
+@cache
+def _fields() -> Array:
+    nodes = np.linspace(-0.5, 0.5, _NODES)
+    grid = np.stack(np.meshgrid(nodes, nodes), axis=-1).reshape(-1, 2)
+    squares = np.square(grid[:, None] - grid).sum(axis=2)
+    # Rough fields and very smooth ones, which have the same curvature.
+    rough = [matern(grid, np.sqrt(3) * length) for length in _STATION_LENGTHS]
+    return np.array([*rough, *(np.exp(-squares / (2 * length**2)) for length in _STATION_LENGTHS)])
