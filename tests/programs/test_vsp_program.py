@@ -49,6 +49,20 @@ def test_components_headers_picks_and_monitors_of_two_vsps():
     assert (result["flag"][3:] == Flag.NO_DATA).all() and np.isnan(result["invq"][3:]).all()
 
 
+def test_shots_come_from_fldr_unless_they_are_given():
+    shot = np.arange(len(DEPTHS)) % 3  # interleaved, which no length of tool explains
+    write_rsf("vsp.rsf", layered_vsp(peak=35 + shot), [(0, DT), (1, 1, "Level")])
+    headers = np.zeros((len(DEPTHS), len(KEYS)), np.int32)
+    headers[:, KEYS.index("gelev")], headers[:, KEYS.index("fldr")] = -DEPTHS, shot + 1
+    write_rsf("tfile.rsf", headers)
+    write_rsf("one.rsf", np.ones(len(DEPTHS)))
+    named, unnamed = (
+        table(f"sfqvsp < vsp.rsf {ZINT} tfile=tfile.rsf {more}") for more in ("", "shot=one.rsf")
+    )
+    assert named["invq"] == pytest.approx(TRUTH, rel=0.1)
+    assert (named["invq_err"] < unnamed["invq_err"]).all()
+
+
 def test_levels_without_depths_are_refused():
     write_rsf("vsp.rsf", layered_vsp(), [(0, DT), (1, 1, "Level")])
     write_rsf("depth.rsf", DEPTHS[:5])

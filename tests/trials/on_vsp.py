@@ -7,7 +7,6 @@ import numpy as np
 from anelastic import read_rsf, vsp_q
 from support import SHARED
 from trials import wells
-from trials.pending import missed_without
 from trials.scoring import Outcome, Scenario, Target
 from trials.targets import (
     CALIBRATED,
@@ -123,7 +122,8 @@ def _scenarios():
     for kind in ("white", "inband"):
         yield named(f"noise-{kind}", partial(noisy, kind), CALIBRATED | unshifted(INTERVALS), 30)
     yield named("shots-unnamed", partial(spoilt, [wells.add_shots]))
-    yield named("shots-named", missed_without("shot", partial(spoilt, [wells.name_shots])))
+    yield named("shots-uneven", partial(spoilt, [wells.add_uneven_shots]))
+    yield named("shots-named", partial(spoilt, [wells.name_shots]))
     yield named("casing", partial(spoilt, [wells.add_casing]))
     yield named("coupling", partial(spoilt, [wells.add_coupling]))
     yield named("tube-wave", partial(spoilt, [wells.add_tube_wave]), count=20)

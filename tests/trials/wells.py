@@ -74,14 +74,22 @@ def _primaries(model, depth, recording):
     return spectra
 
 
-def add_shots(well, generator):
+def add_shots(well, generator, shot=None):
     """A shot for each setting of a tool of 5 to 12 levels, with a t*, size and trigger of its own."""
-    shot = np.arange(len(well.depth)) // generator.integers(5, 13)
+    if shot is None:
+        shot = np.arange(len(well.depth)) // generator.integers(5, 13)
     tstar, size, late = generator.standard_normal((3, shot[-1] + 1))[:, shot]
     well.add_tstar(0.001 * tstar)
     trigger = -2j * np.pi * np.outer(0.0003 * late, well.recording.frequencies)
     well.spectra *= np.exp(0.1 * size[:, None] + trigger)
     return shot
+
+
+def add_uneven_shots(well, generator):
+    """Each shot serves from 3 to 12 levels."""
+    add_shots(
+        well, generator, np.arange(30).repeat(generator.integers(3, 13, 30))[: len(well.depth)]
+    )
 
 
 def name_shots(well, generator):

@@ -14,9 +14,9 @@ from anelastic.cli.progress import progress
 from anelastic.cli.run import Run
 from anelastic.cli.vsp import Reports, Sources
 from anelastic.errors import InputError
-from anelastic.estimate.vsp.options import VspOptions
-from anelastic.estimate.vsp.result import estimate
 from anelastic.formats.model import read_model
+from anelastic.methods.vsp.options import VspOptions
+from anelastic.methods.vsp.result import estimate
 
 
 @program(reads="vsp.rsf", writes="q.rsf")

@@ -7,13 +7,13 @@ import numpy as np
 
 from anelastic.api.inputs import as_array, as_gather, as_model, is_file
 from anelastic.errors import InputError
-from anelastic.estimate.vsp.levels import Recording
-from anelastic.estimate.vsp.options import VspOptions
-from anelastic.estimate.vsp.result import estimate
 from anelastic.formats.rsf import RsfReader
 from anelastic.formats.units import one_length_unit
 from anelastic.formats.vsp import VspStream, read_monitor, read_picks
 from anelastic.gather import Array, Gather
+from anelastic.methods.vsp.options import VspOptions
+from anelastic.methods.vsp.recording import Recording
+from anelastic.methods.vsp.result import estimate
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,7 @@ def vsp_q(
     start: float = 0.0,
     pick: Any = None,
     monitor: Any = None,
+    shot: Any = None,
     model: Any = None,
     zint: Any = None,
     **options: Any,
@@ -49,7 +50,8 @@ def vsp_q(
     bounds = None if zint is None else tuple(np.ravel(zint).tolist())
     settings = VspOptions.from_keywords(options | {"zint": bounds})
     components = _as_components(data, dt, depth, start)
-    recording = Recording(components, _as_picks(pick), _as_monitor(monitor, components[0]))
+    shots = None if shot is None else as_array(shot).ravel()
+    recording = Recording(components, _as_picks(pick), _as_monitor(monitor, components[0]), shots)
     result = estimate(recording, settings, None if model is None else as_model(model))
     return VspQ(result.intervals, result.profile(), result.levels())
 

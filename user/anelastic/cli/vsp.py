@@ -8,13 +8,13 @@ import numpy as np
 from anelastic.cli.gathers import FlagCount, check_index
 from anelastic.cli.run import Run
 from anelastic.errors import InputError
-from anelastic.estimate.vsp.levels import Recording
-from anelastic.estimate.vsp.result import Estimate
-from anelastic.estimate.vsp.tables import Table, as_intrinsic
 from anelastic.formats.gathers import note_header_unit
 from anelastic.formats.rsf_header import Axis
 from anelastic.formats.table import TableWriter
 from anelastic.formats.vsp import VspStream, header_depths, read_monitor, read_picks
+from anelastic.methods.vsp.recording import Recording
+from anelastic.methods.vsp.result import Estimate
+from anelastic.methods.vsp.tables import Table, as_intrinsic
 from anelastic.options import InputPath, Options, OutputPath, option
 from anelastic.plot import check_figure_name
 
@@ -28,6 +28,7 @@ class Sources(Options):
     )
     pick: InputPath | None = option(None, "first breaks, a value a trace; default: picked", "s")
     monitor: InputPath | None = option(None, "a trace a level, recorded near a source that changes")
+    shot: InputPath | None = option(None, "shot numbers, a value a trace; default: fldr of tfile=")
     model: InputPath | None = option(None, "a finely layered model from the log, for intrinsic Q")
 
     def open(self, run: Run) -> tuple[VspStream, Iterator[Recording]]:
@@ -41,12 +42,19 @@ class Sources(Options):
         stream = VspStream(data, depths, self.components, tfile)
         picks = stream.spread(self.pick, read_picks(run.open(self.pick))) if self.pick else None
         monitor = read_monitor(run.open(self.monitor)) if self.monitor else None
-        shots = stream.spread("monitor=", monitor.traces) if monitor else np.empty(0)
+        sources = stream.spread("monitor=", monitor.traces) if monitor else np.empty(0)
+        shots = None
+        if self.shot:
+            shots = stream.spread("shot=", run.open(self.shot).read_all().ravel())
+        elif self.tfile:
+            shots = stream.header_shots(run.open(self.tfile))
         return stream, (
             Recording(
                 components,
                 None if picks is None else picks[index],
-                monitor and replace(monitor, traces=shots[index], positions=np.zeros(stream.fold)),
+                monitor
+                and replace(monitor, traces=sources[index], positions=np.zeros(stream.fold)),
+                None if shots is None else shots[index],
             )
             for index, components in enumerate(stream)
         )

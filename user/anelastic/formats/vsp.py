@@ -56,6 +56,11 @@ class VspStream:
         step = self._together if len(each) == self._gathers.count else 1
         return np.broadcast_to(each[::step], (self.count, *each.shape[1:]))
 
+    def header_shots(self, tfile: RsfReader) -> Array:
+        """The key fldr, of shape (VSP, level)."""
+        rows = tfile.read_all().reshape(-1, check_is_tfile(tfile))
+        return self.spread("tfile=", trace_headers.field(rows, "fldr"))
+
     def __iter__(self) -> Iterator[tuple[Gather, ...]]:
         gathers = iter(self._gathers)
         for depths in self._depths:

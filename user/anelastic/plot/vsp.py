@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from anelastic.estimate.ratio.surface import row_means
-from anelastic.estimate.vsp.methods import METHODS
-from anelastic.estimate.vsp.result import Estimate, Measured
-from anelastic.estimate.vsp.tables import Table
 from anelastic.gather import Array
+from anelastic.loss.pairs import row_means
+from anelastic.methods.vsp.losses import METHODS
+from anelastic.methods.vsp.result import Estimate, Measured
+from anelastic.methods.vsp.tables import Table
 from anelastic.plot.page import BLUE, GREY, ORANGE, RED, flag_lines, headline, page, show_traces
 
 _MOST_HEADLINES = 5
@@ -64,28 +64,26 @@ def _draw_segments(axes: Axes, measured: Measured, segments: Array, title: str) 
 
 
 def _draw_spectra(axes: Axes, measured: Measured) -> None:
-    spectra, depths = measured.well.spectra, measured.well.depths
+    spectra, depths = measured.spectra.surface, measured.well.depths
     for color, level in enumerate(np.unique(np.linspace(0, len(depths) - 1, 4).astype(int))):
-        decibels = 8.686 * (spectra.observed[level] - spectra.observed[level].max())
-        noise = 8.686 * (spectra.modelled[level] - spectra.observed[level].max())
-        noise += 10 * np.log10(2 * spectra.noise[level] + 1e-30)
+        decibels = 20 * np.log10(measured.spectra.amplitude[level] + 1e-30)
+        # The variance of ln(amplitude) is r/2 + r²/4, with r the noise's power over the signal's.
+        noise = decibels + 10 * np.log10(np.sqrt(1 + 4 * spectra.noise[level]) - 1 + 1e-30)
         axes.plot(spectra.frequencies, decibels, color=f"C{color}", label=f"{depths[level]:.4g}")
         axes.plot(spectra.frequencies, noise, ":", color=f"C{color}")
     weight = (spectra.weights / spectra.weights.max(axis=1, keepdims=True)).mean(axis=0)
     axes.fill_between(
         spectra.frequencies, -60, -60 + 15 * weight, color=GREY, alpha=0.4, label="weight"
     )
-    axes.set(
-        title="Filtered spectra; noise dotted", xlabel="Frequency (Hz)", ylabel="dB", ylim=(-60, 3)
-    )
+    axes.set(title="Direct wave; noise dotted", xlabel="Frequency (Hz)", ylabel="dB", ylim=(-60, 3))
     axes.legend()
 
 
 def _draw_misfit(axes: Axes, measured: Measured) -> None:
-    spectra = measured.well.spectra
-    missed = (measured.losses.tstar - spectra.trial)[:, None]
-    misfit = spectra.observed - spectra.modelled + np.pi * spectra.seen * missed
-    misfit = 8.686 * np.where(spectra.band > 0, misfit - row_means(misfit, spectra.weights), np.nan)
+    spectra = measured.spectra.surface
+    misfit = spectra.log_ratio + np.pi * spectra.seen_frequencies * measured.losses.tstar[:, None]
+    is_in = spectra.weights > 0.01 * spectra.weights.max(axis=1, keepdims=True)
+    misfit = 8.686 * np.where(is_in, misfit - row_means(misfit, spectra.weights), np.nan)
     clip = max(np.nanpercentile(np.abs(misfit), 95), 0.1)
     mesh = axes.pcolormesh(
         measured.well.depths, spectra.frequencies, misfit.T, cmap="RdBu_r", vmin=-clip, vmax=clip
@@ -96,7 +94,7 @@ def _draw_misfit(axes: Axes, measured: Measured) -> None:
 
 def _draw_loss(axes: Axes, measured: Measured, table: Table) -> None:
     well, losses = measured.well, measured.losses
-    errors = 1e3 * np.sqrt(losses.variance)
+    errors = 1e3 * np.sqrt(losses.noise + losses.interference)
     axes.errorbar(well.depths, 1e3 * losses.tstar, errors, fmt=".", color=BLUE, elinewidth=0.5)
     is_fitted = well.is_inside(table["top"][0], table["bottom"][-1])
     axes.plot(well.depths[is_fitted], 1e3 * measured.solution.fitted, color=RED, zorder=3)

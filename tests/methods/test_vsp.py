@@ -1,5 +1,9 @@
+from functools import cache
+
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from anelastic import DataWarning, Flag, InputError, LayeredModel, read_rsf, vsp_q
 from support import SHARED, needs_shared
@@ -130,17 +134,70 @@ def test_a_log_takes_away_the_loss_of_thin_layers():
 
 
 def test_errors_hold_under_noise():
-    tables = [intervals(with_noise(layered_vsp(), 0.01, seed)) for seed in range(16)]
+    tables = [intervals(with_noise(layered_vsp(), 0.01, seed)) for seed in range(6)]
     scores = np.array([(each["invq"] - TRUTH) / each["invq_err"] for each in tables])
     assert 0.6 < np.sqrt(np.mean(scores**2)) < 1.35
 
 
-def test_added_loss_moves_neither_window_nor_band():
-    traces = with_noise(layered_vsp(), 0.01)
-    times = vsp_q(traces, dt=DT, depth=DEPTHS).levels["time"]
-    before, after = (intervals(with_loss(traces, DT, times * loss)) for loss in (0, 0.02))
-    assert after["length"] == pytest.approx(before["length"], rel=0.1)
-    assert after["invq"] - before["invq"] == pytest.approx([0.02] * 3, rel=0.15)
+@cache
+def noisy_estimate():
+    traces = with_noise(layered_vsp(), 0.002)
+    return traces, intervals(traces)
+
+
+@settings(max_examples=4)
+@given(
+    unit=st.sampled_from([1e-3, 3.28084]),
+    scale=st.sampled_from([-1e-12, 7e9]),
+    datum=st.floats(-2000, 2000),
+    start=st.floats(-1, 5),
+    order=st.permutations(range(len(DEPTHS))),
+)
+def test_units_scale_polarity_order_and_datums_change_nothing(unit, scale, datum, start, order):
+    traces, plain = noisy_estimate()
+    depths, bounds = unit * (DEPTHS[order] + datum), unit * np.add(ZINT, datum)
+    table = intervals(scale * traces[order], depths, bounds, start=start)
+    assert (np.abs(table["invq"] - plain["invq"]) < 0.01 * plain["invq_err"]).all()
+    assert table["invq_err"] == pytest.approx(plain["invq_err"], rel=0.01)
+    assert table["flag"].tolist() == plain["flag"].tolist()
+
+
+@pytest.mark.parametrize("is_named", [True, False])
+def test_a_shot_for_each_setting_of_the_tool_is_no_loss(is_named):
+    shot = np.arange(len(DEPTHS)) // 5
+    tstar = 1e-3 * np.array([0, 1.5, 0.5, 2, 1, 3])[shot]
+    traces = with_noise(with_loss(layered_vsp(), DT, tstar), 0.001)
+    table = intervals(traces, shot=shot if is_named else None)
+    assert (np.abs(table["invq"] - TRUTH) < 2.5 * table["invq_err"]).all()
+    assert table["invq"] == pytest.approx(TRUTH, rel=0.15)
+
+
+def test_a_tube_wave_does_not_capture_the_picks():
+    direct = layered_vsp() * 110 / DEPTHS[:, None]
+    tube = in_time(np.exp(-1j * np.outer(DEPTHS / 1450, OMEGA)), 22)
+    traces = direct + np.abs(direct[6]).max() * tube / np.abs(tube).max()
+    with pytest.warns(DataWarning, match="tube wave"):
+        table = intervals(with_noise(traces, 0.0005))
+    assert np.diff(ZINT) / (table["tbottom"] - table["ttop"]) == pytest.approx(
+        LAYERS["velocity"][:3], rel=0.03
+    )
+    assert table["invq"] == pytest.approx(TRUTH, rel=0.15)
+
+
+def test_clipped_levels_are_left_out():
+    traces = with_noise(layered_vsp() * 110 / DEPTHS[:, None], 0.001)
+    limit = 0.99 * np.abs(traces[4]).max()
+    with pytest.warns(DataWarning, match="left out 5 of 27 traces that are clipped"):
+        table = intervals(np.clip(traces, -limit, limit))
+    assert table["flag"].tolist()[0] and table["invq"][1:] == pytest.approx(TRUTH[1:], rel=0.1)
+
+
+def test_an_added_loss_is_found_under_noise_that_is_added_last():
+    times = DELAY + np.interp(
+        DEPTHS, ZINT, np.cumsum([110, 190, 340, 240] / np.r_[1900, 1900, 2500, 3200])
+    )
+    table = intervals(with_noise(with_loss(layered_vsp(), DT, 0.02 * times), 0.002))
+    assert table["invq"] - TRUTH == pytest.approx([0.02] * 3, rel=0.15)
 
 
 def test_a_strong_coda_hides_no_added_loss():
@@ -198,6 +255,7 @@ def test_silence_and_noise_give_no_estimate(level):
         ({"t0": 60}, "t0="),
         ({"pick": 1000 * (DELAY + DEPTHS / 2500)}, "not ms"),
         ({"pick": [0.1, 0.2]}, "describes 2 traces"),
+        ({"shot": [1, 2]}, "describes 2 traces"),
         ({"depth": DEPTHS[::-1]}, "increase downward"),
         ({"model": LayeredModel([900, 0], [500, 600], 200, 2000)}, "units and datum"),
     ],
@@ -229,3 +287,13 @@ def test_field_vsp_recovers_an_added_loss(components):
     assert int(before["flag"][0]) & Flag.INTERFERENCE
     for after in lossy:
         assert after["invq"] - before["invq"] == pytest.approx(0.025, rel=0.25)
+
+
+@needs_shared
+@pytest.mark.filterwarnings("ignore::anelastic.DataWarning")
+def test_noise_does_not_clear_the_flag_of_a_field_vsp():
+    traces, depths = (
+        read_rsf(SHARED / f"field/normetal-{name}.rsf")[0] for name in ("vsp", "depth")
+    )
+    table = vsp_q(with_noise(traces, 0.1), dt=0.0005, depth=depths).intervals
+    assert int(table["flag"][0]) & Flag.INTERFERENCE

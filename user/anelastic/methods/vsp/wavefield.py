@@ -9,21 +9,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from anelastic.estimate.ratio.lossy import loss_rate
-from anelastic.estimate.ratio.surface import row_means
-from anelastic.estimate.vsp.shear import ShearSearch
-from anelastic.estimate.vsp.trend import local_lines, local_slowness
-from anelastic.estimate.vsp.upgoing import Reflectors
 from anelastic.gather import Array, Gather
+from anelastic.loss.pairs import row_means
+from anelastic.methods.vsp.options import VspOptions
+from anelastic.methods.vsp.shear import ShearSearch
+from anelastic.methods.vsp.trend import local_lines, local_slowness
+from anelastic.methods.vsp.upgoing import Reflectors
+from anelastic.physics.qlaw import loss_rate
 from anelastic.spectra.fourier import fast_length
 from anelastic.spectra.segments import cut_segments
 from anelastic.spectra.tapers import flat_top
+from anelastic.stats.robust import robust_fit
 
 _REACH = 5.5  # periods on either side of the pulse
 LONGEST_WINDOW = 8.0  # periods
 _PLAIN_STEPS, _SEPARATING_STEPS = 5, 5
-# Where unexplained waves have this share of the direct wave's energy, echoes found are chance.
-_TOO_CLUTTERED = (0.05, 0.1)
 # The largest change in one step: of ln(amplitude), of delay and t* in periods, and of phase.
 _LARGEST_STEP = np.array([0.5, 0.1, 0.2, 0.2])
 
@@ -32,30 +32,32 @@ _LARGEST_STEP = np.array([0.5, 0.1, 0.2, 0.2])
 class Wavefield:
     """Segments of shape (level, time), centred on the direct wave at `times`.
 
-    recorded: the data. removed: the waves that were separated from it. lossless: the pilot, with
-    each level's amplitude and phase but not yet its loss. tstar: that loss, smooth over the
-    levels and not negative. likeness: the correlation of each level with its modelled pulse.
-    clutter: the energy of waves that the model does not explain, as a share of the direct wave's.
+    start: of the record. source: its depth. recorded: the data. removed: the waves that were separated from it. direct:
+    the modelled direct wave, and lossless the same before its loss. tstar: that loss, smooth over
+    the levels and not negative. likeness: the correlation of each level with its modelled pulse.
     """
 
     depths: Array
     times: Array
     dt: float
+    start: float
     period: float
+    source: float
     recorded: Array
     removed: Array
+    direct: Array
     lossless: Array
     tstar: Array
     likeness: Array
-    clutter: float
-
-    @property
-    def is_cluttered(self) -> bool:
-        return self.clutter > _TOO_CLUTTERED[1]
 
     @property
     def downgoing(self) -> Array:
         return self.recorded - self.removed
+
+    @property
+    def misfit(self) -> Array:
+        """What the model leaves, in units of each level's direct wave."""
+        return (self.downgoing - self.direct) / np.linalg.norm(self.direct, axis=1, keepdims=True)
 
     @property
     def lags(self) -> Array:
@@ -63,7 +65,7 @@ class Wavefield:
 
 
 def fit_wavefield(
-    levels: Gather, times: Array, period: float, separate: bool, advances: Array | float = 0.0
+    levels: Gather, times: Array, period: float, options: VspOptions, advances: Array | float = 0.0
 ) -> Wavefield:
     """`levels` are sorted and of one polarity, and `times` within a fraction of a period.
 
@@ -84,8 +86,7 @@ def fit_wavefield(
     gains = np.linalg.norm(recorded * pulse, axis=1) + 1e-30
     tstar, phase, trust = np.zeros_like(gains), np.zeros_like(gains), np.ones_like(gains)
     removed = upgoing = np.zeros(recorded.shape)
-    reflectors = Reflectors(depths, times, period, frequencies, length)
-    steps = _PLAIN_STEPS + separate * _SEPARATING_STEPS
+    steps = _PLAIN_STEPS + options.separate * _SEPARATING_STEPS
     for step in range(steps):
         turn = gains[:, None] * np.exp(phase[:, None] * changes[3])
         transfer = turn * np.exp(tstar[:, None] / period * changes[2])
@@ -96,17 +97,23 @@ def fit_wavefield(
         free = (transfer * pilot)[:, None] * changes
         shapes = in_time(free)
         misfit = recorded - shapes[:, 0]
+        if step == _PLAIN_STEPS - 1:
+            source = _source_depth(depths, times, period, gains, tstar, options)
+            distances = np.abs(depths[0] - source) + depths - depths[0]
+            reflectors = Reflectors(distances, times, period, frequencies, length)
         if step >= _PLAIN_STEPS:
-            origin = times[0] - depths[0] * local_slowness(depths, times, period)[0]
+            origin = times[0] - distances[0] * local_slowness(distances, times, period)[0]
             unexplained = np.fft.rfft((misfit - upgoing) * whole, length)
             search = ShearSearch(unexplained, free, frequencies, times, period)
             shear = in_time(search.waves(origin, reflectors.strongest()))
             upgoing = reflectors.fit(
                 misfit - shear, upgoing, shapes, free[:, 0], times, tstar, whole
             )
-            removed = upgoing + shear
-            clutter = _shared_energy((misfit - removed) * whole, shapes[:, 0])
-            removed = removed * np.interp(clutter, _TOO_CLUTTERED, (1, 0))
+            # Waves that are found among stronger ones, which the model lacks, are mostly chance.
+            removed, sizes = upgoing + shear, np.linalg.norm(shapes[:, 0], axis=1, keepdims=True)
+            found = np.square(removed * whole / sizes).sum(axis=1).mean() + 1e-30
+            missed = np.median(shared_energy((misfit - removed) * whole / sizes))
+            removed = removed * found**2 / (found**2 + missed**2)
         data, model = (recorded - removed) * pulse, shapes[:, 0] * pulse
         more_loss = _missed_loss(data, model, levels.dt) / period
         rest = data - model - more_loss[:, None] * shapes[:, 2] * pulse
@@ -128,10 +135,37 @@ def fit_wavefield(
     norms = np.linalg.norm(data, axis=1) * np.linalg.norm(model, axis=1)
     likeness = (data * model).sum(axis=1) / (norms + 1e-300)
     lossless = in_time(turn * pilot)
-    clutter = _shared_energy((misfit - removed) * whole, shapes[:, 0])
     return Wavefield(
-        depths, times, levels.dt, period, recorded, removed, lossless, tstar, likeness, clutter
+        depths,
+        times,
+        levels.dt,
+        levels.start,
+        period,
+        source,
+        recorded,
+        removed,
+        shapes[:, 0],
+        lossless,
+        tstar,
+        likeness,
     )
+
+
+def _source_depth(
+    depths: Array, times: Array, period: float, gains: Array, tstar: Array, options: VspOptions
+) -> float:
+    """Unless given, where the top levels' 1/amplitude, which grows as distance, would be zero."""
+    if options.sz is not None or options.soffset:
+        return options.sz or 0.0
+    top = slice(max(np.count_nonzero(times < times[0] + 2 * period), 4))
+    way = (depths[top] - depths[0]) / np.ptp(depths)
+    # Gain and loss trade off, so a level keeps its amplitude at the dominant frequency.
+    uneven = tstar - np.polyval(np.polyfit(times - times[0], tstar, 1), times - times[0])
+    amplitudes = gains * np.exp(-np.pi * uneven / period)
+    spreading = amplitudes[0] / amplitudes[top]
+    first, growth = robust_fit(np.column_stack([np.ones_like(way), way]), spreading, spreading)[0]
+    # Amplitudes that do not fall put it far away, ten times the length of the well.
+    return float(depths[0] - np.ptp(depths) * np.clip(first / max(growth, 1e-9), 1e-2, 10))
 
 
 def _changes(cycles: Array) -> Array:
@@ -145,10 +179,9 @@ def _changes(cycles: Array) -> Array:
     return np.array([flat, -2j * np.pi * cycles, loss, 1j * near_field, 1j * flat, near_field])
 
 
-def _shared_energy(left: Array, direct: Array) -> float:
-    """How much of `left` neighbouring levels have in common, as a share of the direct wave."""
-    scaled = left / (np.linalg.norm(direct, axis=1, keepdims=True) + 1e-300)
-    return float(np.median((scaled[1:] * scaled[:-1]).sum(axis=1)))
+def shared_energy(segments: Array) -> Array:
+    """What each level has in common with the next, to which noise adds nothing."""
+    return (segments[1:] * segments[:-1]).sum(axis=1)
 
 
 def _missed_loss(data: Array, model: Array, dt: float) -> Array:

@@ -5,19 +5,18 @@ from itertools import pairwise
 
 import numpy as np
 
-from anelastic.estimate.vsp.intervals import Well
-from anelastic.estimate.vsp.inversion import Solution
-from anelastic.estimate.vsp.methods import METHODS, Losses
-from anelastic.estimate.vsp.options import Method
 from anelastic.flags import Flag, judge
 from anelastic.gather import Array
+from anelastic.methods.vsp.inversion import Solution, Well
+from anelastic.methods.vsp.losses import METHODS, Losses, Spectra
+from anelastic.methods.vsp.options import Method
 
 Table = dict[str, Array]
 PROFILE_COLUMNS = ("top", "bottom", "invq", "invq_err", "q", "flag", "ttop", "tbottom")
 LEVEL_COLUMNS = ("depth", "time", "tstar", "tstar_err", "fmin", "fmax", "flag")
 _INTRINSIC = ("invq_intrinsic", "invq_intrinsic_err", "q_intrinsic", "invq_scattering")
-# The methods differ by more than this share of 1/Q, and by this many errors, only by interference.
-_DISAGREEMENT = (0.5, 2.0)
+# Other waves with a tenth of the direct wave's energy can move its spectrum by 3 dB.
+_INTERFERENCE = 0.1
 _UNCOVERED_SPACINGS = 1.5
 
 
@@ -39,6 +38,7 @@ def padded(table: Table, rows: int) -> Table:
 
 def of_intervals(
     well: Well,
+    spectra: Spectra,
     bounds: Array,
     solutions: Mapping[Method, Solution],
     method: Method,
@@ -53,17 +53,18 @@ def of_intervals(
         values = (apart["invq"], apart["invq_err"], apart["q"], table["invq"] - apart["invq"])
         table |= dict(zip(_INTRINSIC, values, strict=True))
         table["flag"] |= apart["flag"]
-    table["fmin"], table["fmax"] = _limits(well, inside @ well.spectra.band)
+    table["fmin"], table["fmax"] = _limits(spectra, inside)
+    table["length"] = np.full(len(inside), spectra.length)
 
-    by_ratio, by_match = solutions["ratio"], solutions["match"]
-    limit = np.maximum(
-        _DISAGREEMENT[0] * np.abs(table["invq"]), _DISAGREEMENT[1] * table["invq_err"]
+    # Noise is not shared between levels, so it neither raises this flag nor clears it.
+    is_strong = spectra.unexplained > _INTERFERENCE
+    table["flag"][2 * (inside[:, 1:] @ (1 * is_strong)) > inside[:, 1:].sum(axis=1)] |= (
+        Flag.INTERFERENCE
     )
-    table["flag"][np.abs(by_ratio.invq - by_match.invq) > limit] |= Flag.INTERFERENCE
+    times = well.vertical_times(bounds)
     covered = np.diff(np.clip(bounds, well.depths[0], well.depths[-1]))
     slack = _UNCOVERED_SPACINGS * np.median(np.diff(well.depths))
     table["flag"][np.diff(bounds) - covered > slack] |= Flag.NARROW_RANGE
-    times = well.vertical_times(bounds)
     is_empty = inside.sum(axis=1) < 2
     is_flat = ~is_empty & (np.diff(times) <= 0)
     table = {name: np.where(is_empty | is_flat, np.nan, each) for name, each in table.items()}
@@ -85,13 +86,13 @@ def of_profile(well: Well, losses: Losses) -> Table:
     return ends | _estimates(well.profile(losses)) | {"ttop": times[:-1], "tbottom": times[1:]}
 
 
-def of_levels(well: Well, losses: Losses) -> Table:
+def of_levels(well: Well, spectra: Spectra, losses: Losses) -> Table:
     values = (
         well.depths,
         well.first_breaks,
         losses.tstar - losses.tstar[0],
-        np.sqrt(losses.variance),
-        *_limits(well, well.spectra.band),
+        np.sqrt(losses.noise + losses.interference),
+        *_limits(spectra, np.eye(len(well.depths))),
         np.zeros_like(well.depths),
     )
     return dict(zip(LEVEL_COLUMNS, values, strict=True))
@@ -104,7 +105,8 @@ def _estimates(solution: Solution) -> Table:
     return {"invq": solution.invq, "invq_err": solution.invq_err, "q": q, "flag": np.array(flags)}
 
 
-def _limits(well: Well, bands: Array) -> tuple[Array, Array]:
-    is_in = bands >= 0.2 * bands.max(axis=1, keepdims=True)
-    frequencies = well.spectra.frequencies
+def _limits(spectra: Spectra, members: Array) -> tuple[Array, Array]:
+    """The band in which each group of levels has a hundredth of its greatest weight."""
+    weights, frequencies = members @ spectra.surface.weights, spectra.surface.frequencies
+    is_in = weights >= 0.01 * weights.max(axis=1, keepdims=True)
     return frequencies[is_in.argmax(axis=1)], frequencies[::-1][is_in[:, ::-1].argmax(axis=1)]

@@ -3,11 +3,11 @@
 import numpy as np
 
 from anelastic.errors import InputError, warn
-from anelastic.estimate.ratio.lossy import loss_rate
-from anelastic.estimate.vsp.wavefield import Wavefield
 from anelastic.gather import Array, Gather
+from anelastic.methods.vsp.wavefield import Wavefield
 from anelastic.modeling.vertical import vertical_response
 from anelastic.physics.layers import LayeredModel
+from anelastic.physics.qlaw import loss_rate
 from anelastic.spectra.fourier import fast_length
 
 _DAMPING = 3.0  # nepers over the transform's length

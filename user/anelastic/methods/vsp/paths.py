@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from anelastic.errors import InputError
-from anelastic.estimate.vsp.options import VspOptions
-from anelastic.estimate.vsp.trend import local_slowness, without_jitter
 from anelastic.gather import Array
+from anelastic.methods.vsp.options import VspOptions
+from anelastic.methods.vsp.trend import local_slowness, without_jitter
 
 _WIDEST = 20  # source offset over the depth of the last level below the source
 
@@ -47,14 +47,15 @@ def trace_paths(
     depths: Array,
     times: Array,
     bounds: Array,
+    source: float,
     period: float,
     origin: float | None,
     options: VspOptions,
 ) -> Paths:
     """`bounds` become edges too. Without `origin`, the top levels' velocity reaches to the source."""
-    if options.soffset and options.sz >= depths[0]:
-        raise InputError(f"sz={options.sz:g} must be above the first level, at {depths[0]:g}")
-    source = min(options.sz, depths[0] - 1e-3 * np.ptp(depths))
+    if options.soffset and source >= depths[0]:
+        raise InputError(f"sz={source:g} must be above the first level, at {depths[0]:g}")
+    source = min(source, depths[0] - 1e-3 * np.ptp(depths))
     if abs(options.soffset) > _WIDEST * (depths[-1] - source):
         raise InputError(
             f"soffset={options.soffset:g} is too far for levels down to {depths[-1]:g}; "

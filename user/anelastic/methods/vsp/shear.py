@@ -9,8 +9,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from anelastic.estimate.ratio.lossy import loss_rate
 from anelastic.gather import Array
+from anelastic.physics.qlaw import loss_rate
 from anelastic.spectra.fourier import phasor
 
 _RATIOS = 1 + np.geomspace(0.4, 3.0, 36)  # Vp/Vs

@@ -7,9 +7,9 @@ strength, and those predict the echo all the way down to it.
 
 import numpy as np
 
-from anelastic.estimate.ratio.lossy import loss_rate
-from anelastic.estimate.vsp.trend import local_lines, local_slowness
 from anelastic.gather import Array
+from anelastic.methods.vsp.trend import local_lines, local_slowness
+from anelastic.physics.qlaw import loss_rate
 from anelastic.spectra.fourier import phasor
 
 _STEP = 1 / 14  # periods of one-way time between candidate reflectors
@@ -29,13 +29,13 @@ class Reflectors:
     """Sparse Bayesian learning of reflectivity against one-way time; each `fit` refines the last."""
 
     def __init__(
-        self, depths: Array, times: Array, period: float, frequencies: Array, length: int
+        self, distances: Array, times: Array, period: float, frequencies: Array, length: int
     ) -> None:
         span = np.ptp(times) + _LONGEST_LAG * period / 2
         self._times = times.min() + np.arange(0, span, max(_STEP * period, span / _MOST_REFLECTORS))
         self._variances = np.full(len(self._times), _FIRST_VARIANCE)
         self._strengths = np.zeros(2 * len(self._times))
-        self._depths, self._period = depths, period
+        self._distances, self._period = distances, period
         self._frequencies, self._length = frequencies, length
 
     def fit(
@@ -94,12 +94,12 @@ class Reflectors:
         self, direct: Array, times: Array, tstar: Array, count: int
     ) -> list[tuple[slice, Array]]:
         """For each level, the reflectors in reach and their unit echoes, in phase and quadrature."""
-        depths, rate = self._depths, loss_rate(self._frequencies, 1 / self._period)
-        slowness = local_slowness(depths, times, 0.3 * self._period)
-        loss_gradient = local_lines(depths, times, 0.5 * self._period, np.ones_like(times))[1]
+        distances, rate = self._distances, loss_rate(self._frequencies, 1 / self._period)
+        slowness = local_slowness(distances, times, 0.3 * self._period)
+        loss_gradient = local_lines(distances, times, 0.5 * self._period, np.ones_like(times))[1]
         invq = np.clip(loss_gradient @ tstar / slowness, 0, 0.1)
         # The wavefront's radius, in seconds at the local velocity.
-        radius = np.cumsum(np.diff(depths, prepend=min(depths[0], 0)) / slowness) * slowness**2
+        radius = np.cumsum(np.diff(distances, prepend=0) / slowness) * slowness**2
         echoes = []
         for level, time in enumerate(times):
             first, last = np.searchsorted(

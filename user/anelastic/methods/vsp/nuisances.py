@@ -1,0 +1,81 @@
+"""What besides loss changes t* from level to level, as terms of the fit."""
+
+import numpy as np
+
+from anelastic.gather import Array
+from anelastic.methods.vsp.jumps import gap_misfit, jump_covariance, tool_settings
+from anelastic.methods.vsp.losses import Losses
+from anelastic.stats.fields import matern
+from anelastic.stats.linear import Term, fit_linear
+
+_SIZES = 8
+_LARGEST = 0.3  # periods of t*
+_SPANS = (0.4, 1.2)  # periods of travel over which a wandering error is alike
+# The share of a resonance's t* that its parabola does not predict.
+_BEYOND_PARABOLA = (0.25, 0.5, 1)
+
+
+def nuisance_terms(
+    losses: Losses, design: Array, places: Array, shots: Array, period: float
+) -> tuple[list[list[Term]], list[Term]]:
+    """Groups for `fit_in_turn`, and the terms that are smooth along the well.
+
+    `places` are seconds of travel along the well, and `shots` is as in `Levels`.
+    """
+    noise, interference, each = losses.noise, losses.interference, np.eye(len(places))
+    smooth = [matern(places / period, span) for span in _SPANS]
+    rough = np.exp(-np.abs(places[:, None] - places) / (_SPANS[-1] * period))
+    # Other waves reach neighbouring levels alike, and most where they bend the spectra most.
+    strength = np.sqrt(rough @ (interference + noise) / rough.sum(axis=1))
+    other_waves = rough * np.outer(strength, strength) / (np.mean(strength**2) + 1e-300)
+    coupling, its_like, casing = _coupling(losses, smooth, period)
+    misfit, errors = gap_misfit(losses.tstar, design, noise + interference, period)
+    jumps = Term.sized(jump_covariance(misfit, errors, period) + casing, (0, 1))
+    if np.ptp(shots):
+        by_shot = _of_any_size([shots], noise, period)
+    else:
+        by_shot = tool_settings(misfit, errors, places, period)
+    groups = [
+        [jumps, by_shot, Term.along(np.column_stack([losses.bends, coupling]), 1)],
+        [Term.sized(np.diag(interference), (0, 0.5, 1, 2)), _of_any_size([each], noise, period)],
+    ]
+    return groups, [
+        Term.sized(its_like, _BEYOND_PARABOLA),
+        _of_any_size([*smooth, rough, other_waves], noise, period),
+    ]
+
+
+def _coupling(losses: Losses, smooth: list[Array], period: float) -> tuple[Array, Array, Array]:
+    """The t* of a resonance that would give the parabolas, and the covariances of its smooth part
+    and of its one step, as at the end of the casing."""
+    bends, noise = losses.bends[:, 0], losses.bend_noise[:, 0] + (1e-5 * period) ** 2
+    # Other waves bend a spectrum in every order alike, and a resonance mostly in the first.
+    noise += np.maximum((losses.bends**2 - losses.bend_noise)[:, 1:].mean(axis=1), 0)
+    above = np.cumsum(1 / noise)
+    pull = np.cumsum((bends - np.average(bends, weights=1 / noise)) / noise)[:-1]
+    information = above[:-1] * (1 - above[:-1] / above[-1]) + 1e-300
+    gap = np.argmax(pull**2 / information)
+    step = (np.arange(len(bends)) > gap) * pull[gap] / information[gap]
+    # The step is the best of all gaps, so it has the odds of one of them.
+    terms = [_of_any_size(smooth, noise, period), Term.along(step, (0, 1), (len(pull), 1))]
+    fit = fit_linear(bends, np.ones(len(noise)), noise, terms)
+    wander, casing = (
+        np.tensordot(chance, term.covariances, 1) * np.outer(losses.per_bend, losses.per_bend)
+        for chance, term in zip(fit.chances, terms, strict=True)
+    )
+    return losses.per_bend * fit.predicted[0], wander, casing
+
+
+def near_field(losses: Losses, seen: Array, travel: Array) -> Array:
+    """A deviation of t*. An explosion adds 1/(2k²r²) to ln(amplitude), and a force nothing."""
+    phases = np.maximum(2 * np.pi * seen * travel[:, None], 1)
+    return (losses.influence * 0.5 / phases**2).sum(axis=1) / np.sqrt(2)
+
+
+def _of_any_size(shapes: list[Array], noise: Array, period: float) -> Term:
+    """Absent at even odds, or else of one of the shapes, with no scale preferred."""
+    least = np.clip(np.sqrt(np.median(noise)) / 2, 1e-4 * period, _LARGEST * period / 10)
+    sizes = np.geomspace(least, _LARGEST * period, _SIZES)
+    covariances = [size**2 * shape for shape in shapes for size in sizes]
+    odds = np.r_[len(covariances), np.ones(len(covariances))]
+    return Term(np.array([0 * shapes[0], *covariances]), odds)
