@@ -15,9 +15,9 @@ import numpy as np
 from anelastic.cli.near import ShotFiles
 from anelastic.cli.program import program
 from anelastic.cli.run import Run
-from anelastic.estimate.near.curves import PATHS, WAVES, count_interfaces
-from anelastic.estimate.near.options import MatchOptions
-from anelastic.estimate.near.scan import with_weak_loss
+from anelastic.methods.near.curves import PATHS, WAVES, count_interfaces
+from anelastic.methods.near.options import MatchOptions
+from anelastic.methods.near.published import with_weak_loss
 from anelastic.formats.rsf_header import Axis
 
 

@@ -14,8 +14,8 @@ from anelastic.cli.near import ShotFiles, scan_mapper
 from anelastic.cli.program import program
 from anelastic.cli.progress import progress
 from anelastic.cli.run import Run
-from anelastic.estimate.near.options import NearOptions
-from anelastic.estimate.near.result import estimate
+from anelastic.methods.near.options import NearOptions
+from anelastic.methods.near.result import estimate
 from anelastic.survey.parallel import ParallelOptions
 
 

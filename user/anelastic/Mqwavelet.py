@@ -11,8 +11,8 @@ from anelastic.cli.gathers import Offsets
 from anelastic.cli.program import program
 from anelastic.cli.run import Run
 from anelastic.errors import InputError
-from anelastic.estimate.near.traces import merged
-from anelastic.estimate.near.wavelet import WaveletOptions, estimate_wavelet
+from anelastic.methods.near.traces import merged
+from anelastic.methods.near.wavelet import WaveletOptions, estimate_wavelet
 from anelastic.flags import Unmeasurable
 from anelastic.formats.rsf_header import Axis
 

@@ -9,10 +9,10 @@ from anelastic.cli.gathers import Offsets
 from anelastic.cli.progress import progress
 from anelastic.cli.run import Run
 from anelastic.errors import InputError
-from anelastic.estimate.near.matching import Matching
-from anelastic.estimate.near.options import MatchOptions
-from anelastic.estimate.near.prepare import prepare
-from anelastic.estimate.near.scan import Mapper, Row
+from anelastic.methods.near.matching import Matching
+from anelastic.methods.near.options import MatchOptions
+from anelastic.methods.near.prepare import prepare
+from anelastic.methods.near.published import Mapper, Row
 from anelastic.flags import Unmeasurable
 from anelastic.formats.model import read_model
 from anelastic.formats.wavelet import read_wavelet

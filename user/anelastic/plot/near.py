@@ -5,10 +5,10 @@ from pathlib import Path
 import numpy as np
 from matplotlib.axes import Axes
 
-from anelastic.estimate.near.curves import PATHS, WAVES
-from anelastic.estimate.near.fit import Fit
-from anelastic.estimate.near.matching import Matching
-from anelastic.estimate.near.result import NearResult
+from anelastic.methods.near.curves import PATHS, WAVES
+from anelastic.methods.near.fit import Fit
+from anelastic.methods.near.matching import Matching
+from anelastic.methods.near.result import NearResult
 from anelastic.flags import Flag
 from anelastic.gather import Array
 from anelastic.plot.page import BLUE, GREEN, ORANGE, RED, flag_lines, page, show_traces
@@ -28,7 +28,7 @@ def draw_result(target: Path, result: NearResult) -> None:
     title = (
         f"{matching.band.low:.3g} to {matching.band.high:.3g} Hz, Wt = {matching.wt:.3g} s, "
         f"first shot at {matching.shot_times[0] + fit.delays[0]:.3f} s; "
-        f"scatter of ln energy beyond the noise {fit.misfit.scatter:.2f}"
+        f"scatter of ln energy beyond the noise {fit.scatter:.2f}"
     )
     with page(target, title, (15, 9)) as figure:
         top, bottom = figure.subplots(2, 4)
@@ -36,7 +36,7 @@ def draw_result(target: Path, result: NearResult) -> None:
         _draw_cells(top[1], top[2], fit)
         _draw_profile(top[3], columns)
         _draw_decay(bottom[0], fit)
-        modelled = matching.modelled_curves(fit.model, fit.delays[matching.shots])
+        modelled = matching.curves_of(fit.traces)
         for layer, axes in enumerate(bottom[1:3]):
             if layer < modelled.shape[2]:
                 _draw_curves(axes, matching, modelled, layer)
@@ -77,18 +77,18 @@ def _draw_gather(axes: Axes, matching: Matching) -> None:
     axes.set(title="First shot, with P and S curves", xlabel="Offset", ylabel="Time (s)")
 
 
-def _predicted(fit: Fit) -> Array:
-    energies = np.full(fit.modelled.shape, np.nan)
-    shares = fit.misfit.compare(fit.modelled)
-    energies[fit.misfit.used] = shares.total * (shares.signal + shares.noise)
-    return energies
+def _in_use(fit: Fit, energies: Array) -> Array:
+    """Of the first shot, as (trace, part, window), and NaN where the fit did not look."""
+    cells = fit.cells
+    return cells.by_part(np.where(cells.is_used, energies, np.nan))[_first_shot(cells.matching)]
 
 
 def _draw_cells(left: Axes, right: Axes, fit: Fit) -> None:
     matching, rows = fit.cells.matching, _first_shot(fit.cells.matching)
-    recorded = np.where(fit.misfit.used, fit.cells.recorded, np.nan).sum(axis=0)[rows]
+    recorded = _in_use(fit, fit.cells.recorded).sum(axis=1)
     peaks = np.fmax.reduce(recorded, axis=1, keepdims=True)
-    panels = ((left, recorded, "Recorded"), (right, _predicted(fit).sum(axis=0)[rows], "Modelled"))
+    modelled = _in_use(fit, fit.modelled).sum(axis=1)
+    panels = ((left, recorded, "Recorded"), (right, modelled, "Modelled"))
     for axes, energies, name in panels:
         offsets, times = matching.recorded.positions[rows], fit.cells.centres[0]
         image = axes.pcolormesh(offsets, times, _decibels(energies / peaks).T, vmin=-40, vmax=0)
@@ -100,11 +100,12 @@ def _draw_cells(left: Axes, right: Axes, fit: Fit) -> None:
 def _draw_decay(axes: Axes, fit: Fit) -> None:
     matching, rows = fit.cells.matching, _first_shot(fit.cells.matching)
     offsets = matching.recorded.positions[rows]
-    recorded = (fit.cells.recorded * fit.misfit.used).sum(axis=2)
-    modelled = np.nansum(_predicted(fit), axis=2) / fit.misfit.gains
+    recorded, modelled = (
+        np.nansum(_in_use(fit, each), axis=2) for each in (fit.cells.recorded, fit.modelled)
+    )
     parts = zip(("low", "middle", "high"), (BLUE, GREEN, ORANGE), strict=True)
     for part, (name, color) in enumerate(parts):
-        observed, fitted = (_decibels(e[part, rows] / recorded.max()) for e in (recorded, modelled))
+        observed, fitted = (_decibels(e[:, part] / recorded.max()) for e in (recorded, modelled))
         axes.plot(offsets, observed, "o", color=color, ms=2.5, label=f"{name} frequencies")
         axes.plot(offsets, fitted, color=color, lw=1)
     axes.set(title="Whole traces: dots recorded, lines modelled", xlabel="Offset", ylabel="dB")

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from anelastic.estimate.near.scan import ErrorSurface
+from anelastic.methods.near.published import ErrorSurface
 from anelastic.plot.page import RED, page
 
 _NAMES = {"p": "P waves", "s": "S waves", "both": "Both"}

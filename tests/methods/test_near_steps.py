@@ -4,12 +4,13 @@ import numpy as np
 import pytest
 
 from anelastic import Gather, LayeredModel
-from anelastic.estimate.near.curves import traveltimes
-from anelastic.estimate.near.energy import log_ratio_error, normalised, window_sums
-from anelastic.estimate.near.options import MatchOptions
-from anelastic.estimate.near.prepare import prepare
-from anelastic.estimate.near.scan import ErrorSurface
-from anelastic.estimate.near.wavelet import WaveletOptions, estimate_wavelet
+from anelastic.methods.near.curves import traveltimes
+from anelastic.methods.near.forward import Earth
+from anelastic.methods.near.matching import normalised, window_sums
+from anelastic.methods.near.options import MatchOptions
+from anelastic.methods.near.prepare import prepare
+from anelastic.methods.near.published import ErrorSurface, log_ratio_error
+from anelastic.methods.near.wavelet import WaveletOptions, estimate_wavelet
 from anelastic.modeling.wavelets import Wavelet
 from near_support import DT, OFFSETS, TRUTH, WAVELET, shot
 from support import ricker, trace_ray
@@ -72,7 +73,9 @@ def test_the_wavelet_is_the_nearest_arrival_without_its_phase():
 
 def test_derivatives_by_q_agree_with_differences():
     forward = prepare([shot()], TRUTH, Wavelet(WAVELET, DT), MatchOptions(sz=1, fref=25)).forward
-    changes = {(name, layer): each for name, layer, each in forward.derivatives(TRUTH)}
+    earth = Earth(TRUTH, 1, np.zeros(2), 50)
+    derivatives = forward.derivatives(earth, [("vp", 0), ("vs", 0)])
+    changes = {(name, layer): each for name, layer, each in derivatives}
     for name in ("qp", "qs"):
         up, down = (replace(TRUTH, **{name: getattr(TRUTH, name) * [f, 1]}) for f in (1.02, 0.98))
         difference = (forward(up) - forward(down)) / 0.04

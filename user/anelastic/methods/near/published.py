@@ -7,10 +7,9 @@ from functools import partial
 import numpy as np
 
 from anelastic.errors import InputError
-from anelastic.estimate.near.curves import WAVES
-from anelastic.estimate.near.energy import log_ratio_error
-from anelastic.estimate.near.matching import Matching
-from anelastic.estimate.near.options import ScanOptions
+from anelastic.methods.near.curves import WAVES
+from anelastic.methods.near.matching import Matching
+from anelastic.methods.near.options import ScanOptions
 from anelastic.flags import Flag
 from anelastic.gather import Array
 from anelastic.physics.layers import LayeredModel
@@ -60,6 +59,12 @@ class ErrorSurface:
         end = np.abs(miss).argmin()
         found = qp[end] / ratio if np.array_equal(qs, self.grid) else qs[end]
         return ratio * found, found
+
+
+def log_ratio_error(recorded: Array, modelled: Array, alpha: Array) -> Array:
+    """The paper's E for the P curves and for the S curves; E for both is their sum."""
+    by_layer = np.nansum(np.abs(np.log(recorded / modelled)), axis=(0, 3))
+    return by_layer @ alpha / len(alpha)
 
 
 def scan_layer(

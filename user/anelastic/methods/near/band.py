@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from anelastic.errors import InputError
-from anelastic.estimate.near.options import BandOptions
+from anelastic.loss.options import BandOptions
 from anelastic.flags import Flag, Unmeasurable
-from anelastic.gather import Array, Gather, check_below_nyquist
+from anelastic.gather import Array, Gather
 from anelastic.modeling.wavelets import Wavelet
+from anelastic.spectra.tapers import flat_top
 
 PARTS = 3
 _LEAST_POWER = 2e-3  # of the peak's
@@ -24,23 +25,22 @@ class Band:
 
     def high_cut(self, frequency: Array) -> Array:
         """Nothing passes above `high`, so nothing above it need be modelled."""
-        return ramp(frequency, self.high, self.high - (self.high - self.low) / 4) ** 2
+        return fade(frequency, self.high - (self.high - self.low) / 4, self.high)
 
     def low_cut(self, frequency: Array) -> Array:
-        return ramp(frequency, self.low / 2, 1.25 * self.low) ** 2
+        return fade(frequency, 1.25 * self.low, self.low / 2)
 
     def parts(self, frequency: Array) -> Array:
         """Filters whose powers add up to 1, shape (part, frequency)."""
         step = (self.high - self.low) / (PARTS + 0.5)
         joints = self.low + step * np.arange(1, PARTS)[:, None]
-        above = ramp(frequency, joints - step / 2, joints + step / 2) ** 2
+        above = fade(frequency, joints + step / 2, joints - step / 2)
         return np.sqrt(np.abs(np.diff(above, axis=0, prepend=1, append=0)))
 
 
 def choose_band(data: Gather, options: BandOptions, wavelet: Wavelet | None = None) -> Band:
     """Where the traces, each at its own scale, stand above their noise and the wavelet has power."""
-    for name in ("fmin", "fmax"):
-        check_below_nyquist(name, getattr(options, name), data.dt)
+    options.check_sampling(data.dt)
     frequency = np.fft.rfftfreq(data.traces.shape[1], data.dt)
     power, noise = _mean_spectrum(data.traces)
     signal = np.maximum(power - noise, 0)
@@ -79,6 +79,6 @@ def _mean_spectrum(traces: Array) -> tuple[Array, float]:
     return power, np.quantile(power, 0.25) * (1 + 2 * np.linalg.norm(weights))
 
 
-def ramp(values: Array, zero: Array | float, one: Array | float) -> Array:
-    """A quarter of a sine, from 0 at `zero` to 1 at `one`."""
-    return np.sin(np.pi / 2 * np.clip((values - zero) / (one - zero), 0, 1))
+def fade(values: Array, one: Array | float, zero: Array | float) -> Array:
+    """One flank of a Hann window, from 1 at `one` to 0 at `zero`."""
+    return flat_top(np.maximum((values - one) / (zero - one), 0), 0)

@@ -6,21 +6,12 @@ from typing import Literal
 import numpy as np
 
 from anelastic.errors import InputError
-from anelastic.estimate.near.curves import count_interfaces
+from anelastic.methods.near.curves import count_interfaces
 from anelastic.gather import Array
-from anelastic.options import Options, option
+from anelastic.options import option
+from anelastic.loss.options import BandOptions
 from anelastic.physics.layers import LayeredModel
 from anelastic.physics.qlaw import LawOptions
-
-
-@dataclass(frozen=True, kw_only=True)
-class BandOptions(Options):
-    fmin: float | None = option(None, "low end of the band; default: from the data", "Hz", above=0)
-    fmax: float | None = option(None, "high end of the band; default: from the data", "Hz", above=0)
-
-    def check(self) -> None:
-        if self.fmin and self.fmax and self.fmin >= self.fmax:
-            raise InputError(f"fmin={self.fmin:g} must be below fmax={self.fmax:g}")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -84,4 +75,19 @@ class NearOptions(ScanOptions):
     )
     rhoerr: float = option(
         0.07, "relative uncertainty of the densities; 0 holds them", at_least=0, at_most=0.5
+    )
+    szerr: float | None = option(
+        None,
+        "uncertainty of the source's depth; 0 holds it; default: a tenth of an S wavelength",
+        "length",
+        at_least=0,
+    )
+    graderr: float = option(
+        0.2, "likely relative rise of velocity through a layer; 0 keeps layers uniform", at_least=0, at_most=1
+    )
+    gainerr: float = option(
+        0.3, "likely relative drift of the gain along the spread; 0 allows none", at_least=0, at_most=3
+    )
+    werr: float = option(
+        0.5, "relative uncertainty of the wavelet's spectrum; 0 holds its shape", at_least=0, at_most=3
     )

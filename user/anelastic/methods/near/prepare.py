@@ -6,19 +6,18 @@ from dataclasses import replace
 import numpy as np
 
 from anelastic.errors import InputError
-from anelastic.estimate.near.band import Band, choose_band
-from anelastic.estimate.near.forward import Forward
-from anelastic.estimate.near.matching import Matching
-from anelastic.estimate.near.options import MatchOptions
-from anelastic.estimate.near.traces import resample, usable_traces
-from anelastic.estimate.near.wavelet import WaveletOptions, estimate_wavelet
+from anelastic.methods.near.band import Band, choose_band
+from anelastic.methods.near.forward import Forward
+from anelastic.methods.near.matching import Matching, last_arrival
+from anelastic.methods.near.options import MatchOptions
+from anelastic.methods.near.traces import resample, usable_traces
+from anelastic.methods.near.wavelet import WaveletOptions, estimate_wavelet
 from anelastic.gather import Array, Gather
 from anelastic.modeling.reflectivity.survey import ModelOptions
 from anelastic.modeling.wavelets import Wavelet
 from anelastic.physics.layers import LayeredModel
 from anelastic.spectra.fourier import envelope, fast_length, peak_position
 
-SLOWEST = 0.6  # no group of surface waves is much slower than this share of the least Vs
 _MAX_LAYERS = 20
 
 
@@ -28,10 +27,16 @@ def prepare(
     wavelet: Wavelet | None,
     options: MatchOptions,
     elevation: Array | None = None,
+    *,
+    trust_trigger: bool = True,
 ) -> Matching:
-    """`shots` share one time axis. `elevation` has a value a receiver, for one shot or for all."""
+    """`shots` share one time axis. `elevation` has a value a receiver, for one shot or for all.
+
+    With `trust_trigger`, a shot that is found within a quarter period of time zero is put there.
+    """
     _check_model(model)
-    data, index, channels, heights = usable_traces(shots, options, elevation)
+    usable = usable_traces(shots, options, elevation)
+    data, index = usable.data, usable.shots
     if wavelet is None:
         wavelet = estimate_wavelet(data, WaveletOptions())
     band = choose_band(data, options, wavelet)
@@ -40,8 +45,10 @@ def prepare(
 
     dt = 0.42 / band.high
     pulse, middle = _centred_pulse(wavelet, band, dt, wt)
-    latest = data.positions.max() / (SLOWEST * model.vs.min()) + 2 * (model.thick / model.vs).sum()
-    duration = min(latest + pulse.end + wt, data.end - min(data.start, 0) + wt)
+    latest = last_arrival(model, data.positions.max())
+    # A record may be triggered by its nearest trace.
+    recorded_for = data.end - data.start + data.positions.min() / model.vs.min()
+    duration = min(latest + pulse.end, recorded_for) + wt
     count = int((duration - pulse.start) / dt) + 1
     survey = ModelOptions(
         source="force",
@@ -60,15 +67,13 @@ def prepare(
         modelled = Gather(typical, dt, data.positions, pulse.start)
         groups = [index == shot for shot in range(index.max() + 1)]
         zeros = np.array([_delay(data.select(g), modelled.select(g), band) for g in groups])
-        # A smaller miss says more about the trial model than about the trigger.
-        zeros[np.abs(zeros - middle) < 0.25 / band.centre] = middle
+        zeros[trust_trigger & (np.abs(zeros - middle) < 0.25 / band.centre)] = middle
     else:
         zeros = np.full(index.max() + 1, options.tshot + middle)
         if not data.start - duration < zeros[0] < data.end:
             data.check_time("tshot", options.tshot)
     traces = resample(data, band, zeros[index] + pulse.start, dt, count)
     recorded = Gather(traces / np.abs(traces).max(), dt, data.positions, pulse.start)
-    spans = np.array([data.start, data.end]) - zeros[index, None]
     return Matching(
         model,
         forward,
@@ -76,9 +81,9 @@ def prepare(
         wt,
         recorded,
         index,
-        channels,
-        heights,
-        spans,
+        usable.channels,
+        usable.heights,
+        usable.spans - zeros[index, None],
         zeros[index],
         zeros - middle,
     )

@@ -5,22 +5,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from anelastic.estimate.near.fit import Fit, fit_layers
-from anelastic.estimate.near.options import NearOptions
-from anelastic.estimate.near.prepare import prepare
-from anelastic.estimate.near.scan import Mapper, strip_layers
-from anelastic.estimate.near.unknowns import LOWEST_Q
+from anelastic.methods.near.fit import INVQ_DOUBT, Fit, fit_layers
+from anelastic.methods.near.options import NearOptions
+from anelastic.methods.near.prepare import prepare
+from anelastic.methods.near.published import Mapper, strip_layers
 from anelastic.flags import Flag, Unmeasurable, judge
 from anelastic.gather import Array, Gather
 from anelastic.modeling.reflectivity.survey import Progress
 from anelastic.modeling.wavelets import Wavelet
 from anelastic.physics.layers import LayeredModel
+from anelastic.stats.misfit import Misfit
 
 _MODELLER_ERROR = 0.002  # relative, in Q
 _RULE_ERROR = 0.5  # relative, of a Q that follows from the other by their ratio
-_FIRMLY_KNOWN, _WEAKLY_KNOWN = 0.05, 0.5
-_SLIGHT_SCATTER, _POOR_SCATTER, _NO_LIKENESS = 0.05, 0.3, 1.5
-_FAR_DEPARTURE = 4.0
+_WEAKLY_KNOWN = 0.5
+# Beyond this misfit of ln energy, what the model lacks is as strong as what it has.
+_UNLIKE = 1.0
 
 
 @dataclass(frozen=True)
@@ -41,21 +41,20 @@ def estimate(
     mapper: Mapper = map,
     progress: Progress = lambda items, *_: items,
 ) -> NearResult:
+    is_scan = options.method == "strip"
     try:
-        matching = prepare(shots, model, wavelet, options, elevation)
-        stripped = strip_layers(matching, options, mapper) if options.method == "strip" else None
+        matching = prepare(shots, model, wavelet, options, elevation, trust_trigger=is_scan)
+        stripped = strip_layers(matching, options, mapper) if is_scan else None
         fit = fit_layers(matching, options, progress)
-        common = _judge_fit(fit)
     except Unmeasurable as failure:
         nothing = np.full((2, len(model)), np.nan)
         flags = np.full(nothing.shape, failure.flag.value)
         return NearResult(_columns(model, nothing, nothing, flags, None), None)
-    invq = 1 / np.array([fit.model.qp, fit.model.qs])
-    errors = invq * np.hypot(fit.errors[:2], _MODELLER_ERROR)
-    flags = np.full(invq.shape, common.value)
-    if fit.misfit.scatter > _SLIGHT_SCATTER:
-        # A wrong wavelet or source depth is paid for by any Q that the data hold only loosely.
-        flags[errors > _FIRMLY_KNOWN * invq] |= Flag.MISFIT
+    invq = fit.invq.reshape(2, -1).copy()
+    errors = np.hypot(np.sqrt(np.diagonal(fit.covariance)).reshape(2, -1), _MODELLER_ERROR * invq)
+    flags = np.full(invq.shape, _judge_fit(fit).value)
+    # The data have added little to what was known before, whatever value comes out.
+    flags[errors > _WEAKLY_KNOWN * INVQ_DOUBT] |= Flag.UNRESOLVED
     if stripped:
         # The grid, the Q below and the held velocities all show in the miss from the fit.
         q = np.array([stripped[0].qp, stripped[0].qs])
@@ -64,19 +63,25 @@ def estimate(
     flags |= np.vectorize(judge)(invq, errors)
     flags[errors > _WEAKLY_KNOWN * invq] |= Flag.NARROW_RANGE
     _apply_ratio(invq, errors, flags, options.ratio)
-    return NearResult(_columns(fit.model, invq, errors, flags, fit), fit)
+    return NearResult(_columns(fit.earth.layers, invq, errors, flags, fit), fit)
 
 
 def _judge_fit(fit: Fit) -> Flag:
-    explained = fit.misfit.compare(fit.modelled).signal > 0.5
-    if fit.misfit.scatter > _NO_LIKENESS or explained.sum() < fit.errors.size:
-        raise Unmeasurable(Flag.NO_EVENT)
     is_poor = (
-        fit.misfit.scatter > _POOR_SCATTER
-        or np.abs(fit.departures[2:]).max() > _FAR_DEPARTURE
-        or min(fit.model.qp.min(), fit.model.qs.min()) <= LOWEST_Q
+        fit.departure.is_significant
+        or _gain_of_energy(fit).is_significant
+        or np.hypot(fit.scatter, fit.discrepancy) > _UNLIKE
     )
     return Flag(Flag.MISFIT * bool(is_poor) | Flag.NOT_CONVERGED * (not fit.has_settled))
+
+
+def _gain_of_energy(fit: Fit) -> Misfit:
+    """How far the estimates are from any that no layer amplifies. The others make up for one that does."""
+    from scipy.optimize import nnls
+
+    whitening = np.linalg.inv(np.linalg.cholesky(fit.covariance))
+    nearest, distance = nnls(whitening, whitening @ fit.invq)
+    return Misfit(distance**2, float((nearest == 0).sum()))
 
 
 def _apply_ratio(invq: Array, errors: Array, flags: Array, ratio: float) -> None:
@@ -101,9 +106,9 @@ def _columns(
         columns |= {f"inv{name}": invq[wave], f"inv{name}_err": errors[wave]}
     columns |= {"qp_flag": flags[0], "qs_flag": flags[1]}
     columns |= {"thick": model.thick, "vp": model.vp, "vs": model.vs, "rho": model.rho}
-    shared = [np.nan] * 4
+    names = ("fmin", "fmax", "wt", "scatter", "discrepancy", "sz", "gradient")
+    values: list[Array | float] = [np.nan] * len(names)
     if fit:
-        matching = fit.cells.matching
-        shared = [matching.band.low, matching.band.high, matching.wt, fit.misfit.scatter]
-    names = ("fmin", "fmax", "wt", "scatter")
-    return columns | {name: np.full(len(model), v) for name, v in zip(names, shared, strict=True)}
+        band, wt, earth = fit.cells.matching.band, fit.cells.matching.wt, fit.earth
+        values = [band.low, band.high, wt, fit.scatter, fit.discrepancy, earth.sz, earth.gradient]
+    return columns | {name: np.full(len(model), v) for name, v in zip(names, values, strict=True)}

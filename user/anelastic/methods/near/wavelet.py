@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from anelastic.errors import InputError
-from anelastic.estimate.near.band import choose_band
-from anelastic.estimate.near.options import BandOptions
+from anelastic.methods.near.band import choose_band
+from anelastic.loss.options import BandOptions
 from anelastic.gather import Gather
 from anelastic.modeling.wavelets import Wavelet
 from anelastic.options import option

@@ -1,13 +1,15 @@
 """The traces of several shots as one gather, and their resampling."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from anelastic.errors import InputError, warn
-from anelastic.estimate.near.band import Band
-from anelastic.estimate.near.options import MatchOptions
+from anelastic.arrivals.hum import without_hum
+from anelastic.arrivals.screening import screened, unmuted_span
+from anelastic.errors import InputError
+from anelastic.methods.near.band import Band
+from anelastic.methods.near.options import MatchOptions
 from anelastic.flags import Flag, Unmeasurable
 from anelastic.gather import Array, Gather
 from anelastic.spectra.fourier import fast_length
@@ -24,10 +26,22 @@ def merged(shots: Sequence[Gather]) -> Gather:
     return replace(shots[0], traces=traces, positions=offsets)
 
 
+@dataclass(frozen=True)
+class Traces:
+    """The usable traces of all shots. For each: its shot, its place in the input, the summed height
+    of source and receiver, and the first and last time that is not muted.
+    """
+
+    data: Gather
+    shots: Array
+    channels: Array
+    heights: Array
+    spans: Array
+
+
 def usable_traces(
     shots: Sequence[Gather], options: MatchOptions, elevation: Array | None
-) -> tuple[Gather, Array, Array, Array]:
-    """All shots as one gather, and the shot, channel and summed height of each trace."""
+) -> Traces:
     whole, sizes = merged(shots), [len(shot.traces) for shot in shots]
     if len(options.selev) not in (1, len(shots)):
         raise InputError(f"selev= has {len(options.selev)} values for {len(shots)} shots")
@@ -44,20 +58,13 @@ def usable_traces(
         raise InputError(
             f"no trace lies between xmin= and xmax=: offsets are {offsets.min():g} to {offsets.max():g}"
         )
-    data, kept = whole.select(in_range).without_dead(), in_range & whole.is_live()
+    data, keep = screened(whole.select(in_range))
     if len(np.unique(data.positions)) < _FEWEST_TRACES:
         raise Unmeasurable(Flag.NO_DATA)
-    if (clipped := _is_clipped(data.traces)).any():
-        warn(f"{clipped.sum()} traces look clipped, which lowers their energy; consider xmin=")
-    data = replace(data, traces=data.traces - np.median(data.traces, axis=1, keepdims=True))
-    index = np.unique(np.repeat(np.arange(len(shots)), sizes)[kept], return_inverse=True)[1]
-    return data, index, np.flatnonzero(kept), heights[kept]
-
-
-def _is_clipped(traces: Array) -> Array:
-    size = np.abs(traces)
-    is_top = size == size.max(axis=1, keepdims=True)
-    return (is_top[:, 2:] & is_top[:, 1:-1] & is_top[:, :-2]).sum(axis=1) > 1
+    channels = np.flatnonzero(in_range)[keep]
+    index = np.unique(np.repeat(np.arange(len(shots)), sizes)[channels], return_inverse=True)[1]
+    spans = np.column_stack(unmuted_span(whole.select(channels)))
+    return Traces(without_hum(data), index, channels, heights[channels], spans)
 
 
 def resample(data: Gather, band: Band, starts: Array, dt: float, count: int) -> Array:
@@ -65,7 +72,7 @@ def resample(data: Gather, band: Band, starts: Array, dt: float, count: int) -> 
     length = fast_length(2 * data.traces.shape[1] + round(16 / band.high / data.dt))
     frequency = np.fft.rfftfreq(length, data.dt)
     frequency = frequency[frequency < band.high]
-    spectra = np.fft.rfft(data.traces, length)[:, : len(frequency)] * band.high_cut(frequency)
+    spectra = np.fft.rfft(data.traces.astype(float), length)[:, : len(frequency)] * band.high_cut(frequency)
     spectra[:, 1:] *= 2 * np.exp(2j * np.pi * np.outer(starts - data.start, frequency[1:]))
     steps = dt * np.arange(count)
     traces = (spectra @ np.exp(2j * np.pi * np.outer(frequency, steps))).real / length

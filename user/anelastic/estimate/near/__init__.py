@@ -1,1 +1,0 @@
-"""Near-surface Qp and Qs from the energy of a shot gather (El Yadari and Mulder)."""
