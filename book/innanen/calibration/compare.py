@@ -5,8 +5,8 @@ import warnings
 import numpy as np
 
 from anelastic import DataWarning, Flag, dispersion, read_rsf
-from anelastic.findings import Findings
-from anelastic.plot.page import page, show_misses
+from anelastic.plot.page import print_page, show_misses
+from findings import Findings
 
 INVQ, COPIES = 1 / 30, 150
 GAMMA = np.arctan(INVQ) / np.pi
@@ -15,17 +15,17 @@ CASES = {
     "noise 1.5": (1.5, {}),
     "60–90 Hz": (0.5, {"fmin": 60, "fmax": 90}),
 }
+KNOWN = {}
 
 warnings.simplefilter("ignore", DataWarning)
 trace = read_rsf("record.rsf")[0].ravel()
 findings = Findings(
-    "Vibroseis dispersion: do the errors hold?",
+    "The errors of one trace",
     f"{COPIES} noisy copies of one trace: 8–120 Hz in 6 s, 500 m, Q 30, with harmonics and a "
-    "reflection. Noise is given over the trace's root mean square. The errors allow for bends, "
-    "which these data lack, so they should hold at least 68% of the time.",
+    "reflection. Noise is given over the trace's root mean square.",
 )
 generator = np.random.default_rng(1)
-with page("Fig/errors.png", size=(7, 4.5)) as figure:
+with print_page("Fig/errors.pdf", height=2.6) as figure:
     misses = {}
     for label, (level, band) in CASES.items():
         noises = level * trace.std() * generator.standard_normal((COPIES, len(trace)))
@@ -47,7 +47,13 @@ with page("Fig/errors.png", size=(7, 4.5)) as figure:
         for name, truth in truths.items():
             scores = (columns[name] - truth) / columns[f"{name}_err"]
             held = np.mean(np.abs(scores[np.isfinite(scores)]) < 1)
-            findings.check(f"{label}: {name} within ±1σ", held, held > 0.56, "above 0.56")
+            findings.check(
+                f"{label}: {name} within ±1σ",
+                held,
+                0.58 <= held <= 0.8,
+                "0.58 to 0.8",
+                known=KNOWN.get((label, name), ""),
+            )
         in_doubt = fit["flag"] & Flag.CYCLES_IN_DOUBT > 0
         slips = np.nanmedian(
             500 * curves["freq"] * np.abs(1 / curves["vphase"] - 1 / velocity), axis=1
@@ -60,5 +66,5 @@ with page("Fig/errors.png", size=(7, 4.5)) as figure:
         scores = (fit["invq"] - INVQ) / fit["invq_err"]
         misses[label] = scores
     show_misses(figure.subplots(), misses)
-findings.figure("Fig/errors.png", "Misses of the dispersion's 1/Q, in units of its stated error.")
+findings.figure("Fig/errors.pdf", "Misses of the dispersion's 1/Q, in units of its stated error.")
 findings.save()
