@@ -1,39 +1,39 @@
 """A land gather has no known Q, but a loss that is added to it is known."""
 
-import warnings
-from itertools import combinations
+import sys
 
-from anelastic import DataWarning, psqi, read_rsf
-from anelastic.findings import Findings
-from anelastic.formats.trace_headers import offsets
+import numpy as np
 
-SEMBLANCE_PEAKS = ((0.912, 3175), (1.084, 3400), (1.448, 4050), (1.68, 3950))
+from anelastic import read_table
+from findings import Findings
 
-CHECKED = (1.084, 1.68)
+ADDED = (100, 50)
+KNOWN = {}
 
-warnings.simplefilter("ignore", DataWarning)
 findings = Findings(
     "Prestack Q on a land gather",
     "CMP 700 of SeismicLab (M. Sacchi): 24 traces, split spread. Each pair of its four semblance "
-    "peaks is measured as recorded, and again with Q 100 and Q 50 added. The pair on the page is "
-    "checked; the others show where the method stops working.",
+    "peaks is measured as recorded, and with Q 100 and Q 50 added. White noise is added last, at a "
+    "fifth of what Q 50 leaves of the deepest event. Rows are means of 12 copies.",
 )
-offset = offsets(read_rsf("headers.rsf")[0])
-for (t1, v1), (t2, v2) in combinations(SEMBLANCE_PEAKS, 2):
-    recorded, *lossy = (
-        psqi(f"{name}.rsf", offset=offset, t1=t1, v1=v1, t2=t2, v2=v2)
-        for name in ("cdp", "lossy100", "lossy50")
-    )
-    name = f"{t1} to {t2} s"
+for name in sys.argv[1:]:
+    interval = "{} to {} ms".format(*name.split("-")[1:])
+    default, paper = (read_table(f"{each}.rsf") for each in (name, name.replace("default", "paper")))
+    ours, recipe = (each["invq"].reshape(3, -1).mean(axis=1) for each in (default, paper))
+    error, flags = (default[column].reshape(3, -1)[0] for column in ("invq_err", "flag"))
     findings.report(
-        f"{name}: 1/Q",
-        f"{recorded['invq']:.3f} ± {recorded['invq_err']:.3f}, flag {recorded['flag']}",
+        f"{interval}: 1/Q",
+        f"{ours[0]:.3f} ± {error.mean():.3f}, {np.mean(flags > 0):.0%} flagged",
+        recipe=f"{recipe[0]:.3f}",
     )
-    for q, result in zip((100, 50), lossy, strict=True):
-        share = (result["invq"] - recorded["invq"]) * q
-        if (t1, t2) == CHECKED:
-            findings.within(f"{name}: share of Q {q} found", share, 1, 0.25)
-        else:
-            findings.report(f"{name}: share of Q {q} found", share)
-findings.figure("Fig/q.png", "The page of sfqpsqi for 1.084 to 1.68 s.")
+    seen, by_recipe = ((each[1:] - each[0]) * ADDED for each in (ours, recipe))
+    findings.check(
+        f"{interval}: share found of Q 100 and of Q 50",
+        "{:.0%} and {:.0%}".format(*seen),
+        (np.abs(seen - 1) <= 0.2).all(),
+        "80% to 120%",
+        recipe="{:.0%} and {:.0%}".format(*by_recipe),
+        source="the project's target",
+        known=KNOWN.get(interval, ""),
+    )
 findings.save()

@@ -1,15 +1,15 @@
-"""sfqpsqi's defaults on full-waveform gathers of random layered models."""
+"""sfqpsqi's default and the paper's recipe on full-waveform gathers of random layered models."""
 
 import warnings
 
 import numpy as np
 
 from anelastic import DataWarning, LayeredModel, model_gather, psqi
-from anelastic.findings import Findings
-from anelastic.plot.page import page
+from anelastic.plot.page import print_page
+from findings import Findings
 
 MODELS = 24
-WAYS = {"defaults": {}, "contrast=n": {"contrast": False}, "domain=tx": {"domain": "tx"}}
+WAYS = {"default": {}, "recipe=paper": {"recipe": "paper"}}
 
 
 def random_model(generator: np.random.Generator) -> LayeredModel:
@@ -40,39 +40,39 @@ for _ in range(MODELS):
         truths.append(1 / model.qp[layer - 1])
         for way, options in WAYS.items():
             row = psqi(gather, model=model, layers=(layer,), **options)
-            results[way].append((row["invq"], row["invq_err"]))
+            results[way].append((row["invq"], row["invq_err"], row["flag"]))
 
 findings = Findings(
     "Prestack Q on random layered models",
     f"{len(truths)} intervals with Q from 20 to 150, in {MODELS} models of three to five layers. The "
     "gathers have 120 traces at 12.5 m, with converted waves and multiples, and no noise.",
 )
-with page("Fig/models.png", size=(8, 4.5)) as figure:
+invq, error, flag = np.transpose(list(results.values()), (2, 0, 1))
+miss, score = invq / truths - 1, np.abs(invq - truths) / error
+for quantity, values in (("median", np.median(miss, 1)), ("worst", np.abs(miss).max(1))):
+    findings.report(f"{quantity} miss", f"{values[0]:.1%}", recipe=f"{values[1]:.1%}", key=quantity)
+for quantity, which, least, most, known in (
+    ("within 5%", np.abs(miss) < 0.05, 0.95, 1, ""),
+    ("within ±1σ", score < 1, 0.6, 0.76, ""),
+    ("beyond 3σ with no flag", (score > 3) & (flag == 0), 0, 0.01, ""),
+    ("flagged", flag > 0, 0, 0.05, ""),
+):
+    ours, recipe = which.mean(axis=1)
+    findings.check(
+        f"share {quantity}",
+        f"{ours:.0%}",
+        least <= ours <= most,
+        f"{least:.0%} to {most:.0%}",
+        recipe=f"{recipe:.0%}",
+        source="the project's target",
+        known=known,
+    )
+with print_page("Fig/models.pdf", 2.6) as figure:
     axes = figure.subplots()
-    for way, found in results.items():
-        invq, error = np.transpose(found)
-        miss = invq / truths - 1
-        close, held = np.mean(np.abs(miss) < 0.05), np.mean(np.abs(invq - truths) < error)
-        findings.report(f"{way}: median miss (%)", 100 * np.median(np.abs(miss)))
-        findings.report(f"{way}: worst miss (%)", 100 * np.abs(miss).max())
-        if way == "defaults":
-            findings.check(f"{way}: share within 5%", close, close >= 0.85, "0.85 or more")
-            findings.check(f"{way}: share within ±1σ", held, 0.58 <= held <= 0.8, "0.58 to 0.80")
-        else:
-            findings.report(f"{way}: share within 5%", close)
-            findings.report(f"{way}: share within ±1σ", held)
-        if way != "domain=tx":
-            axes.errorbar(
-                1 / np.array(truths),
-                100 * miss,
-                100 * error / truths,
-                fmt="o",
-                markersize=4,
-                linewidth=0.7,
-                label=way,
-            )
+    for way, values, bars in zip(WAYS, 100 * miss, 100 * error / truths, strict=True):
+        axes.errorbar(1 / np.array(truths), values, bars, fmt="o", linewidth=0.7, label=way)
     axes.axhspan(-5, 5, color="0.9", zorder=0)
     axes.set(xlabel="True Q", ylabel="Miss in 1/Q (%)")
     axes.legend()
-findings.figure("Fig/models.png", "Misses with and without the correction for Q contrasts.")
+findings.figure("Fig/models.pdf", "Misses with one standard error; the grey band is 5% either way.")
 findings.save()

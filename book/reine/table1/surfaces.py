@@ -1,65 +1,32 @@
-"""Reine's Table 1: two inversions of a surface with spikes, and of one with a staircase."""
+"""The three surfaces of Reine's Figure 3, as sfqratio would write them with either recipe.
 
-from dataclasses import replace
+The paper shows the places of the spikes and of the staircase only in that figure. These places,
+on a grid of 11 by 11, were worked back from the four numbers of its Table 1.
+"""
+
+from types import SimpleNamespace
 
 import numpy as np
 
-from anelastic.findings import Findings
-from anelastic.loss.pairs import Surface
-from anelastic.methods.psqi.inversion import FitOptions, invert
-from anelastic.plot.page import page
+from anelastic import write_rsf
+from anelastic.formats.ratio_steps import write_surfaces
+from anelastic.methods.psqi.published import plain_surface
+from anelastic.methods.psqi.result import Estimate
 
-delays, frequencies = np.linspace(0, 1, 21), np.linspace(0, 100, 101)
-exposure = np.pi * np.outer(delays, frequencies)
-zeros = np.zeros_like(exposure)
-ideal = Surface(
-    log_ratio=10 - 10 / np.pi * exposure,
-    exposure=exposure,
-    phase=zeros,
-    dispersion=zeros,
-    weights=zeros + 1,
-    noise=zeros,
-    texture=zeros[0],
-    frequencies=frequencies,
-    durations=zeros[0] + 1,
-    delays=delays,
-    positions=delays,
-    row_correlation=np.eye(len(delays)),
-    is_plain=True,
-)
+delays, frequencies = np.linspace(0, 1, 11), np.linspace(0, 100, 11)
+ratios = np.tile(10 - 10 * np.outer(delays, frequencies), (3, 1, 1))
+ratios[1, [2, 7], [8, 2]] += 500
+for row in range(11):
+    ratios[2, row, 1 + row // 2 : 3 + row // 2] -= 500
+surfaces = [plain_surface(each, frequencies, delays, delays) for each in ratios]
 
-spikes = zeros.copy()
-spikes[2, 85] = spikes[17, 10] = 500
-# A notch 10 Hz wide that climbs through the band as the time difference grows, as tuning does.
-notch = 10 + 70 * delays[:, None]
-staircase = -500.0 * (np.abs(frequencies - notch) < 5)
-surfaces = {"spike": (spikes, -10.14, -10.62), "staircase": (staircase, -9.83, -14.55)}
+for name in ("paper", "default"):
+    blocks, header = [], {}
 
-findings = Findings(
-    "Reine et al., Table 1: simultaneous against two-step inversion",
-    "The surface has A = −π/Q = −10. The paper gives the places of its two spikes and of its "
-    "staircase only in a figure, so ours are similar but not the same: compare the findings, "
-    "not the digits.",
-)
-with page("Fig/surfaces.png", size=(10, 4)) as figure:
-    for axes, (name, (added, *paper)) in zip(figure.subplots(1, 2), surfaces.items(), strict=True):
-        surface = replace(ideal, log_ratio=ideal.log_ratio + added)
-        one, two, robust = (
-            -np.pi * invert(surface, None, FitOptions(method=method)).columns["invq"]
-            for method in ("simultaneous", "qvo", "robust")
-        )
-        findings.report(f"{name}: simultaneous A", one, paper[0])
-        findings.report(f"{name}: two-step A", two, paper[1])
-        gain = abs(two + 10) / abs(one + 10)
-        findings.check(
-            f"{name}: two-step error over simultaneous error",
-            gain,
-            gain > 3,
-            "above 3",
-            abs(paper[1] + 10) / abs(paper[0] + 10),
-        )
-        findings.within(f"{name}: robust A", robust, -10, 0.01)
-        figure.colorbar(axes.pcolormesh(frequencies, delays, surface.log_ratio), label="ln ratio")
-        axes.set(title=name, xlabel="Frequency (Hz)", ylabel="Time difference (s)")
-findings.figure("Fig/surfaces.png", "The two test surfaces.")
-findings.save()
+    def collect(axes, keys, blocks=blocks, header=header):
+        header |= keys
+        return SimpleNamespace(write=blocks.append)
+
+    results = [Estimate({"traces": 11}, surface=s, is_published=name == "paper") for s in surfaces]
+    write_surfaces(collect, results, len(delays), [])
+    write_rsf(f"{name}.rsf", blocks, [(0, 10, "Frequency", "Hz")], **header)
