@@ -86,6 +86,16 @@ def test_cleaning_takes_out_all_that_was_installed(tmp_path):
     assert contents(root) == before
 
 
+@pytest.mark.parametrize("words", ["q=50", "q=50 inv=y", "q=q.rsf vnmo=2000 inv=y"])
+def test_sfqfilter_passes_sfdottest(installed, words):
+    axes = [(0, 0.004, "Time", "s"), (0, 50, "Offset", "m")]
+    write_rsf("in.rsf", np.zeros((20, 300)), axes)
+    write_rsf("q.rsf", np.linspace(30, 120, 300), axes[:1])
+    done = shell(f"timeout 300 sfdottest sfqfilter {words} mod=in.rsf dat=in.rsf", **installed)
+    forward, adjoint = map(float, re.findall(r"\*[dm]=(\S+)", done.stderr))
+    assert forward == pytest.approx(adjoint, rel=2e-5)  # six digits are printed
+
+
 def test_sfdoc_knows_every_program(installed):
     shell("mkdir spec; sfdoc -s spec", **installed)
     assert {f"{each.manual.name}.spec" for each in all_programs()} <= set(os.listdir("spec"))

@@ -3,7 +3,7 @@ import pytest
 from scipy.stats import levy_stable
 
 from anelastic import DataWarning, Gather, InputError, q_filter
-from support import ricker
+from support import layered_gather, ricker, trace_ray
 
 DT = 0.002
 
@@ -93,20 +93,87 @@ def test_the_inverse_is_exact_away_from_the_ends(mode, law):
     assert misfit(restored, truth) < 1e-3
 
 
-def test_a_record_cut_in_mid_signal_is_restored():
+@pytest.mark.parametrize(
+    "widths",
+    [1, pytest.param(0, marks=pytest.mark.xfail(strict=True, reason="1.2% with the cut samples"))],
+)
+def test_a_record_cut_in_mid_signal_is_restored(widths):
+    """A pulse is t/Q wide, so within that of a cut a sample has left part of itself outside."""
     truth = section(900)
     lossy = q_filter(truth, 70, dt=DT)[:, 200:750]
     restored = q_filter(lossy, 70, dt=DT, start=0.4, inv=True, gain=60)
-    assert misfit(restored, truth[:, 200:750]) < 0.02
+    kept = slice(round(widths * 200 / 70), 550 - round(widths * 750 / 70))
+    assert misfit(restored[:, kept], truth[:, 200:750][:, kept]) < 0.01
 
 
-@pytest.mark.parametrize("gain", [0, 6, 20, 60])
+@pytest.mark.parametrize("gain", [0, 1, 6, 20, 60])
 def test_no_input_is_amplified_beyond_the_limit(gain):
     operator = q_filter(np.eye(500), 30, dt=DT, start=0.2, inv=True, gain=gain)
     white_noise, worst = np.linalg.norm(operator, axis=0).max(), np.linalg.norm(operator, 2)
     assert 20 * np.log10(white_noise) < gain + 0.01
-    # Undoing dispersion stretches time, which alone adds a few percent of energy.
-    assert 20 * np.log10(worst) == pytest.approx(gain, abs=0.5)
+    # Undoing dispersion stretches time by (f/fref)^γ/(1 − γ), and energy with it: 0.14 dB at most.
+    gamma = np.arctan(1 / 30) / np.pi
+    assert 20 * np.log10(worst) < gain + 10 * np.log10(8**gamma / (1 - gamma))
+
+
+@pytest.mark.parametrize("gain", [6, 20, 60])
+def test_the_gain_reaches_its_limit(gain):
+    """At 2 s the gain changes slowly enough with time for a long tone to feel its peak."""
+    operator = q_filter(np.eye(500), 70, dt=DT, start=2, inv=True, gain=gain)
+    assert 20 * np.log10(np.linalg.norm(operator, 2)) == pytest.approx(gain, abs=0.3)
+
+
+@pytest.mark.parametrize("inv", [False, True])
+@pytest.mark.parametrize("q", [40, [[30], [90]]])
+def test_the_adjoint_passes_the_dot_test(inv, q):
+    model, data = np.random.default_rng(0).standard_normal((2, 2, 300))
+    ours = q_filter(model, q, dt=DT, start=0.1, inv=inv)
+    theirs = q_filter(data, q, dt=DT, start=0.1, inv=inv, adj=True)
+    rounding = 1e-6 * np.linalg.norm(ours) * np.linalg.norm(data)
+    assert np.sum(ours * data) == pytest.approx(np.sum(model * theirs), abs=rounding)
+
+
+THICK, VELOCITY, Q = np.array([[400, 400, 500], [1600, 2600, 3200], [25, 150, 60]])
+BASES = np.cumsum(2 * THICK / VELOCITY)
+LAYERS = {"t1": np.r_[0, BASES[:-1]], "t2": BASES, "q": Q}
+
+
+def nmo_velocity(times):
+    return np.sqrt(
+        np.interp(times, np.r_[0, BASES], np.r_[0, np.cumsum(2 * THICK * VELOCITY)]) / times
+    )
+
+
+@pytest.mark.parametrize("count", [1, 2, 3])
+def test_the_loss_at_an_offset_is_that_along_snells_ray(count):
+    """A hyperbola leaves out the fourth power of the sine, times a contrast of under a half."""
+    offsets, times = THICK[:count].sum() * np.array([0, 0.75, -1.5]), DT * np.arange(1e-6, 800)
+    legs = np.array([trace_ray(THICK[:count], VELOCITY[:count], each) for each in offsets])
+    spikes = np.eye(800)[np.rint(legs.sum(axis=1) / DT).astype(int)]
+    settings = {"dt": DT, "law": "none", "vnmo": nmo_velocity(times), "offsets": offsets}
+    spectra = np.abs(np.fft.rfft(q_filter(spikes, LAYERS, **settings), 1000))
+    tstar = np.log(spectra[:, 40] / spectra[:, 100]) / (np.pi * 30)
+    sines = offsets / (nmo_velocity(BASES[count - 1]) * legs.sum(axis=1))
+    assert (np.abs(tstar / (legs @ (1 / Q[:count])) - 1) < 1e-3 + sines**4 / 2).all()
+
+
+def test_a_gather_is_compensated_along_its_rays():
+    offsets = np.array([0, 300, 600.0])  # the first reflection is critical at 625 m
+    lossy, truth = (layered_gather(THICK, VELOCITY, q, offsets, peak=20) for q in (Q, np.inf * Q))
+    settings = {"inv": True, "gain": 60, "fref": 20, "law": "aki"}
+    vnmo = nmo_velocity(DT * np.arange(1e-6, 800))
+    along, vertical = (
+        list(map(misfit, q_filter(lossy, LAYERS, vnmo=each, **settings).traces, truth.traces))
+        for each in (vnmo, None)
+    )
+    # Even at zero offset something is left, since a wavelet straddles each jump in Q.
+    assert max(along) < 2 * vertical[0] < vertical[-1] / 2
+
+
+def test_constant_q_needs_no_path():
+    traces, offsets = section(300, traces=3), [0, 400, 3000]
+    along = q_filter(traces, 50, dt=DT, vnmo=np.linspace(1500, 4000, 300), offsets=offsets)
+    assert misfit(along, q_filter(traces, 50, dt=DT)) < 1e-3
 
 
 def test_each_mode_changes_only_its_part():
@@ -157,6 +224,10 @@ def test_a_trace_with_a_nan_is_zeroed_and_spoils_no_other():
         (np.full(99, 50), {}, "99 samples"),
         (np.full((3, 100), 50), {}, "3 places"),
         (50, {"tstart": 150}, "not ms"),
+        (50, {"vnmo": 2000}, "needs offsets="),
+        (50, {"vnmo": 0, "offsets": [0, 1]}, "above 0"),
+        (50, {"vnmo": 2, "offsets": [0, 1000]}, "one length unit"),
+        (50, {"vnmo": 2000, "offsets": [0, 1, 2]}, "describes 3 traces"),
         (50, {"start": 1e6}, "the limit"),
         ({"t1": [500], "t2": [900], "q": [50]}, {}, "not ms"),
         ({"t1": [0], "t2": [1], "invq": [np.nan]}, {}, "no estimate"),

@@ -71,6 +71,37 @@ def test_a_coarse_volume_and_a_horizon_are_streamed_beside_the_traces():
         assert out[index, 1] == layered((0, 1, q[index]), tstart=bed[index])
 
 
+def test_offsets_come_from_the_axis_or_from_the_headers_of_ragged_gathers():
+    q, vnmo = np.where(TIMES < 0.2, [[20], [40]], 100), [[1800], [2200]] + 500 * TIMES
+    traces, offsets = np.tile(TRACE, (2, 3, 1)), [100, 500, 900]
+    truth = q_filter(traces, q, dt=DT, vnmo=vnmo, offsets=offsets).reshape(6, -1)
+    write_rsf("in.rsf", traces, [TIME, (50, 200, "Half-offset")])
+    write_rsf("q.rsf", q.astype(float), [TIME])
+    write_rsf("v.rsf", vnmo, [TIME])
+    command = "sfqfilter < in.rsf q=q.rsf vnmo=v.rsf"
+    assert result(command).reshape(6, -1) == pytest.approx(truth, abs=1e-4)
+    headers = np.zeros((5, len(KEYS)), int)
+    headers[:, KEYS.index("cdp")], headers[:, KEYS.index("offset")] = (
+        [7, 7, 8, 8, 8],
+        [500, 900, *offsets],
+    )
+    write_rsf("tfile.rsf", headers)
+    write_rsf("in.rsf", np.tile(TRACE, (5, 1)), [TIME])
+    assert result(f"{command} tfile=tfile.rsf") == pytest.approx(truth[1:], abs=1e-4)
+    write_rsf("q.rsf", np.full((3, 250), 50.0), [TIME])
+    assert "has 2 runs" in refusal(f"{command} tfile=tfile.rsf")
+
+
+def test_the_volume_of_sfqpost_is_taken_as_it_is():
+    white = np.random.default_rng(0).standard_normal((150, 400))
+    truth = np.array([np.convolve(each, ricker(TIMES[:41] - 0.08, 30), "same") for each in white])
+    write_rsf("in.rsf", q_filter(truth, 70, dt=DT), [TIME, (1000, 1, "CDP")])
+    shell("sfqpost < in.rsf rect2=50 volume=invq.rsf workers=1 > q.rsf")
+    done = shell("sfqfilter < in.rsf q=invq.rsf inv=y gain=60 > out.rsf")
+    lossy, restored = (read_rsf(name)[0] - truth for name in ("in.rsf", "out.rsf"))
+    assert restored.std() < lossy.std() / 5 and not done.stderr
+
+
 def test_interval_and_average_q():
     write_rsf("q.rsf", np.where(TIMES < 0.402, 100.0, 25.0), [TIME])
     average = result("sfqconvert < q.rsf to=average")
@@ -92,9 +123,9 @@ def test_depth_to_time_keeps_the_loss_of_a_thin_layer(unit):
 
 
 def test_time_to_depth_with_a_velocity_a_trace():
-    write_rsf("q.rsf", np.tile(np.where(TIMES < 0.502, 100.0, 25.0), (2, 1)), [TIME])
+    write_rsf("q.rsf", np.tile(np.where(TIMES < 0.502, 0.01, 0.04), (2, 1)), [TIME])
     write_rsf("v.rsf", np.outer([2000.0, 4000.0], np.ones(250)), [TIME])
-    q = result("sfqconvert < q.rsf to=depth velocity=v.rsf dz=10")
+    q = result("sfqconvert < q.rsf to=depth form=q velocity=v.rsf dz=10")
     assert q.shape == (2, 201) and (q > 50).sum(axis=1).tolist() == [51, 101]
 
 
@@ -105,6 +136,8 @@ def test_time_to_depth_with_a_velocity_a_trace():
         ("sfqfilter < in.rsf q=depth.rsf", "sfqconvert to=time"),
         ("sfqfilter < in.rsf q=in.rsf", "Q must be at least 1"),
         ("sfqfilter < in.rsf q=ms.rsf", 'unit1="ms"'),
+        ("sfqfilter < in.rsf q=50 mod=phase", "did you mean mode="),
+        ("sfqfilter < in.rsf q=50 vnmo=depth.rsf", "NMO velocities in time"),
         ("sfqconvert < depth.rsf to=time velocity=2.5", "one length unit"),
         ("sfqconvert < depth.rsf to=time velocity=2500 dt=1e-9", "above the limit"),
     ],

@@ -63,6 +63,15 @@ def test_vintages_are_matched_by_cdp_and_their_errors_add():
     assert read_rsf("out.rsf")[1].text("supergather") == "5"
 
 
+def test_only_the_systematic_errors_of_two_vintages_cancel():
+    write_table("q.rsf", {"invq": [0.03, 0.01], "invq_err": 0.005, "invq_random": 0.003})
+    out = mapped("sfqdiff < q.rsf base=q.rsf correlation=0.5")
+    assert list(out) == ["dinvq", "dinvq_err", "flag", "dinvq_random", "dinvq_systematic"]
+    assert out["dinvq_random"] == pytest.approx(0.003 * 2**0.5)
+    assert out["dinvq_systematic"] == pytest.approx(0.004)
+    assert out["dinvq_err"] == pytest.approx(np.sqrt(34e-6))
+
+
 def test_a_change_is_mapped_with_errors_that_hold():
     generator, change = np.random.default_rng(0), -0.01 * np.sin(np.arange(5000) / 30) ** 2
     geology = generator.uniform(0.01, 0.05, 5000)

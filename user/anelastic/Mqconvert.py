@@ -1,12 +1,13 @@
 """Convert Q between interval and average, or between depth and time.
 
-The input is a function or a volume of Q or of 1/Q, and the output holds the same of the two.
+The input is a function or a volume of Q or of 1/Q, and the output holds the same, or form=.
 Average Q is t/∫dt/Q from time zero; to=average and to=interval work in time. to=time and to=depth
 take interval Q and velocity=, and average 1/Q over each new sample, so that thin layers keep
 their loss.
 
 Example:
     sfqconvert < qdepth.rsf to=time velocity=vp.rsf dt=0.004 | sfqconvert to=average > qavg.rsf
+    sfqconvert < invq.rsf to=depth form=q velocity=vp.rsf nz=300 dz=10 > qdepth.rsf
 """
 
 from anelastic.cli import conversions
@@ -27,7 +28,8 @@ def main(run: Run, options: conversions.ConvertOptions) -> None:
         new, convert = conversions.intervals(field, axis)
     else:
         new, convert = conversions.resampled(run, field, axis, options)
-    write_volume(run, [new, *field.axes], convert, "1/Q" if values.is_inverse else "Q", axis.n)
+    is_inverse = options.form == "invq" if options.form else values.is_inverse
+    write_volume(run, [new, *field.axes], convert, "1/Q" if is_inverse else "Q", axis.n)
 
 
 if __name__ == "__main__":

@@ -15,8 +15,9 @@ from itertools import zip_longest
 from anelastic.cli import maps
 from anelastic.cli.program import program
 from anelastic.cli.run import Run
-from anelastic.estimate.maps.difference import difference, matching_rows
+from anelastic.formats.map_tables import check_same_rows, supergather_of
 from anelastic.formats.table import load_table
+from anelastic.methods.maps.difference import difference, matching_rows
 from anelastic.options import InputPath, Options, option, required
 
 
@@ -28,7 +29,8 @@ class Parameters(Options):
     )
     correlation: float = option(
         0.0,
-        "between the two errors, as where both hold the same interference",
+        "correlation of the two vintages' errors, or of their systematic parts where the tables "
+        "have them, as where both hold the same interference",
         at_least=0,
         at_most=1,
     )
@@ -39,9 +41,9 @@ def main(run: Run, par: Parameters) -> None:
     files = run.stdin, run.open(par.base)
     monitor, base = map(load_table, files)
     if not (matched := matching_rows(monitor, base)):
-        maps.check_same_rows(*files)
+        check_same_rows(*files)
     change = difference(monitor, matched or base, par.columns, par.correlation)
-    sizes = zip_longest(*map(maps.supergather_of, files), fillvalue=1)
+    sizes = zip_longest(*map(supergather_of, files), fillvalue=1)
     keys = {"supergather": ",".join(str(max(pair)) for pair in sizes)}
     if smoothed := files[1].header.text("smoothed"):
         keys["smoothed"] = smoothed

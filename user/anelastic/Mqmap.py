@@ -1,8 +1,9 @@
 """Smooth a table of estimates into a map, or turn it into a volume in time.
 
-Each estimate becomes an error-weighted mean of its neighbours, with an error that includes what
-the smoothing smears. Rows with a flag other than 1 and 2 are filled in, and get flag 16384. The
-table and the volumes of Q and 1/Q can all be given to sfqfilter.
+Each estimate becomes an error-weighted mean of its neighbours. Its error includes what the
+smoothing smears, and the part of the rows' errors that neighbours share. Rows with a flag other
+than 1 and 2 are filled in, and get flag 16384. The table and the volumes of Q and 1/Q can all be
+given to sfqfilter.
 
 Example:
     sfqmap < q.rsf plot=map.png > map.rsf
@@ -18,8 +19,9 @@ from anelastic.cli.gathers import check_index
 from anelastic.cli.program import program
 from anelastic.cli.run import Run
 from anelastic.errors import warn
-from anelastic.estimate.maps.table import MapOptions, smooth_table
+from anelastic.formats.map_tables import layers_and_grid, supergather_of
 from anelastic.formats.table import load_table
+from anelastic.methods.maps.table import MapOptions, smooth_table
 from anelastic.options import Options, OutputPath, option
 from anelastic.plot import check_figure_name
 
@@ -38,9 +40,11 @@ def main(run: Run, par: Parameters, options: MapOptions, volume: maps.VolumeOpti
     table, axes = load_table(run.stdin), run.stdin.axes[1:]
     if run.stdin.header.text("smoothed"):
         warn("the input is already smoothed, so the new errors do not hold; give the raw table")
-    count, grid = maps.layers_and_grid(table, axes)
+    count, grid = layers_and_grid(table, axes)
     check_index("show", par.show, count)
-    layers = smooth_table(table, count, grid, maps.supergather_of(run.stdin), options)
+    if volume.to != "table":
+        volume.end_of(table)
+    layers = smooth_table(table, count, grid, supergather_of(run.stdin), options)
     smoothed = {
         name: np.stack([layer.columns[name] for layer in layers], axis=1).ravel()
         for name in layers[0].columns

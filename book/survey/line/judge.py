@@ -11,9 +11,9 @@ times, x = (axis.values for axis in header.axes)
 invq, error, stack, compensated, lossless = (
     read_rsf(f"{name}.rsf")[0] for name in ("invq", "error", "stack", "compensated", "lossless")
 )
-raw, smooth = (
+raw, smooth, bare = (
     {name: column.reshape(len(x), -1) for name, column in read_table(path).items()}
-    for path in ("q.rsf", "map.rsf")
+    for path in ("q.rsf", "map.rsf", "bare-map.rsf")
 )
 true = truth[:, np.searchsorted(times, [0.7, 1.0, 1.35])]
 is_live, is_body = stack.any(axis=1), true[:, 1] > 0.95 * true.max()
@@ -31,6 +31,7 @@ def deep_pulse(section):
 findings = Findings(
     "A buried low-Q body on a line",
     "200 noisy ray-theory gathers, six of them dead, over a lens of Q 25 in a layer of Q 100. "
+    "Four strong reflections lie among 36 that are a fifth as strong and change along the line. "
     "sfqpsqi measures three intervals, sfqmap smooths them, and sfqfilter compensates the stack.",
 )
 findings.within(
@@ -41,8 +42,17 @@ before, after = rms(raw["invq"] - true), rms(smooth["invq"] - true)
 findings.report("rms miss in 1/Q, gather by gather", before)
 findings.check("rms miss in 1/Q, smoothed", after, after < before / 2, "under half of that")
 scores = np.abs(smooth["invq"] - true) / smooth["invq_err"]
-findings.report("share within ±1σ", np.mean(scores < 1))
+held = np.mean(scores < 1)
+findings.check("share within ±1σ", held, 0.58 <= held <= 0.8, "0.58 to 0.80")
 findings.check("share within ±2σ", np.mean(scores < 2), np.mean(scores < 2) > 0.85, "above 0.85")
+held = np.mean(np.abs(bare["invq"] - true) < bare["invq_err"])
+findings.check(
+    "share within ±1σ without the weak reflections",
+    held,
+    0.58 <= held <= 0.8,
+    "0.58 to 0.80",
+    known="the errors allow for interference that all gathers share, and this earth has none",
+)
 is_filled = smooth["flag"][~is_live].astype(int) & Flag.ASSUMED > 0
 findings.check("dead gathers filled", is_filled.all(axis=1).sum(), is_filled.all(), "6")
 before, after = (

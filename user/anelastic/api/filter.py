@@ -1,6 +1,7 @@
 """Q filtering from Python."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Callable, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from typing import Any
@@ -9,10 +10,11 @@ import numpy as np
 
 from anelastic.api.inputs import is_file
 from anelastic.errors import InputError
+from anelastic.filtering.paths import Paths
 from anelastic.filtering.qfilter import QFilter
 from anelastic.filtering.response import FilterOptions
-from anelastic.formats import qsource
-from anelastic.formats.gathers import time_axis
+from anelastic.formats import qpaths, qsource
+from anelastic.formats.gathers import is_shared, time_axis
 from anelastic.formats.qfield import QField, QValues, Rows, sampled_field
 from anelastic.formats.qtable import TableOptions, table_field
 from anelastic.formats.rsf import RsfReader
@@ -32,6 +34,8 @@ def q_filter(
     dt: float | None = None,
     start: float = 0.0,
     tstart: Any = 0.0,
+    vnmo: Any = None,
+    offsets: Any = None,
     **options: Any,
 ) -> Any:
     """Apply the loss and dispersion of Q to traces or, with inv=True, compensate for them.
@@ -39,11 +43,15 @@ def q_filter(
     `data` is a `Gather`, an RSF file, or an array with time last, with `dt` and `start` in seconds.
     `q` is a number, a file as for `sfqfilter`, a table as from `read_table`, or an array of Q on
     the data's time axis, with one row, one a trace or one a gather. `tstart` is a number, an array
-    or a file. Keywords are inv, gain, fref, mode, law, background and oneway, as for `sfqfilter`.
+    or a file. With `vnmo`, the NMO velocity as a number, a file or an array like that of Q, the loss
+    follows each offset's path; an array of traces then needs `offsets`, for one gather or for all.
+    Keywords are inv, adj, gain, fref, mode, law, background and oneway, as for `sfqfilter`.
     The result is a `Gather` for a `Gather`, else a float32 array of the data's shape.
     """
     if isinstance(data, Gather):
-        traces = q_filter(data.traces, q, dt=data.dt, start=data.start, tstart=tstart, **options)
+        offsets = data.positions if offsets is None else offsets
+        options |= {"tstart": tstart, "vnmo": vnmo, "offsets": offsets}
+        traces = q_filter(data.traces, q, dt=data.dt, start=data.start, **options)
         return replace(data, traces=traces)
     settings = _Keywords.from_keywords(options)
     with ExitStack() as files:
@@ -64,9 +72,16 @@ def q_filter(
         horizon = _as_horizon(tstart, opener, axes)
         traces = samples.reshape(-1, time.n)
         result = np.empty(traces.shape, np.float32)
-        for block in qsource.blocks_of(len(traces), apply.traces_a_block, field, places, horizon):
-            which, profiles, times = block
-            apply(traces[which], profiles, times, result[which])
+        paths, size = None, apply.traces_a_block
+        if vnmo is not None:
+            if offsets is None and is_file(data):
+                offsets = qpaths.open_offsets(reader, None, None, None)(
+                    np.arange(reader.header.axis(2).n)
+                )
+            paths = _as_paths(vnmo, offsets, time, opener, axes)
+        blocks = qsource.blocks_of(len(traces), size, field, places, horizon, paths)
+        for which, profiles, times, rays in blocks:
+            apply(traces[which], profiles, times, rays, result[which])
     apply.report()
     return result.reshape(samples.shape)
 
@@ -101,3 +116,20 @@ def _as_horizon(tstart: Any, opener: qsource.Opener, axes: tuple[Axis, ...]) -> 
         return qsource.open_horizon(str(tstart), opener, axes)
     times = np.asarray(tstart, float)
     return qsource.horizon_of("tstart", _axes_of(times.shape), times.ravel().__getitem__, axes)
+
+
+def _as_paths(
+    vnmo: Any, offsets: Any, time: Axis, opener: qsource.Opener, axes: tuple[Axis, ...]
+) -> Callable[[Array], Paths]:
+    if offsets is None:
+        raise InputError("vnmo= on an array of traces needs offsets=")
+    axes = axes or (Axis(1),)
+    is_shared("offsets", np.size(offsets), axes[0].n, math.prod(axis.n for axis in axes[1:]))
+    distances = qpaths.repeated(np.ravel(offsets))
+    if is_file(vnmo) or np.ndim(vnmo) == 0:
+        return qpaths.open_paths(str(vnmo), opener, distances, axes)
+    if (count := np.shape(vnmo)[-1]) not in (1, time.n):
+        raise InputError(f"vnmo has {count} samples along its last axis, but the traces {time.n}")
+    rows = np.reshape(vnmo, (-1, count))
+    places = qsource.match_places("vnmo", _axes_of(np.shape(vnmo)[:-1]), axes)
+    return qpaths.paths_of(replace(time, n=count), lambda at: rows[places(at)], distances)

@@ -26,6 +26,8 @@ MADAGASCAR_KEYS = frozenset(
         "verb",
     }
 )
+# sfdottest and sfconjgrad hand their own keys on to the operator, and end with adj=0 or adj=1.
+_SOLVER_KEYS = frozenset({"mod", "dat", "niter", "mod0", "mwt", "known"})
 MAX_LIST_LENGTH = 10**6
 _YES, _NO = ("y", "yes", "1", "true"), ("n", "no", "0", "false")
 
@@ -53,7 +55,7 @@ def parse_arguments(words: Sequence[str], parameters: Sequence[Parameter]) -> Ar
             texts |= read_par(par_files[-1], declared)
         elif key in declared or key in MADAGASCAR_KEYS:
             texts[key] = unquote(value)
-        else:
+        elif not (key in _SOLVER_KEYS and words[-1] in ("adj=0", "adj=1")):
             raise unknown_parameter(key, declared)
     values = {
         declared[key].attribute: convert(declared[key], text)

@@ -27,6 +27,9 @@ _LATEST = 100.0  # s
 @dataclass(frozen=True, kw_only=True)
 class ConvertOptions(Options):
     to: Literal["average", "interval", "time", "depth"] = required("what to make")
+    form: Literal["q", "invq"] | None = option(
+        None, "whether to write Q or 1/Q; default: the one that the input holds"
+    )
     velocity: InputPath | None = option(
         None, "interval velocity: a number, or a function or volume in depth or time", "length/s"
     )

@@ -1,10 +1,8 @@
-"""What sfqmap and sfqdiff need of files: where the rows of a table lie, and its volume."""
+"""What sfqmap and sfqdiff write besides a table: a volume in time, and a count of flags."""
 
-import math
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import takewhile
 from typing import Literal
 
 import numpy as np
@@ -13,16 +11,11 @@ from anelastic.cli.gathers import FlagCount
 from anelastic.cli.qvolume import cell_edges, regular_axis, write_volume
 from anelastic.cli.run import Run
 from anelastic.errors import InputError
-from anelastic.estimate.maps.columns import Table
-from anelastic.estimate.maps.grid import Grid, located_grid, regular_grid
-from anelastic.formats.qsource import match_places
-from anelastic.formats.qtable import TableOptions, interval_times, split_intervals, table_field
-from anelastic.formats.rsf import RsfReader
+from anelastic.formats.qtable import TableOptions, interval_times, table_field
 from anelastic.formats.rsf_header import Axis
 from anelastic.gather import Array
+from anelastic.methods.maps.columns import Table
 from anelastic.options import option
-
-_WITHIN_A_PLACE = ("Azimuth", "Range", "Sector", "Interval")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,13 +23,19 @@ class VolumeOptions(TableOptions):
     to: Literal["table", "q", "invq", "error"] = option(
         "table", "what to write: the table, or a volume in time of Q, 1/Q or the error of 1/Q"
     )
-    nt: int | None = option(None, "a volume's samples; default: to the last interval", at_least=1)
-    dt: float = option(0.004, "their interval", "s", above=0, at_most=0.25)
+    nt: int | None = option(
+        None, "time samples of a volume; default: to the last interval", at_least=1
+    )
+    dt: float = option(0.004, "sample interval of a volume", "s", above=0, at_most=0.25)
 
-    def write(self, run: Run, table: Table, axes: Sequence[Axis]) -> None:
+    def end_of(self, table: Table) -> float:
+        """The last interval's bottom, s. A table that cannot become a volume is refused."""
         if "invq" not in table:
             raise InputError(f"to={self.to} needs the column invq")
-        end = np.nanmax(interval_times(table, "the input", self.oneway)[1], initial=0)
+        return float(np.nanmax(interval_times(table, "the input", self.oneway)[1], initial=0))
+
+    def write(self, run: Run, table: Table, axes: Sequence[Axis]) -> None:
+        end = self.end_of(table)
         options: TableOptions = self
         if self.to == "error":
             # A background is given, not measured; the largest Q there is stands for no error.
@@ -47,34 +46,6 @@ class VolumeOptions(TableOptions):
         label = {"q": "Q", "invq": "1/Q", "error": "Error of 1/Q"}[self.to]
         edges = cell_edges(time)
         write_volume(run, [time, *field.axes], lambda at: field.at(at).means(edges), label)
-
-
-def layers_and_grid(table: Table, axes: Sequence[Axis]) -> tuple[int, Grid]:
-    """The rows that each place has, such as intervals or sectors, and the places."""
-    inner = list(takewhile(lambda axis: axis.label in _WITHIN_A_PLACE, axes))
-    if inner:
-        count, places = math.prod(axis.n for axis in inner), axes[len(inner) :]
-    else:
-        count, places = split_intervals(table, axes)
-    located = located_grid({name: values[::count] for name, values in table.items()})
-    if located and len(places) == 1:
-        return count, located
-    named = [(axis.label or "Gather", axis.values) for axis in places or [Axis(1)]]
-    return count, regular_grid(named)
-
-
-def supergather_of(reader: RsfReader) -> list[int]:
-    sizes = reader.header.text("supergather", "1").split(",")
-    if not all(size.isdecimal() and 0 < int(size) < 1000 for size in sizes):
-        raise InputError(f"{reader.source}: supergather={','.join(sizes)} is not a list of sizes")
-    return [int(size) for size in sizes]
-
-
-def check_same_rows(ours: RsfReader, theirs: RsfReader) -> None:
-    counts = [each.size // each.axes[0].n for each in (ours, theirs)]
-    if counts[0] != counts[1]:
-        raise InputError(f"{theirs.source} has {counts[1]} rows, but the input has {counts[0]}")
-    match_places(theirs.source, theirs.axes[1:], ours.axes[1:])
 
 
 def report_flags(run: Run, flags: Array) -> None:

@@ -21,7 +21,7 @@ def end_predictors(response: Response, invq: Array, count: int) -> tuple[Array, 
     in noise. `invq` is as `filter_matrix` takes it.
     """
     options = response.options
-    if options.mode == "phase":
+    if options.mode == "phase" or options.gain == 0:
         return np.zeros((1, 1)), np.zeros((1, 1))
     widths = np.maximum(np.cumsum(invq)[[-count, -1]], _LEAST_WIDTH)
     # Neighbouring traces then share their matrices.
@@ -30,13 +30,26 @@ def end_predictors(response: Response, invq: Array, count: int) -> tuple[Array, 
     return first[::-1, ::-1], last
 
 
+def extend_ends(padded: Array, before: Array, after: Array, count: int) -> None:
+    """Carry a record of `count` samples on into its padding, which wraps around."""
+    padded[..., -before.shape[1] :] = padded[..., : len(before)] @ before
+    padded[..., count : count + after.shape[1]] = padded[..., count - len(after) : count] @ after
+
+
+def fold_ends(padded: Array, before: Array, after: Array, count: int) -> None:
+    """The adjoint of `extend_ends`."""
+    padded[..., : len(before)] += padded[..., -before.shape[1] :] @ before.T
+    padded[..., count - len(after) : count] += padded[..., count:][..., : after.shape[1]] @ after.T
+
+
 @lru_cache(maxsize=32)
 def _predictor(width: float, count: int, gain: float) -> Array:
     """`width` is t/Q in samples."""
     ahead = min(32 + int(8 * width), _MOST_SAMPLES)
     behind = min(ahead, count)
     signal = np.exp(-2 * np.pi * width * np.fft.rfftfreq(16 * ahead))
-    covariance = np.fft.irfft(signal + _NOISE * 10 ** (-gain / 10))
+    # The record itself takes a gain of 1, so only the rest is there for the prediction.
+    covariance = np.fft.irfft(signal + _NOISE / np.expm1(gain * np.log(10) / 10))
     index = np.arange(behind + ahead)
     matrix = covariance[np.abs(index[:behind, None] - index)]
     fade = np.cos(np.pi / 2 * np.clip(np.linspace(-1, 1, ahead), 0, 1)) ** 2

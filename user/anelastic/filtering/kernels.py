@@ -22,38 +22,45 @@ _limited_gain = _compiled(limited_gain)
 
 
 @_compiled
-def _advance(state: Array, step: Array, k: int) -> tuple[Any, Any, Any]:
+def _advance(state: Array, step: Array, jacobian: Array, knee: Any, k: int) -> tuple[Any, Any]:
+    """The response one sample later: that of the loss or, given a `knee`, that of the inverse."""
     cosine = state[k] * step[k] - state[_SINE + k] * step[_SINE + k]
     sine = state[k] * step[_SINE + k] + state[_SINE + k] * step[k]
     size = max(state[_SIZE + k] * step[_SIZE + k], _LEAST)
     state[k], state[_SINE + k], state[_SIZE + k] = cosine, sine, size
-    return cosine, sine, size
+    if knee is None:
+        return size * cosine, size * sine
+    gain = _limited_gain(size * jacobian[_SIZE + k], knee)
+    return (
+        gain * (cosine * jacobian[k] + sine * jacobian[_SINE + k]),
+        gain * (sine * jacobian[k] - cosine * jacobian[_SINE + k]),
+    )
 
 
 @_compiled
-def attenuate(traces: Array, levels: Array, steps: Array, spectra: Array) -> None:
-    """Add each sample's pulse to its trace's spectrum."""
+def to_spectra(
+    traces: Array, levels: Array, steps: Array, jacobians: Array, knee: Any, spectra: Array
+) -> None:
+    """Add each sample's response to its trace's spectrum."""
     lead = levels.shape[1] - traces.shape[1]
     for group, i in np.ndindex(spectra.shape[:2]):
         state, spectrum = np.ones(3 * WIDTH, steps.dtype), np.zeros(2 * WIDTH, steps.dtype)
         state[_SINE:_SIZE] = 0
         for j in range(levels.shape[1]):
-            step, sample = (
-                steps[group, levels[i, j]],
-                traces[i, j - lead] if j >= lead else np.float32(0),
-            )
+            step, jacobian = steps[group, levels[i, j]], jacobians[group, levels[i, j]]
+            sample = traces[i, j - lead] if j >= lead else np.float32(0)
             for k in range(WIDTH):
-                cosine, sine, size = _advance(state, step, k)
-                spectrum[k] += sample * size * cosine
-                spectrum[_SINE + k] += sample * size * sine
+                real, imaginary = _advance(state, step, jacobian, knee, k)
+                spectrum[k] += sample * real
+                spectrum[_SINE + k] += sample * imaginary
         spectra[group, i] = spectrum
 
 
 @_compiled
-def compensate(
-    spectra: Array, levels: Array, steps: Array, jacobians: Array, knee: float, traces: Array
+def to_samples(
+    spectra: Array, levels: Array, steps: Array, jacobians: Array, knee: Any, traces: Array
 ) -> None:
-    """Add to each sample the sum of its trace's spectrum under the inverse response."""
+    """The adjoint of `to_spectra`: add to each sample the spectrum's product with its response."""
     lead = levels.shape[1] - traces.shape[1]
     for group, i in np.ndindex(spectra.shape[:2]):
         state, spectrum = np.ones(3 * WIDTH, steps.dtype), spectra[group, i]
@@ -62,10 +69,7 @@ def compensate(
             step, jacobian = steps[group, levels[i, j]], jacobians[group, levels[i, j]]
             total = np.float32(0)
             for k in range(WIDTH):
-                cosine, sine, size = _advance(state, step, k)
-                along = spectrum[k] * cosine + spectrum[_SINE + k] * sine
-                across = spectrum[_SINE + k] * cosine - spectrum[k] * sine
-                gain = _limited_gain(size * jacobian[_SIZE + k], knee)
-                total += gain * (along * jacobian[k] - across * jacobian[_SINE + k])
+                real, imaginary = _advance(state, step, jacobian, knee, k)
+                total += spectrum[k] * real + spectrum[_SINE + k] * imaginary
             if j >= lead:
                 traces[i, j - lead] += total

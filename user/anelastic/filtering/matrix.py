@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from anelastic.filtering.ends import end_predictors
+from anelastic.filtering.ends import end_predictors, fold_ends
 from anelastic.filtering.response import Response, knee_of, limited_gain
 from anelastic.gather import Array
 from anelastic.spectra.fourier import phasor
@@ -24,7 +24,7 @@ def filter_matrix(response: Response, invq: Array, count: int) -> Array:
             amplitude = np.exp(np.maximum(exponent.real, -40), dtype=np.float32)
             spectra = amplitude * _delay(response, rows, exponent)
             matrix[rows] = np.fft.irfft(spectra)[:, :count]
-        return matrix
+        return matrix.T if options.adj else matrix
     before, after = end_predictors(response, invq, count)
     for rows, exponent, local in _exponents(response, invq, lead):
         values, which = np.unique(local, return_inverse=True)
@@ -35,10 +35,9 @@ def filter_matrix(response: Response, invq: Array, count: int) -> Array:
         spectra *= response.taper
         spectra += (1 - response.taper) * phasor(-np.outer(rows, response.cycles))
         kernels = np.fft.irfft(spectra)
-        kernels[:, : len(before)] += kernels[:, -before.shape[1] :] @ before.T
-        kernels[:, count - len(after) : count] += kernels[:, count:][:, : after.shape[1]] @ after.T
+        fold_ends(kernels, before, after, count)
         matrix[rows] = kernels[:, :count]
-    return matrix.T
+    return matrix if options.adj else matrix.T
 
 
 def _exponents(response: Response, invq: Array, lead: int) -> Iterator[tuple[Array, Array, Array]]:

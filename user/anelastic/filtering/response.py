@@ -26,6 +26,7 @@ class FilterOptions(LawOptions):
         None, "frequency whose traveltime is kept; default: an eighth of Nyquist", "Hz", above=0
     )
     inv: bool = option(False, "y: compensate for the loss; n: apply it")
+    adj: bool = option(False, "y: the adjoint of the filter, or with inv=y that of the inverse")
     gain: float = option(30.0, "most that the inverse may amplify", "dB", at_least=0, at_most=120)
     mode: Literal["both", "phase", "amplitude"] = option("both", "the part of the filter to apply")
 

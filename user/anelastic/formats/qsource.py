@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from anelastic.errors import InputError, warn
+from anelastic.filtering.paths import Paths
 from anelastic.formats import trace_headers
 from anelastic.formats.qfield import (
     QField,
@@ -30,6 +31,40 @@ from anelastic.gather import Array
 from anelastic.physics.qprofile import Profiles
 
 Opener = Callable[[str], RsfReader]
+
+
+class TraceHeaders:
+    """A tfile, streamed beside its traces."""
+
+    def __init__(self, tfile: RsfReader, total: int) -> None:
+        width, self.reader, self._total = tfile.axes[0].n, tfile, total
+        if width <= trace_headers.KEYS.index("cdp") or tfile.size != width * total:
+            raise InputError(
+                f"{tfile.source} does not hold the headers of the input's {total} traces"
+            )
+        self.rows = StreamedRows(tfile, width)
+
+    def cdps(self, indexes: Array) -> Array:
+        return trace_headers.field(self.rows(indexes), "cdp")
+
+    def gathers(self, source: str, count: int) -> Rows:
+        """For block after block of traces: the nth CDP that they meet is the nth place."""
+        last, place = np.nan, -1
+
+        def places(indexes: Array) -> Array:
+            nonlocal last, place
+            cdps = self.cdps(indexes)
+            found = place + np.cumsum(np.diff(cdps, prepend=last) != 0)
+            last, place = cdps[-1], found[-1]
+            if place >= count or (indexes[-1] == self._total - 1 and place < count - 1):
+                met = "more" if place >= count else place + 1
+                raise InputError(
+                    f"{source} describes {count} places, but {self.reader.source} has {met} runs of "
+                    "traces with one CDP"
+                )
+            return found
+
+        return places
 
 
 def as_number(text: str) -> float | None:
@@ -62,17 +97,25 @@ def _is_typed(path: Path) -> bool:
     return path.suffix.lower() != ".rsf" and not is_header and (bool(text) or head[:2] == b"PK")
 
 
-def open_horizon(tstart: str, opener: Opener, traces: Sequence[Axis]) -> Rows:
+def open_horizon(
+    tstart: str, opener: Opener, traces: Sequence[Axis], headers: TraceHeaders | None = None
+) -> Rows:
     """The time at which the loss begins, for any traces."""
     if (number := as_number(tstart)) is not None:
         return horizon_of("tstart", (), lambda _: np.array([number]), traces)
     reader = opener(tstart).holding("time")
     rows = StreamedRows(reader, 1)
-    return horizon_of(tstart, reader.axes, lambda at: rows(at)[:, 0], traces)
+    return horizon_of(tstart, reader.axes, lambda at: rows(at)[:, 0], traces, headers)
 
 
-def horizon_of(source: str, axes: Sequence[Axis], rows: Rows, traces: Sequence[Axis]) -> Rows:
-    places = match_places(source, axes, traces)
+def horizon_of(
+    source: str,
+    axes: Sequence[Axis],
+    rows: Rows,
+    traces: Sequence[Axis],
+    headers: TraceHeaders | None = None,
+) -> Rows:
+    places = match_places(source, axes, traces, headers)
 
     def horizon(indexes: Array) -> Array:
         times = rows(places(indexes)).astype(float)
@@ -83,11 +126,17 @@ def horizon_of(source: str, axes: Sequence[Axis], rows: Rows, traces: Sequence[A
     return horizon
 
 
-def match_field(field: QField, traces: Sequence[Axis]) -> Rows:
-    """As `match_places`, but by CDP number where both the table and the last axis have them."""
+def match_field(field: QField, traces: Sequence[Axis], headers: TraceHeaders | None = None) -> Rows:
+    """As `match_places`, but by CDP number where both the table and the traces have them."""
+    if headers and field.cdp is not None:
+        return lambda indexes: _rows_of(field, headers.cdps(indexes))
+    if headers and field.time is None and field.count > 1:
+        raise InputError(
+            f"tfile= matches traces to a table's column cdp, which {field.source} lacks"
+        )
     axes = [axis for axis in traces if axis.n > 1]
     if field.cdp is None or field.count == 1 or not axes:
-        return match_places(field.source, field.axes, traces)
+        return match_places(field.source, field.axes, traces, headers)
     last, total = axes[-1], math.prod(axis.n for axis in axes)
     label = last.label.lower()
     is_numbered = label.startswith(("cdp", "cmp")) or (last.origin != 0 and "offset" not in label)
@@ -103,7 +152,9 @@ def match_field(field: QField, traces: Sequence[Axis]) -> Rows:
     return places
 
 
-def match_places(source: str, axes: Sequence[Axis], traces: Sequence[Axis]) -> Rows:
+def match_places(
+    source: str, axes: Sequence[Axis], traces: Sequence[Axis], headers: TraceHeaders | None = None
+) -> Rows:
     """From indexes of traces to those of places, of which there are one, one a trace or a gather."""
     given = [axis for axis in axes if axis.n > 1]
     count, total = (math.prod(axis.n for axis in each) for each in (given, traces))
@@ -116,6 +167,8 @@ def match_places(source: str, axes: Sequence[Axis], traces: Sequence[Axis]) -> R
         if len(own) == len(given):
             _check_same_grid(source, given, own)
         return lambda indexes: indexes // (total // count)
+    if headers:
+        return headers.gathers(source, count)
     gathers = f" in {total // traces[0].n} gathers" if len(traces) > 1 else ""
     raise InputError(
         f"{source} describes {count} places, but the input has {total} traces{gathers}"
@@ -133,19 +186,6 @@ def _check_same_grid(source: str, given: Sequence[Axis], own: Sequence[Axis]) ->
             raise InputError(
                 "{} has {} from {}, but the input from {}".format(source, ours.label, *ends)
             )
-
-
-def match_cdps(field: QField, tfile: RsfReader, total: int) -> Rows:
-    """From indexes of traces to the places that have their CDP numbers."""
-    if field.cdp is None:
-        raise InputError(
-            f"tfile= matches traces to a table's column cdp, which {field.source} lacks"
-        )
-    width = tfile.axes[0].n
-    if width <= trace_headers.KEYS.index("cdp") or tfile.size != width * total:
-        raise InputError(f"{tfile.source} does not hold the headers of the input's {total} traces")
-    headers = StreamedRows(tfile, width)
-    return lambda indexes: _rows_of(field, trace_headers.field(headers(indexes), "cdp"))
 
 
 def _rows_of(field: QField, cdps: Array) -> Array:
@@ -173,8 +213,14 @@ def check_reach(field: QField, end: float) -> None:
 
 
 def blocks_of(
-    total: int, size: int, field: QField, places: Rows, horizon: Rows
-) -> Iterator[tuple[slice, Profiles, Array]]:
-    """Some traces at a time, with their Q and their start times."""
+    total: int,
+    size: int,
+    field: QField,
+    places: Rows,
+    horizon: Rows,
+    paths: Callable[[Array], Paths] | None,
+) -> Iterator[tuple[slice, Profiles, Array, Paths | None]]:
+    """Some traces at a time, with their Q, their start times and their paths."""
     for indexes in index_blocks(total, size):
-        yield slice(indexes[0], indexes[-1] + 1), field.at(places(indexes)), horizon(indexes)
+        which, rays = slice(indexes[0], indexes[-1] + 1), paths(indexes) if paths else None
+        yield which, field.at(places(indexes)), horizon(indexes), rays

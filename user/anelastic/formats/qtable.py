@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from anelastic.errors import InputError, warn
-from anelastic.estimate.maps.columns import HONEST, Table, flags_of
 from anelastic.flags import Flag
 from anelastic.formats.qfield import QField, invq_of_number
 from anelastic.formats.rsf_header import Axis
 from anelastic.gather import Array
+from anelastic.methods.maps.columns import HONEST, Table, flags_of
 from anelastic.options import Options, option
 from anelastic.physics.qprofile import Profiles
 

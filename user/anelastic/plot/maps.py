@@ -5,11 +5,11 @@ from pathlib import Path
 import numpy as np
 from matplotlib.axes import Axes
 
-from anelastic.estimate.maps.grid import Grid
-from anelastic.estimate.maps.smooth import Map
-from anelastic.estimate.maps.smoother import Measurements
-from anelastic.estimate.maps.table import Smoothed
 from anelastic.gather import Array
+from anelastic.methods.maps.averages import Measurements
+from anelastic.methods.maps.grid import Grid
+from anelastic.methods.maps.smooth import Map
+from anelastic.methods.maps.table import Smoothed
 from anelastic.plot.page import BLUE, GREY, RED, page
 
 _MOST_POINTS = 4000
@@ -44,6 +44,8 @@ def _line(axes: Axes, data: Measurements, found: Map, grid: Grid, name: str) -> 
     axes.errorbar(x[known], measured, bars, fmt=".", color=GREY, linewidth=0.5, label="measured")
     axes.plot(x, values, color=BLUE, label="smoothed, ±1σ", zorder=3)
     axes.fill_between(x, values - errors, values + errors, color=BLUE, alpha=0.3, zorder=3)
+    for sign, label in ((1, "error that neighbours share"), (-1, None)):
+        axes.plot(x, values + sign * found.shared[shown], ":", color=BLUE, label=label, zorder=3)
     axes.plot(x[~known], values[~known], "x", color=RED, label="filled in", zorder=4)
     axes.set(xlabel=grid.names[0], ylabel=name)
     axes.legend()

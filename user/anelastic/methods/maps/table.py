@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from anelastic.errors import InputError, warn
-from anelastic.estimate.maps import columns
-from anelastic.estimate.maps.columns import Table, error_of
-from anelastic.estimate.maps.grid import Grid
-from anelastic.estimate.maps.scatter import outliers
-from anelastic.estimate.maps.smooth import Map, smooth
-from anelastic.estimate.maps.smoother import Measurements
 from anelastic.flags import Flag
 from anelastic.gather import Array
+from anelastic.methods.maps import columns
+from anelastic.methods.maps.averages import Measurements
+from anelastic.methods.maps.columns import Table, error_of
+from anelastic.methods.maps.grid import Grid
+from anelastic.methods.maps.scatter import outliers
+from anelastic.methods.maps.smooth import Map, smooth
 from anelastic.options import Options, option
 
 # An error this far below the usual is taken for an accident, lest one row outweigh all others.
@@ -24,7 +24,7 @@ _LEAST_ERROR = 1e-2
 class MapOptions(Options):
     length: tuple[float, ...] | None = option(
         None,
-        "standard deviation of the Gaussian, for all axes or for each; 0 only fills; "
+        "standard deviation of the smoothing Gaussian, for all axes or for each; 0 only fills; "
         "default: that which predicts best",
         "gathers",
         at_least=0,
@@ -37,7 +37,7 @@ class MapOptions(Options):
         0, "sum of the flags, besides 1 and 2, whose rows still count as measured", at_least=0
     )
     accuracy: float = option(
-        0.03, "the method's own error, as a share of the value; no mean removes it", at_least=0
+        0.0, "a further error that all rows share, as a fraction of the value", at_least=0
     )
     robust: bool = option(True, "leave out lone values five errors from their neighbours")
 
@@ -94,7 +94,7 @@ def _smooth_layer(
                 name, table, is_used, grid, merged, lengths
             )
             continue
-        data = _on_grid(values, errors, is_used, grid, merged)
+        data = _on_grid(values, errors, is_used, grid, merged, columns.random_share(table, name))
         is_outlier = outliers(data) if options.robust else np.zeros(grid.shape, bool)
         data = replace(data, weights=np.where(is_outlier, 0, data.weights))
         found = smooth(data, lengths or None)
@@ -103,7 +103,9 @@ def _smooth_layer(
             a.ravel()[grid.cells] for a in (found.values, found.errors)
         )
         if name == lead:
-            _warn_of_scatter(name, found.scatter)
+            _warn_of_scatter(
+                name, found.scatter, float(np.asarray(data.random)[data.is_known].mean())
+            )
             result = replace(result, data=data, map=found)
             is_left_out = is_outlier.ravel()[grid.cells]
             new["flag"] = (
@@ -119,12 +121,21 @@ def _smooth_layer(
 
 
 def _on_grid(
-    values: Array, errors: Array, is_used: Array, grid: Grid, merged: Sequence[int]
+    values: Array,
+    errors: Array,
+    is_used: Array,
+    grid: Grid,
+    merged: Sequence[int],
+    random: Array | float = 1.0,
 ) -> Measurements:
-    floor = _LEAST_ERROR * np.median(errors[is_used])
-    weights = np.where(is_used, np.maximum(errors, floor) ** -2.0, 0)
-    totals, sums = grid.total(weights), grid.total(weights * np.where(is_used, values, 0))
-    return Measurements(sums / np.where(totals > 0, totals, 1), totals, merged)
+    errors = np.maximum(errors, _LEAST_ERROR * np.median(errors[is_used]))
+    weights = np.where(is_used, errors**-2.0, 0)
+    totals = grid.total(weights)
+    means, shares = (
+        grid.total(weights * np.where(is_used, each, 0)) / np.where(totals > 0, totals, 1)
+        for each in (values, random)
+    )
+    return Measurements(means, totals, merged, shares)
 
 
 def _directions(
@@ -166,12 +177,13 @@ def _filled(times: Array, grid: Grid) -> Array:
     return np.where(is_known, times, (sums[nearest] / counts[nearest]).ravel()[grid.cells])
 
 
-def _warn_of_scatter(name: str, scatter: float) -> None:
-    if scatter > 1.3:
+def _warn_of_scatter(name: str, scatter: float, random: float) -> None:
+    """Of a variance that is over twice the stated one, or under half of its random part."""
+    if scatter**2 > 2:
         warn(
             f"{name} scatters {scatter:.1f} times as much as its errors say, so they were enlarged"
         )
-    elif scatter < 0.7:
+    elif scatter**2 < random / 2:
         warn(
             f"{name} scatters only {scatter:.2f} times as much as its errors say, so neighbours "
             "are taken to share them, and smoothing reduces them little"

@@ -20,6 +20,14 @@ def error_of(name: str) -> str:
     return name.removesuffix("_max") + "_err" if is_direction(name) else f"{name}_err"
 
 
+def random_share(table: Table, name: str) -> Array:
+    """The share of an estimate's variance that comes from noise; all of it, unless stated."""
+    errors = table[error_of(name)]
+    random = table.get(f"{name}_random", errors)
+    is_part = (random >= 0) & (random < errors) & np.isfinite(errors)
+    return np.divide(random, errors, out=np.ones(len(errors)), where=is_part) ** 2
+
+
 def estimate_names(table: Table, wanted: Sequence[str] | None, source: str) -> list[str]:
     """Those wanted, or all that have an error and a value somewhere."""
     paired = [name for name in table if error_of(name) in table]

@@ -2,10 +2,14 @@ import numpy as np
 import pytest
 from scipy import ndimage
 
-from anelastic.estimate.maps.grid import located_grid
-from anelastic.estimate.maps.scatter import outliers, scatter_of
-from anelastic.estimate.maps.smooth import smooth
-from anelastic.estimate.maps.smoother import Measurements
+from anelastic.methods.maps.averages import Average, Measurements
+from anelastic.methods.maps.grid import located_grid
+from anelastic.methods.maps.scatter import outliers, scatter_of
+from anelastic.methods.maps.smooth import smooth
+from anelastic.methods.maps.table import MapOptions, smooth_table
+from trials import scoring
+from trials.on_maps import SCENARIOS
+from trials.scoring import rms
 
 X = np.linspace(-1, 1, 300)
 BODIES = {"bell": np.exp(-((X / 0.25) ** 2)), "box": 1.0 * (np.abs(X) < 0.3), "ramp": X}
@@ -19,6 +23,22 @@ def measured(truth, error, generator, merged=1, stated=1):
     return Measurements(values, is_known / (stated * error) ** 2, [merged] * truth.ndim)
 
 
+def least_miss(truth, error, merged):
+    """The expected rms miss of the best Gaussian mean for one who knows the truth, by matrices.
+
+    Choosing among lengths by noisy data costs a few degrees of freedom, for which a fifth more is
+    allowed: that is two more than the five that the smoothest body takes, √(7/5).
+    """
+    lags, squares = np.abs(np.subtract.outer(*[np.arange(len(truth))] * 2)), []
+    covariance = np.outer(error, error) * np.maximum(1 - lags / merged, 0)
+    covariance += np.diag(error**2) / 9  # a tenth of the rows are missing
+    for length in np.geomspace(0.5, 60, 25):
+        rows = np.exp(-0.5 * (lags / length) ** 2) / error**2
+        rows /= rows.sum(axis=1, keepdims=True)
+        squares.append(np.mean((rows @ truth - truth) ** 2 + (rows @ covariance * rows).sum(1)))
+    return np.sqrt(min(squares))
+
+
 @pytest.mark.parametrize("merged", [1, 5])
 @pytest.mark.parametrize("body", BODIES)
 def test_errors_hold_the_truth_two_times_in_three(body, merged):
@@ -27,7 +47,7 @@ def test_errors_hold_the_truth_two_times_in_three(body, merged):
     misses = np.array([each.values - truth for each in maps])
     scores = np.abs(misses) / [each.errors for each in maps]
     assert 0.6 < np.mean(scores < 1) < 0.78 and np.mean(scores < 2) > 0.9
-    assert misses.std() < 0.2 * (0.6 if merged == 1 else 0.9)  # supergathers are averages already
+    assert rms(misses) < 1.2 * least_miss(truth, 0.2 + 0.1 * X, merged)
 
 
 def test_a_map_gets_a_length_for_each_axis():
@@ -43,10 +63,10 @@ def test_the_noise_of_an_average_is_that_of_the_full_covariance():
     rows = np.exp(-0.5 * (lags / 4) ** 2) / errors**2
     rows /= rows.sum(axis=1, keepdims=True)
     covariance = np.outer(errors, errors) * np.maximum(1 - lags / 5, 0)
-    average = Measurements(np.sin(index), errors**-2, [5]).average([4])
+    average = Average(Measurements(np.sin(index), errors**-2, [5]), [4])
     assert average.values == pytest.approx(rows @ np.sin(index), abs=1e-4)
     truth = np.sqrt(np.diag(rows @ covariance @ rows.T))
-    assert np.sqrt(average.covariance(average)) == pytest.approx(truth, rel=0.03)
+    assert np.sqrt(average.noise(1)) == pytest.approx(truth, rel=0.03)
 
 
 def test_a_wide_gap_is_filled_with_an_error_that_grows():
@@ -62,9 +82,49 @@ def test_errors_that_the_scatter_belies_are_not_believed():
     honest, small, shared = (
         measured(0 * X, 1.0, np.random.default_rng(0), stated=stated) for stated in (1, 1 / 3, 10)
     )
-    assert scatter_of(honest) == 1 and scatter_of(small) == pytest.approx(3, rel=0.15)
+    assert scatter_of(honest).own == pytest.approx(1, rel=0.1)
+    assert np.sqrt(scatter_of(small).own) == pytest.approx(3, rel=0.15)
     assert smooth(small, [10]).errors == pytest.approx(smooth(honest, [10]).errors, rel=0.2)
     assert smooth(shared, [10]).errors == pytest.approx(10, rel=0.05)
+
+
+@pytest.mark.parametrize("is_shared", [True, False])
+def test_a_systematic_error_averages_out_only_where_it_changes_from_row_to_row(is_shared):
+    generator = np.random.default_rng(0)
+    values = generator.standard_normal(2000) + generator.standard_normal(1 if is_shared else 2000)
+    found = smooth(Measurements(values, np.full(2000, 0.5), [1], random=0.5))
+    assert found.shared == pytest.approx(float(is_shared), abs=0.03 if is_shared else 0.3)
+
+
+def test_a_length_that_is_too_long_admits_what_it_smears():
+    found = smooth(measured(BODIES["bell"], 0.02, np.random.default_rng(0)), [40])
+    assert found.errors[150] == pytest.approx(1 - found.values[150], rel=0.05)
+
+
+def test_no_result_changes_with_scale_sign_datum_or_the_order_of_rows():
+    generator = np.random.default_rng(0)
+    table = {"cdp": np.arange(300), "a": measured(BODIES["bell"], 0.2, generator).values}
+    table |= {"a_err": 0.2 + 0.1 * X, "flag": 4 * (generator.random(300) < 0.1)}
+    order = generator.permutation(300)
+    other = {name: column[order] for name, column in table.items()}
+    other |= {
+        "cdp": 70 + 3 * other["cdp"],
+        "a": 5 - other["a"] / 1e3,
+        "a_err": other["a_err"] / 1e3,
+    }
+    ours, theirs = (
+        smooth_table(each, 1, located_grid(each), [1], MapOptions())[0].columns
+        for each in (table, other)
+    )
+    assert 1e3 * (5 - theirs["a"]) == pytest.approx(ours["a"][order], abs=1e-6)
+    assert 1e3 * theirs["a_err"] == pytest.approx(ours["a_err"][order], rel=1e-5)
+
+
+@pytest.mark.parametrize("name", ["maps/shared-error", "maps/stated-shared-error"])
+def test_a_slice_of_the_trials(name):
+    (scenario,) = (each for each in SCENARIOS if each.name == name)
+    outcomes = [each for index in range(3) for each in scenario.outcomes(0, index)]
+    assert not scoring.misses(scenario.score(outcomes))
 
 
 def test_a_lone_value_is_an_outlier_but_an_edge_or_a_crest_is_not():

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from anelastic.errors import InputError, warn
-from anelastic.estimate.maps import columns
-from anelastic.estimate.maps.columns import Table, error_of
 from anelastic.flags import Flag
 from anelastic.gather import Array
+from anelastic.methods.maps import columns
+from anelastic.methods.maps.columns import Table, error_of
 
 _TIME_SLIP = 0.2  # of an interval's thickness
 
@@ -16,26 +16,33 @@ _TIME_SLIP = 0.2  # of an interval's thickness
 def difference(
     monitor: Table, base: Table, wanted: Sequence[str] | None, correlation: float
 ) -> dict[str, Array]:
-    """Monitor minus base, row by row, in columns named d<name> and d<name>_err."""
+    """Monitor minus base, row by row, in columns named d<name> and d<name>_err.
+
+    Where both tables split an error, only its systematic parts have the `correlation`.
+    """
     names = columns.estimate_names(monitor, wanted, "the input")
     shared = [name for name in names if error_of(name) in base]
     names = columns.estimate_names(base, wanted or shared or names, "base=")
     _check_times(monitor, base)
     result = {name: monitor[name] for name in (*columns.PLACES, *columns.TIMES) if name in monitor}
+    parts: dict[str, Array] = {}
     for name in names:
-        change, ours, theirs = (
-            monitor[name] - base[name],
-            monitor[error_of(name)],
-            base[error_of(name)],
-        )
+        change = monitor[name] - base[name]
         result[f"d{name}"] = (change + 90) % 180 - 90 if columns.is_direction(name) else change
-        result[error_of(f"d{name}")] = np.sqrt(
-            (ours - theirs) ** 2 + 2 * (1 - correlation) * ours * theirs
-        )
+        is_split = all(f"{name}_random" in each for each in (monitor, base))
+        errors = np.array([each[error_of(name)] for each in (monitor, base)])
+        shares = is_split * np.array([columns.random_share(each, name) for each in (monitor, base)])
+        ours, theirs = errors * np.sqrt(1 - shares)
+        random = np.hypot(*errors * np.sqrt(shares))
+        systematic = np.sqrt((ours - theirs) ** 2 + 2 * (1 - correlation) * ours * theirs)
+        result[error_of(f"d{name}")] = np.hypot(random, systematic)
+        if is_split:
+            parts |= {f"d{name}_random": random, f"d{name}_systematic": systematic}
     lead = f"d{columns.leading(names)}"
     flags = (columns.flags_of(monitor) | columns.flags_of(base)) & ~columns.HONEST
     flags[np.isnan(result[lead]) & (flags == 0)] = Flag.NO_DATA
-    return result | {"flag": flags | columns.judge_rows(lead, result[lead], result[error_of(lead)])}
+    flags |= columns.judge_rows(lead, result[lead], result[error_of(lead)])
+    return result | {"flag": flags} | parts
 
 
 def matching_rows(monitor: Table, base: Table) -> dict[str, Array] | None:
