@@ -17,9 +17,9 @@ from anelastic.cli.near import ShotFiles, scan_mapper
 from anelastic.cli.program import program
 from anelastic.cli.run import Run
 from anelastic.errors import InputError
+from anelastic.formats.rsf_header import Axis
 from anelastic.methods.near.options import ScanOptions
 from anelastic.methods.near.published import scan_layer, with_weak_loss
-from anelastic.formats.rsf_header import Axis
 from anelastic.options import option
 from anelastic.survey.parallel import ParallelOptions
 

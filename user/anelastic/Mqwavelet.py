@@ -11,10 +11,10 @@ from anelastic.cli.gathers import Offsets
 from anelastic.cli.program import program
 from anelastic.cli.run import Run
 from anelastic.errors import InputError
-from anelastic.methods.near.traces import merged
-from anelastic.methods.near.wavelet import WaveletOptions, estimate_wavelet
 from anelastic.flags import Unmeasurable
 from anelastic.formats.rsf_header import Axis
+from anelastic.methods.near.traces import merged
+from anelastic.methods.near.wavelet import WaveletOptions, estimate_wavelet
 
 
 @program(reads="shot.rsf", writes="wavelet.rsf")

@@ -12,7 +12,9 @@ from ratios import show_surface, surfaces_in
 model = read_model("model.txt")
 lower = Moveout.from_model(model, 2)
 fixed, matched, unarrayed = (surfaces_in(f"{n}.rsf")[0] for n in ("fixed", "matched", "unarrayed"))
-by_fixed, by_slowness, default = (read_table(f"q{n}.rsf")["invq"][0] for n in ("fixed", "matched", ""))
+by_fixed, by_slowness, default = (
+    read_table(f"q{n}.rsf")["invq"][0] for n in ("fixed", "matched", "")
+)
 
 # Equation 21, for five elements 5 m apart.
 spacing = 5 * np.outer(fixed.positions, fixed.frequencies)
@@ -25,7 +27,13 @@ findings = Findings(
     "interface. The paper gives its model only in a figure; ours is of the same kind.",
 )
 misfit = np.sqrt(np.mean((measured - response) ** 2))
-findings.report("rms misfit of the response to equation 21", "", recipe=f"{misfit:.3f}", item="Figure 7", key="response")
+findings.report(
+    "rms misfit of the response to equation 21",
+    "",
+    recipe=f"{misfit:.3f}",
+    item="Figure 7",
+    key="response",
+)
 nine = {"item": "Figure 9"}
 findings.check(
     "1/Q in t-x, against the zero-offset reference",
@@ -58,7 +66,9 @@ with print_page("Fig/gathers.pdf", 2.6) as figure:
     right.axvline(1e3 * lower.slowness_at(np.array(700.0)), color="C1")
 with print_page("Fig/response.pdf", 2.4) as figure:
     panels = figure.subplots(1, 2, sharey=True)
-    for axes, values, title in zip(panels, (response, measured), ("Equation 21", "Measured"), strict=True):
+    for axes, values, title in zip(
+        panels, (response, measured), ("Equation 21", "Measured"), strict=True
+    ):
         offsets = lower.offset(fixed.positions)
         image = axes.pcolormesh(fixed.frequencies, offsets, values, vmin=0, vmax=1, rasterized=True)
         axes.set(title=title, xlabel="Frequency (Hz)", ylabel="Offset (m)")
@@ -69,7 +79,9 @@ with print_page("Fig/ratios.pdf", 2.4) as figure:
     for axes, surface, title in zip(figure.subplots(1, 2), (fixed, matched), titles, strict=True):
         image = show_surface(axes, surface, surface.log_ratio, title, vmin=-5, vmax=2)
     figure.colorbar(image, label="Log spectral ratio")
-findings.figure("Fig/gathers.pdf", "The model and its gathers; the line is the last offset's slowness.")
+findings.figure(
+    "Fig/gathers.pdf", "The model and its gathers; the line is the last offset's slowness."
+)
 findings.figure("Fig/response.pdf", "The array's response on the second reflection.")
 findings.figure("Fig/ratios.pdf", "The array's notch passes for loss in t-x, and cancels in τ-p.")
 findings.save()

@@ -52,7 +52,9 @@ findings.check(
     source="our reading of the paper's words",
     key="misfit",
 )
-findings.report("the same against the known source", "", recipe=misfits["known"], key="known-misfit")
+findings.report(
+    "the same against the known source", "", recipe=misfits["known"], key="known-misfit"
+)
 
 with print_page("Fig/gather.pdf", 2.4) as figure:
     left, right = figure.subplots(1, 2, width_ratios=(1, 2))

@@ -18,7 +18,9 @@ findings = Findings(
 )
 for name in sys.argv[1:]:
     interval = "{} to {} ms".format(*name.split("-")[1:])
-    default, paper = (read_table(f"{each}.rsf") for each in (name, name.replace("default", "paper")))
+    default, paper = (
+        read_table(f"{each}.rsf") for each in (name, name.replace("default", "paper"))
+    )
     ours, recipe = (each["invq"].reshape(3, -1).mean(axis=1) for each in (default, paper))
     error, flags = (default[column].reshape(3, -1)[0] for column in ("invq_err", "flag"))
     findings.report(

@@ -40,7 +40,9 @@ scans = np.array([[scan_of(method, seed) for seed in seeds] for method in METHOD
 one, two = np.nanmedian(scans, axis=(2, 3))
 spreads = np.median(np.ptp(np.nanpercentile(scans, [25, 75], axis=(2, 3)), axis=0), axis=1)
 smooth, *defaults = (read_table(f"q{seed}.rsf") for seed in ["0", *seeds])
-default, error, flag = (np.array([each[name][0] for each in defaults]) for name in ("invq", "invq_err", "flag"))
+default, error, flag = (
+    np.array([each[name][0] for each in defaults]) for name in ("invq", "invq_err", "flag")
+)
 
 findings = Findings(
     "Reine et al., Figures 4–6 and 12: thin layers",
@@ -49,7 +51,9 @@ findings = Findings(
     "rows give the median and the range over the logs.",
 )
 six = {"item": "Figure 6"}
-findings.report("largest effective 1/Q by localisation", f"{expected:.4f}", 0.022, key="expected", **six)
+findings.report(
+    "largest effective 1/Q by localisation", f"{expected:.4f}", 0.022, key="expected", **six
+)
 findings.check(
     "simultaneous 1/Q",
     summary(default),
@@ -80,7 +84,14 @@ findings.report(
     **six,
 )
 findings.report("two-step 1/Q", "", 0.032, recipe=summary(two), key="two", **six)
-findings.report("simultaneous rms miss of 0.022", rms(default - 0.022), 0.001, recipe=rms(one - 0.022), key="rms", **six)
+findings.report(
+    "simultaneous rms miss of 0.022",
+    rms(default - 0.022),
+    0.001,
+    recipe=rms(one - 0.022),
+    key="rms",
+    **six,
+)
 findings.check(
     "two-step rms miss of 0.022",
     "",
@@ -141,7 +152,9 @@ with print_page("Fig/gather.pdf", 2.6) as figure:
 with print_page("Fig/scans.pdf", 2.4) as figure:
     *panels, last = figure.subplots(1, 3)
     for axes, scan, title in zip(panels, scans[:, 0], METHODS.values(), strict=True):
-        image = axes.pcolormesh(lows, highs, scan, vmin=-0.008, vmax=0.052, cmap="RdBu_r", rasterized=True)
+        image = axes.pcolormesh(
+            lows, highs, scan, vmin=-0.008, vmax=0.052, cmap="RdBu_r", rasterized=True
+        )
         axes.set(title=title, xlabel="Lowest frequency (Hz)", facecolor="0.6")
     panels[0].set(ylabel="Highest frequency (Hz)")
     figure.colorbar(image, label="1/Q", extend="both")
@@ -159,6 +172,8 @@ with print_page("Fig/intercepts.pdf", 2.2, 3.6) as figure:
     axes.set(xlabel="Slowness (ms/m)", ylabel="ln P")
     axes.legend()
 findings.figure("Fig/gather.pdf", "The first log, its plane waves and their log spectral ratio.")
-findings.figure("Fig/scans.pdf", "1/Q for each band in the first log (white is 0.022), and for each log.")
+findings.figure(
+    "Fig/scans.pdf", "1/Q for each band in the first log (white is 0.022), and for each log."
+)
 findings.figure("Fig/intercepts.pdf", "The intercepts in the first log.")
 findings.save()

@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 
 from anelastic.api.inputs import as_array, as_gather, as_model, as_wavelet, is_file, with_tuples
-from anelastic.methods.near.options import NearOptions
-from anelastic.methods.near.result import estimate
 from anelastic.formats.gathers import GatherStream
 from anelastic.formats.rsf import RsfReader
 from anelastic.formats.units import one_length_unit
 from anelastic.gather import Array, Gather
+from anelastic.methods.near.options import NearOptions
+from anelastic.methods.near.result import estimate
 
 
 @one_length_unit()

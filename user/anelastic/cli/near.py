@@ -9,14 +9,14 @@ from anelastic.cli.gathers import Offsets
 from anelastic.cli.progress import progress
 from anelastic.cli.run import Run
 from anelastic.errors import InputError
-from anelastic.methods.near.matching import Matching
-from anelastic.methods.near.options import MatchOptions
-from anelastic.methods.near.prepare import prepare
-from anelastic.methods.near.published import Mapper, Row
 from anelastic.flags import Unmeasurable
 from anelastic.formats.model import read_model
 from anelastic.formats.wavelet import read_wavelet
 from anelastic.gather import Array, Gather
+from anelastic.methods.near.matching import Matching
+from anelastic.methods.near.options import MatchOptions
+from anelastic.methods.near.prepare import prepare
+from anelastic.methods.near.published import Mapper, Row
 from anelastic.modeling.wavelets import Wavelet
 from anelastic.options import InputPath, OutputPath, option, required
 from anelastic.physics.layers import LayeredModel

@@ -5,12 +5,12 @@ from pathlib import Path
 import numpy as np
 from matplotlib.axes import Axes
 
+from anelastic.flags import Flag
+from anelastic.gather import Array
 from anelastic.methods.near.curves import PATHS, WAVES
 from anelastic.methods.near.fit import Fit
 from anelastic.methods.near.matching import Matching
 from anelastic.methods.near.result import NearResult
-from anelastic.flags import Flag
-from anelastic.gather import Array
 from anelastic.plot.page import BLUE, GREEN, ORANGE, RED, flag_lines, page, show_traces
 
 _WAVE_COLORS = (BLUE, RED)

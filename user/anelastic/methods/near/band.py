@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from anelastic.errors import InputError
-from anelastic.loss.options import BandOptions
 from anelastic.flags import Flag, Unmeasurable
 from anelastic.gather import Array, Gather
+from anelastic.loss.options import BandOptions
 from anelastic.modeling.wavelets import Wavelet
 from anelastic.spectra.tapers import flat_top
 

@@ -40,7 +40,9 @@ class Cells:
         self.recorded = self._sums(power, self.centres + delays)
         lags = np.subtract.outer(*[np.arange(len(times))] * 2)
         around = self.by_part(self.recorded) @ ((lags != 0) / (1 + lags**2))
-        self.around = around.reshape(len(offsets), -1) * np.tile(~is_early, self.parts) * self.exposure
+        self.around = (
+            around.reshape(len(offsets), -1) * np.tile(~is_early, self.parts) * self.exposure
+        )
 
     def split(self, traces: Array) -> Array:
         """Analytic traces in each part of the band."""

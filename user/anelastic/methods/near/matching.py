@@ -6,10 +6,10 @@ from typing import Self
 
 import numpy as np
 
+from anelastic.gather import Array, Gather
 from anelastic.methods.near.band import Band, fade
 from anelastic.methods.near.curves import traveltimes
 from anelastic.methods.near.forward import Forward
-from anelastic.gather import Array, Gather
 from anelastic.physics.layers import LayeredModel
 from anelastic.spectra.fourier import fast_length
 

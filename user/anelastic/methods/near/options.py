@@ -6,10 +6,10 @@ from typing import Literal
 import numpy as np
 
 from anelastic.errors import InputError
-from anelastic.methods.near.curves import count_interfaces
 from anelastic.gather import Array
-from anelastic.options import option
 from anelastic.loss.options import BandOptions
+from anelastic.methods.near.curves import count_interfaces
+from anelastic.options import option
 from anelastic.physics.layers import LayeredModel
 from anelastic.physics.qlaw import LawOptions
 
@@ -83,11 +83,20 @@ class NearOptions(ScanOptions):
         at_least=0,
     )
     graderr: float = option(
-        0.2, "likely relative rise of velocity through a layer; 0 keeps layers uniform", at_least=0, at_most=1
+        0.2,
+        "likely relative rise of velocity through a layer; 0 keeps layers uniform",
+        at_least=0,
+        at_most=1,
     )
     gainerr: float = option(
-        0.3, "likely relative drift of the gain along the spread; 0 allows none", at_least=0, at_most=3
+        0.3,
+        "likely relative drift of the gain along the spread; 0 allows none",
+        at_least=0,
+        at_most=3,
     )
     werr: float = option(
-        0.5, "relative uncertainty of the wavelet's spectrum; 0 holds its shape", at_least=0, at_most=3
+        0.5,
+        "relative uncertainty of the wavelet's spectrum; 0 holds its shape",
+        at_least=0,
+        at_most=3,
     )

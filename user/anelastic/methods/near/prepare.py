@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from anelastic.errors import InputError
+from anelastic.gather import Array, Gather
 from anelastic.methods.near.band import Band, choose_band
 from anelastic.methods.near.forward import Forward
 from anelastic.methods.near.matching import Matching, last_arrival
 from anelastic.methods.near.options import MatchOptions
 from anelastic.methods.near.traces import resample, usable_traces
 from anelastic.methods.near.wavelet import WaveletOptions, estimate_wavelet
-from anelastic.gather import Array, Gather
 from anelastic.modeling.reflectivity.survey import ModelOptions
 from anelastic.modeling.wavelets import Wavelet
 from anelastic.physics.layers import LayeredModel

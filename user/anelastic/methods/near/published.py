@@ -7,11 +7,11 @@ from functools import partial
 import numpy as np
 
 from anelastic.errors import InputError
+from anelastic.flags import Flag
+from anelastic.gather import Array
 from anelastic.methods.near.curves import WAVES
 from anelastic.methods.near.matching import Matching
 from anelastic.methods.near.options import ScanOptions
-from anelastic.flags import Flag
-from anelastic.gather import Array
 from anelastic.physics.layers import LayeredModel
 
 Row = Sequence[LayeredModel]

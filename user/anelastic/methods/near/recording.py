@@ -46,7 +46,9 @@ class Recording:
         across = np.interp(frequency, [band.low, band.high], [-1, 1])
         shapes = np.polynomial.legendre.legvander(across, _AMPLITUDE_DEGREE).T
         later = -2j * np.pi * frequency / band.centre
-        self._filter = np.vstack([shapes[:2], later, shapes[2:], 1j * shapes[2 : _PHASE_DEGREE + 1]])
+        self._filter = np.vstack(
+            [shapes[:2], later, shapes[2:], 1j * shapes[2 : _PHASE_DEGREE + 1]]
+        )
         self.gain = cells.parts + 1
         self.delay = self.gain + 2
         timing = 1.0 if options.tshot is None else 0

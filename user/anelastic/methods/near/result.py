@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from anelastic.flags import Flag, Unmeasurable, judge
+from anelastic.gather import Array, Gather
 from anelastic.methods.near.fit import INVQ_DOUBT, Fit, fit_layers
 from anelastic.methods.near.options import NearOptions
 from anelastic.methods.near.prepare import prepare
 from anelastic.methods.near.published import Mapper, strip_layers
-from anelastic.flags import Flag, Unmeasurable, judge
-from anelastic.gather import Array, Gather
 from anelastic.modeling.reflectivity.survey import Progress
 from anelastic.modeling.wavelets import Wavelet
 from anelastic.physics.layers import LayeredModel

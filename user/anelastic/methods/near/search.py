@@ -13,8 +13,8 @@ from anelastic.methods.near.cells import Cells
 from anelastic.methods.near.forward import Earth
 from anelastic.methods.near.options import NearOptions
 from anelastic.methods.near.recording import Prediction, Recording
-from anelastic.methods.near.weighting import Spread, Weighting
 from anelastic.methods.near.unknowns import HELD, Unknowns
+from anelastic.methods.near.weighting import Spread, Weighting
 from anelastic.physics.layers import LayeredModel
 from anelastic.stats.nested import Absorbed, absorb, group_deviations
 
@@ -95,7 +95,9 @@ class Search:
         wanted = zip(unknowns.names[which], unknowns.layers[which], strict=True)
         for name, layer, change in self.matching.forward.derivatives(self.state.earth, wanted):
             change = self.recording.filtered(self._scale * change, nuisances)
-            self._by_earth[..., unknowns.index(name, layer)] = self.cells.slope(parts, change) / energy
+            self._by_earth[..., unknowns.index(name, layer)] = (
+                self.cells.slope(parts, change) / energy
+            )
 
     def settle(self, rounds: int) -> None:
         """Fit all but the earth, and estimate the weights and the sizes of the nuisances."""
@@ -158,7 +160,10 @@ class Search:
         count, own = len(recording.shot_doubt), len(self._trace_doubt)
         for shot, nuisances in enumerate(state.of_shots):
             at = np.flatnonzero(self.matching.shots == shot)
-            slopes = (each[at] * signal[at] for each in (self._by_filter, self._by_earth, self.unknowns.fields))
+            slopes = (
+                each[at] * signal[at]
+                for each in (self._by_filter, self._by_earth, self.unknowns.fields)
+            )
             rows = np.dstack([residual[at], background[at], *slopes])
             traces = absorb(rows, rows[..., 1 : 1 + own], state.of_traces[at], self._trace_doubt)
             rows = traces.rows.reshape(-1, rows.shape[-1])
@@ -226,7 +231,10 @@ class Search:
         parts = cells.split(recording.filtered(traces, nuisances))
         energy = cells.energy(parts)
         energy = energy + 1e-12 * energy.max(axis=1, keepdims=True) + 1e-300
-        changes = (recording.filtered(traces, nuisances, by) for by in range(recording.gain, nuisances.shape[1]))
+        changes = (
+            recording.filtered(traces, nuisances, by)
+            for by in range(recording.gain, nuisances.shape[1])
+        )
         self._by_filter = np.dstack([cells.slope(parts, each) / energy for each in changes])
         return parts, energy
 

@@ -8,10 +8,10 @@ import numpy as np
 from anelastic.arrivals.hum import without_hum
 from anelastic.arrivals.screening import screened, unmuted_span
 from anelastic.errors import InputError
-from anelastic.methods.near.band import Band
-from anelastic.methods.near.options import MatchOptions
 from anelastic.flags import Flag, Unmeasurable
 from anelastic.gather import Array, Gather
+from anelastic.methods.near.band import Band
+from anelastic.methods.near.options import MatchOptions
 from anelastic.spectra.fourier import fast_length
 
 _FEWEST_TRACES = 4
@@ -72,7 +72,9 @@ def resample(data: Gather, band: Band, starts: Array, dt: float, count: int) -> 
     length = fast_length(2 * data.traces.shape[1] + round(16 / band.high / data.dt))
     frequency = np.fft.rfftfreq(length, data.dt)
     frequency = frequency[frequency < band.high]
-    spectra = np.fft.rfft(data.traces.astype(float), length)[:, : len(frequency)] * band.high_cut(frequency)
+    spectra = np.fft.rfft(data.traces.astype(float), length)[:, : len(frequency)] * band.high_cut(
+        frequency
+    )
     spectra[:, 1:] *= 2 * np.exp(2j * np.pi * np.outer(starts - data.start, frequency[1:]))
     steps = dt * np.arange(count)
     traces = (spectra @ np.exp(2j * np.pi * np.outer(frequency, steps))).real / length

@@ -85,4 +85,6 @@ def _field(places: Array, count: int, length: float) -> Array:
     """Shapes whose sum, with unit random weights, is smooth over this share of the places' range."""
     knots = np.linspace(0, 1, count)
     apart = (places[..., None] - places.min()) / (np.ptp(places) or 1) - knots
-    return np.maximum(1 - np.abs(apart) * (count - 1), 0) @ np.linalg.cholesky(matern(knots, length))
+    return np.maximum(1 - np.abs(apart) * (count - 1), 0) @ np.linalg.cholesky(
+        matern(knots, length)
+    )

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from anelastic.errors import InputError
-from anelastic.methods.near.band import choose_band
-from anelastic.loss.options import BandOptions
 from anelastic.gather import Gather
+from anelastic.loss.options import BandOptions
+from anelastic.methods.near.band import choose_band
 from anelastic.modeling.wavelets import Wavelet
 from anelastic.options import option
 from anelastic.spectra.fourier import fast_length

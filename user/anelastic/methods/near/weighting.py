@@ -43,9 +43,7 @@ class Weighting:
     spread: Spread
 
     @classmethod
-    def of(
-        cls, cells: Cells, prediction: Prediction, start: Spread, leverage: Array
-    ) -> Self:
+    def of(cls, cells: Cells, prediction: Prediction, start: Spread, leverage: Array) -> Self:
         """Each part of the spread in turn goes from `start` to its likeliest value.
 
         `leverage` is the share of each residual's variance that the fit has taken up.

@@ -16,11 +16,11 @@ from anelastic.flags import Flag, Unmeasurable
 from anelastic.gather import Array
 from anelastic.loss.nuisances import row_losses
 from anelastic.loss.pairs import Pairs, Surface, row_influence, row_means
-from anelastic.methods.vsp.pilot import measure_against_pilot
 from anelastic.loss.ratio import FREQUENCY_COUNT, HIGHEST
 from anelastic.methods.vsp.levels import Levels
 from anelastic.methods.vsp.options import Method, VspOptions
 from anelastic.methods.vsp.picking import pulse_period
+from anelastic.methods.vsp.pilot import measure_against_pilot
 from anelastic.methods.vsp.recording import FEWEST_LEVELS
 from anelastic.methods.vsp.wavefield import LONGEST_WINDOW, Wavefield, shared_energy
 from anelastic.spectra.segments import cut_segments
