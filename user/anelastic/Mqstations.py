@@ -50,7 +50,8 @@ def main(
         raise InputError("tfile= is needed, to give the places of sources and receivers")
     with data.superbins(run, work.supergather) as (survey, picks):
         loss.check_sampling(survey.dt)
-        cells = Cells.around(*station_places(run.open(data.tfile)), par.cell)
+        sources, receivers = station_places(run.open(data.tfile))
+        cells = Cells.around(sources, receivers, par.cell)
         rows = most_traces(survey.layout, work.supergather)
         observer = Observer(Cutter.of(picks, window), loss, rows)
         blocks = SurveyRun(run, survey, observer, work, {"ellipse": picks})

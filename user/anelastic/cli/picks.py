@@ -136,6 +136,8 @@ class Picks(IntervalOptions):
 
     def _from_parameters(self, run: Run, count: int, nmo: str | None) -> Array:
         pair = {"t1": self.t1, "v1": self.v1 or nmo, "t2": self.t2, "v2": self.v2 or nmo}
+        times: tuple[str, ...]
+        velocities: tuple[str, ...]
         if self.times or self.tint or self.velocities:
             times = self.times or self.tint or ()
             velocities = self.velocities or ((nmo,) if nmo else ())

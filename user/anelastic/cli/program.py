@@ -43,7 +43,7 @@ class Program:
                 return 0
             with warnings.catch_warnings():
                 is_debugging = os.environ.get("ANELASTIC_DEBUG")
-                warnings.simplefilter("error" if is_debugging else "ignore", RuntimeWarning)
+                warnings.simplefilter("error" if is_debugging else "once", RuntimeWarning)
                 warnings.simplefilter("always", DataWarning)
                 warnings.showwarning = lambda message, *_, **__: run.warn(str(message))
                 arguments = parse_arguments(words, self.manual.parameters)

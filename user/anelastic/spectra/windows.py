@@ -7,6 +7,7 @@ import numpy as np
 
 from anelastic.gather import Array
 from anelastic.spectra.fourier import phasor
+from anelastic.spectra.tapers import flat_top
 
 Transform = Literal["hann", "stransform", "gabor", "fourier"]
 
@@ -52,6 +53,15 @@ class Window:
     def _times(self, dt: float) -> Array:
         half = self.half_samples(dt)
         return dt * np.arange(-half, half + 1)
+
+
+@dataclass(frozen=True)
+class Tukey(Window):
+    """Flat in the middle, with a Hann flank over the share `width` of its length."""
+
+    def tapers(self, frequencies: Array, dt: float) -> Array:
+        reach = self._times(dt)[:, None] / (self.half_length + dt / 2)
+        return flat_top(reach, 1 - self.width) * np.ones_like(frequencies)
 
 
 def apply_kernel(segments: Array, kernel: Array) -> Array:

@@ -8,8 +8,7 @@ from anelastic.gather import Array, Gather
 from anelastic.methods.azimuth.event import Picks, WindowOptions
 from anelastic.methods.azimuth.windows import Windows, cut_windows, unit_rows
 from anelastic.physics.arrays import ArrayOptions
-from anelastic.spectra.tukey import Tukey
-from anelastic.spectra.windows import apply_kernel
+from anelastic.spectra.windows import Tukey, apply_kernel
 
 # Below this share of its peak power, the modelled event says nothing.
 _WATER_LEVEL = 1e-8

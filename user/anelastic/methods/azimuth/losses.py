@@ -21,7 +21,7 @@ from anelastic.methods.azimuth.pilot import find_pilot
 from anelastic.methods.azimuth.windows import Windows
 from anelastic.options import option
 from anelastic.physics.arrays import ArrayOptions
-from anelastic.spectra.tukey import Tukey
+from anelastic.spectra.windows import Tukey
 
 OF_TRACES = (
     "offsets",

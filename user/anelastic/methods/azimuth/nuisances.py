@@ -110,7 +110,7 @@ def _close_reflections(probes: Array, cycles: Array) -> Term:
         turns = 2j * np.pi * side * np.outer(np.linspace(*lags, 3), cycles)
         echo = sign * np.linspace(*sizes, 3)[:, None, None] * np.exp(-turns)
         avo = echo / (1 + echo)
-        beds += moments(*(each.reshape(9, -1) for each in (avo, avo * turns / 2)), True)
+        beds += moments(avo.reshape(9, -1), (avo * turns / 2).reshape(9, -1), True)
     for reach, size in product(_TRAIN_REACHES, _TRAIN_SIZES):
         turns = 2j * np.pi * np.outer(np.linspace(-reach, reach, 32), cycles)
         trains += moments(size * np.exp(-turns), size * np.exp(-turns) * turns / 2, False)

@@ -7,10 +7,10 @@ import numpy as np
 
 from anelastic.arrivals import alignment
 from anelastic.arrivals.flatness import CHANCE_COHERENCE, stacks_better_flat
+from anelastic.arrivals.offset_scale import has_misread_offsets
 from anelastic.arrivals.screening import loudness, screened, unmuted_span
 from anelastic.arrivals.tracking import track
 from anelastic.errors import InputError, warn
-from anelastic.estimate.offset_scale import has_misread_offsets
 from anelastic.flags import Flag, Unmeasurable
 from anelastic.gather import Array, Gather
 from anelastic.methods.azimuth.ellipse import Ellipse
@@ -151,8 +151,8 @@ def _cut(
         warn(f"left out {(~keep).sum()} traces on which the window runs off the record")
     half = int(min(max(2 * half_length, PERIODS * period), longest) / gather.dt) + 1
     segments = cut_segments(gather, times, half) * polarity[:, None].astype(np.float32)
-    of_traces = (each[keep] for each in (segments, gather.positions, azimuths, indices))
-    return Windows(*of_traces, np.zeros(0), ellipse, gather.dt, half_length, period)  # type: ignore[call-arg]
+    of_traces = segments[keep], gather.positions[keep], azimuths[keep], indices[keep]
+    return Windows(*of_traces, np.zeros(0), ellipse, gather.dt, half_length, period)
 
 
 def _period(gather: Gather, times: Array, reach: float, polarity: Array | None = None) -> float:

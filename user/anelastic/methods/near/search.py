@@ -62,6 +62,9 @@ class Search:
     It starts from the earth that an `earlier` search found, or else from the best uniform Q.
     """
 
+    unknowns: Unknowns
+    state: State
+
     def __init__(self, cells: Cells, options: NearOptions, earlier: "Search | None" = None) -> None:
         self.cells, self.matching = cells, cells.matching
         self.recording = Recording(cells, options)
@@ -171,7 +174,7 @@ class Search:
             whole = absorb(rest, rows[:, 1 : 1 + count], nuisances, recording.shot_doubt)
             gram = gram + whole.rows.T @ whole.rows
             leverage[at] = traces.leverage + whole.leverage.reshape(len(at), -1)[:, :-own]
-            shots.append((at, *(replace(each, rows=np.empty(0)) for each in (traces, whole))))
+            shots.append((at, replace(traces, rows=np.empty(0)), replace(whole, rows=np.empty(0))))
         return System(gram, shots, leverage)
 
     def _bounded_step(self, system: System, damping: Array | float) -> Array:

@@ -6,9 +6,9 @@ import numpy as np
 
 from anelastic.arrivals.curves import Curve, fit_curve
 from anelastic.arrivals.follow import follow
+from anelastic.arrivals.offset_scale import has_misread_offsets
 from anelastic.arrivals.waveform import event_period
 from anelastic.errors import warn
-from anelastic.estimate.offset_scale import has_misread_offsets
 from anelastic.flags import Flag
 from anelastic.gather import Array, Gather
 from anelastic.methods.picking.scan import ETAS, bent, best_trial, is_split, moveouts, tilted

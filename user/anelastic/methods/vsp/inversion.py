@@ -66,7 +66,8 @@ class Well:
         """The mean 1/Q, over time, between each pair of `bounds`. Only levels in them are fitted."""
         used = self.is_inside(bounds[0], bounds[-1])
         if used.sum() < 2:
-            return Solution(*np.full((2, len(bounds) - 1), np.nan), np.full(used.sum(), np.nan))
+            unknown = np.full(len(bounds) - 1, np.nan)
+            return Solution(unknown, unknown, np.full(used.sum(), np.nan))
         return self._solve(losses, bounds, used, _EVEN)[0]
 
     def profile(self, losses: Losses) -> Solution:

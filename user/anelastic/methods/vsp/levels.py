@@ -52,7 +52,7 @@ def prepare_levels(recording: Recording, fmax: float | None, separate: bool) -> 
     onsets = _first_breaks(gather, picks)[1]
     period = pulse_period(gather, onsets)
     # Earlier noise may have suffered less loss, and once whitened would pass for an arrival.
-    skip = np.count_nonzero(gather.times < onsets.min() - _LEAD_IN * period)
+    skip = int((gather.times < onsets.min() - _LEAD_IN * period).sum())
     for _ in range(2):
         traces = whitened(traces, gather, onsets, period)
         gather = replace(gather, traces=_along_strongest(traces, traces[..., skip:]))

@@ -32,9 +32,10 @@ _LARGEST_STEP = np.array([0.5, 0.1, 0.2, 0.2])
 class Wavefield:
     """Segments of shape (level, time), centred on the direct wave at `times`.
 
-    start: of the record. source: its depth. recorded: the data. removed: the waves that were separated from it. direct:
-    the modelled direct wave, and lossless the same before its loss. tstar: that loss, smooth over
-    the levels and not negative. likeness: the correlation of each level with its modelled pulse.
+    start: of the record. source: its depth. recorded: the data. removed: the waves that were
+    separated from it. direct: the modelled direct wave, and lossless the same before its loss.
+    tstar: that loss, smooth over the levels and not negative. likeness: the correlation of each
+    level with its modelled pulse.
     """
 
     depths: Array

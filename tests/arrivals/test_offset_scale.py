@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from anelastic import DataWarning, Gather, azimuthal_q, write_rsf
-from anelastic.estimate.offset_scale import has_misread_offsets
+from anelastic.arrivals.offset_scale import has_misread_offsets
 from support import layered_gather, shell
 
 GATHER = layered_gather([800], [2000], [60], 20 * np.arange(1, 41))
