@@ -95,3 +95,8 @@ def picks_of(thick, velocity, layer):
 
 def as_words(parameters):
     return " ".join(f"{name}={value}" for name, value in parameters.items())
+
+
+def known_miss(reason):
+    """Marks a target that is missed today. The test fails if it starts to hold, or breaks otherwise."""
+    return pytest.mark.xfail(strict=True, raises=AssertionError, reason=reason)

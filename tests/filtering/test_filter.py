@@ -3,7 +3,7 @@ import pytest
 from scipy.stats import levy_stable
 
 from anelastic import DataWarning, Gather, InputError, q_filter
-from support import layered_gather, ricker, trace_ray
+from support import known_miss, layered_gather, ricker, trace_ray
 
 DT = 0.002
 
@@ -95,7 +95,7 @@ def test_the_inverse_is_exact_away_from_the_ends(mode, law):
 
 @pytest.mark.parametrize(
     "widths",
-    [1, pytest.param(0, marks=pytest.mark.xfail(strict=True, reason="1.2% with the cut samples"))],
+    [1, pytest.param(0, marks=known_miss("1.2% with the cut samples"))],
 )
 def test_a_record_cut_in_mid_signal_is_restored(widths):
     """A pulse is t/Q wide, so within that of a cut a sample has left part of itself outside."""

@@ -145,7 +145,7 @@ def test_a_polar_variation_counts_twice_at_small_offsets():
 def test_errors_and_pvalues_hold_and_noise_brings_no_bias():
     clean = replace(SCENE, count=200, swing=0, statics=0.002, dt=0.004).shoot()
     fading = replace(clean, traces=clean.traces * (1 - 0.4 * (clean.offsets / 1050) ** 2)[:, None])
-    results = [fading.noisy(0.1, seed).measure(sector=45, weathering=0) for seed in range(100)]
+    results = [fading.noisy(0.1, seed).measure(sector=45, weathering=0) for seed in range(200)]
     scores = np.array(
         [(each.sectors["invq"] - 0.016) / each.sectors["invq_err"] for each in results]
     )

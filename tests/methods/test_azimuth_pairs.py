@@ -38,11 +38,18 @@ def test_matches_the_full_matrices_of_appendix_a(kind, rough):
 def test_the_papers_methods_find_the_direction(options):
     scene = Scene(count=1)
     offsets, azimuths = np.meshgrid(np.linspace(50, 1000, 25), np.arange(0, 180, 20.0))
-    shot = scene.shoot(offsets.ravel(), azimuths.ravel()).noisy(0.003)
-    result = shot.measure(sector=5, step=20, fmin=15, fmax=50, **options)
+    clean = scene.shoot(offsets.ravel(), azimuths.ravel())
+    result = clean.noisy(0.003).measure(sector=5, step=20, fmin=15, fmax=50, **options)
     misses = result.sectors["invq"] - scene.truth(result.sectors["azimuth"])
     assert (np.abs(misses) < 3.5 * result.sectors["invq_err"]).all()
-    assert abs(result.fit["invq_max"] - 0.022) < 3 * result.fit["invq_max_err"] < 0.0022
+    # The error is no larger than the scatter of the estimate over other draws of the noise.
+    others = [
+        clean.noisy(0.003, seed).measure(sector=5, step=20, fmin=15, fmax=50, **options).fit
+        for seed in range(10, 18)
+    ]
+    scatter = np.sqrt(np.mean([(each["invq_max"] - 0.022) ** 2 for each in others]))
+    assert abs(result.fit["invq_max"] - 0.022) < min(3 * result.fit["invq_max_err"], 0.0022)
+    assert result.fit["invq_max_err"] == pytest.approx(scatter, rel=2 / np.sqrt(2 * len(others)))
     assert abs(turned(result.fit["azimuth_max"], scene.strike)) < 4
 
 

@@ -65,7 +65,7 @@ def test_kilometres_and_body_waves_alone():
 
 def test_errors_hold_the_uncertainty_of_the_model_and_flags_what_noise_hides():
     noise = np.random.default_rng(1).normal(size=shot().traces.shape)
-    noisy = replace(shot(), traces=shot().traces + 0.015 * np.abs(shot().traces).max() * noise)
+    noisy = replace(shot(), traces=shot().traces + 0.02 * np.abs(shot().traces).max() * noise)
     free = near_surface_q(noisy, ELASTIC, **SOURCE, ratio=2)
     held = near_surface_q(noisy, ELASTIC, **SOURCE, verr=0, herr=0, rhoerr=0)
     assert abs(free["qs"][0] - 15) < 3 * free["qs_err"][0] < 6
@@ -80,11 +80,11 @@ def test_a_model_that_is_far_off_is_flagged():
     assert (near_surface_q(other, ELASTIC, **SOURCE)["flag"] & (Flag.MISFIT | Flag.NO_EVENT)).all()
 
 
-def test_a_wrong_source_depth_flags_the_q_that_pays_for_it():
+def test_a_wrong_source_depth_is_fitted():
     truth = LayeredModel([12, 0], [700, 1700], [310, 820], [1750, 2100], qp=[18, 90], qs=[22, 35])
     result = near_surface_q(shot_over(truth), truth, **SOURCE | {"sz": 0})
-    assert result["qs"][0] == pytest.approx(22, rel=0.1) and result["qs_flag"][0] == 0
-    assert result["qs_flag"][1] & Flag.MISFIT
+    assert result["qs"] == pytest.approx(truth.qs, rel=0.02) and not result["flag"].any()
+    assert result["sz"] == pytest.approx(SOURCE["sz"], abs=0.05)
 
 
 def test_noise_alone_and_too_few_traces_give_no_estimate():

@@ -83,14 +83,26 @@ def offsets(rows: Array) -> Array:
     )
     if rows.shape[1] > KEYS.index("counit"):
         distance[np.isin(field(rows, "counit"), _ANGULAR_UNITS)] = 0
+    if rows.shape[1] > KEYS.index("cdpy") and _is_placed_by_source_alone(rows):
+        distance[:] = 0
     if stated.any():
         is_finer = (field(rows, "scalco") < -1) & (np.abs(distance - np.abs(stated)) < 1)
         return np.copysign(distance, stated) if is_finer.all() else stated
     if len(rows) > 1 and not distance.any():
         raise InputError(
-            "tfile= holds neither offsets nor coordinates in a length unit; give offset= instead"
+            "tfile= holds neither offsets nor coordinates in a length unit that give any; "
+            "give offset= instead, or a stack to sfqpost"
         )
     return distance
+
+
+def _is_placed_by_source_alone(rows: Array) -> bool:
+    """Whether the receiver's place was left zero and the source's repeats the midpoint, as in stacks."""
+    return all(
+        not field(rows, f"g{axis}").any()
+        and np.array_equal(field(rows, f"s{axis}"), field(rows, f"cdp{axis}"))
+        for axis in "xy"
+    )
 
 
 def weights(powers: Array, is_used: Array) -> Array:

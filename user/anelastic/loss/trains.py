@@ -21,9 +21,9 @@ FEWEST_CELLS = 4
 HANN_SPREAD = float(np.sqrt(1 / 12 - 5 / (8 * np.pi**2)))
 # Steps of ν within a bin, and bins between the spline's knots: the window resolves no finer.
 _FINE, _KNOTS = 2, 2
-# What is expected before the data are seen: the bend of ln(power) from knot to knot, the step of
-# an iteration in ln(power), t* in s, and 1/Q. All are far wider than what data leave open.
-_BEND, _STEP, _TSTAR, _INVQ = 2.0, 2.0, 0.1, 0.2
+# What is expected before the data are seen: how the bend of ln(power) changes from knot to knot
+# (so a Gaussian's fall costs nothing), the step of an iteration in ln(power), t* in s, and 1/Q.
+_BEND, _STEP, _TSTAR, _INVQ = 1.0, 2.0, 0.1, 0.2
 _COHERENT = 5
 _MOST_STEPS = 25
 # Of the standard errors.
@@ -124,7 +124,7 @@ def measure_train(train: Train, times: Array) -> TrainLoss:
     spline, response, leakage, bend = _operators(bins)
     rate = -2 * np.pi * train.frequencies[0] * np.arange(len(spline)) / _FINE
     is_used = np.isfinite(train.noise)
-    noise = np.where(is_used, train.noise, 1).clip(0)
+    noise = np.where(is_used, _with_neighbours(train.noise), 1)
     scale = np.where(is_used, np.abs(train.power) + noise, 0).max(axis=1, keepdims=True) + 1e-300
     # Single precision holds nothing below this.
     noise, power = noise / scale + 1e-12, train.power / scale
@@ -206,6 +206,19 @@ def measure_train(train: Train, times: Array) -> TrainLoss:
     )
 
 
+def _with_neighbours(noise: Array) -> Array:
+    """Each cell's noise pooled with that before and after it in time.
+
+    One cell's estimate errs against its power, and weights taken from it alone would favour the
+    cells that are too strong.
+    """
+    padded = np.pad(noise, ((1, 1), (0, 0)))
+    near = np.array([padded[:-2], noise, padded[2:]])
+    is_known = np.isfinite(near) & (near > 0)
+    logs = np.log(np.where(is_known, near, 1)).sum(axis=0)
+    return np.exp(logs / is_known.sum(axis=0).clip(1)) * is_known.any(axis=0)
+
+
 def _cell_covariance(
     spectrum: Array, leakage: Array, noise: Array, gains: Array, expected: Array
 ) -> tuple[Array, Array]:
@@ -253,6 +266,6 @@ def _operators(bins: int) -> tuple[Array, Array, Array, Array]:
     spline = (np.maximum(2 - apart, 0) ** 3 - 4 * np.maximum(1 - apart, 0) ** 3) / 6
     away = np.arange(1, bins + 1) - fine[:, None]
     hann = (np.sinc(away) + (np.sinc(away - 1) + np.sinc(away + 1)) / 2) / np.sqrt(1.5 * _FINE)
-    bends = np.diff(np.eye(spline.shape[1]), 2, axis=0) / _BEND
+    bends = np.diff(np.eye(spline.shape[1]), 3, axis=0) / _BEND
     leakage = (hann[:, :, None] * hann[:, None]).reshape(len(fine), -1)
     return spline, hann**2, leakage, bends.T @ bends

@@ -1,5 +1,7 @@
 """What besides loss changes t* from level to level, as terms of the fit."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from anelastic.gather import Array
@@ -22,6 +24,9 @@ def nuisance_terms(
 
     `places` are seconds of travel along the well, and `shots` is as in `Levels`.
     """
+    of_shots = losses.bends
+    if np.ptp(shots):
+        losses = _within_shots(losses, shots)
     noise, interference, each = losses.noise, losses.interference, np.eye(len(places))
     smooth = [matern(places / period, span) for span in _SPANS]
     rough = np.exp(-np.abs(places[:, None] - places) / (_SPANS[-1] * period))
@@ -36,13 +41,21 @@ def nuisance_terms(
     else:
         by_shot = tool_settings(misfit, errors, places, period)
     groups = [
-        [jumps, by_shot, Term.along(np.column_stack([losses.bends, coupling]), 1)],
+        [jumps, by_shot, Term.along(np.column_stack([of_shots, coupling]), 1)],
         [Term.sized(np.diag(interference), (0, 0.5, 1, 2)), _of_any_size([each], noise, period)],
     ]
     return groups, [
         Term.sized(its_like, _BEYOND_PARABOLA),
         _of_any_size([*smooth, rough, other_waves], noise, period),
     ]
+
+
+def _within_shots(losses: Losses, shots: Array) -> Losses:
+    """Without the bend that a shot's levels share: that is its wavelet, and no other wave."""
+    counts = shots.sum(axis=1, keepdims=True)
+    shared = shots @ losses.bends / counts
+    apart = (losses.bends - shared) * np.sqrt(counts / np.maximum(counts - 1, 1))
+    return replace(losses, bends=np.where(counts >= 2, apart, losses.bends))
 
 
 def _coupling(losses: Losses, smooth: list[Array], period: float) -> tuple[Array, Array, Array]:
