@@ -66,3 +66,11 @@ def test_regularising_shrinks_the_error_of_a_pair():
     )
     assert chosen["pair_err"] < given["pair_err"] < plain["pair_err"]
     assert chosen["lambda"] > given["lambda"] == 2
+
+
+def test_the_papers_recipe_finds_the_direction_and_admits_the_bias_of_its_window():
+    scene = Scene(count=1500)
+    fit = scene.shoot().noisy(0.01).measure(recipe="paper", sector=5, step=20).fit
+    assert abs(turned(fit["azimuth_max"], scene.strike)) < 5
+    assert 0.7 * 0.022 < fit["invq_max"] < 0.95 * 0.022
+    assert 0.022 - fit["invq_max"] < 2 * fit["invq_max_err"]

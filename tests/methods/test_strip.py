@@ -212,3 +212,10 @@ def test_splitting_with_the_papers_coefficients():
     )
     assert splitting(fast, slow)["gammaq"] == pytest.approx(0.25)
     assert splitting(slow, fast)["gammaq"] == pytest.approx(1 / 3)
+
+
+def test_the_papers_recipe_finds_q_and_admits_its_bias():
+    default, paper = stripped().fit, stripped(recipe="paper").fit
+    assert (paper["q"], paper["q_p"]) == pytest.approx((QS, QP), rel=0.1)
+    assert paper["q"] != default["q"]
+    assert abs(paper["invq"] - 1 / QS) < 2 * paper["invq_err"]

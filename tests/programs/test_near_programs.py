@@ -41,7 +41,7 @@ def test_an_estimated_wavelet_leads_to_qs():
 
 
 def test_stripping_stops_at_the_grid_and_leaves_the_half_space():
-    result = table(f"sfqnear {INPUTS} model=true.txt method=strip {GRID} workers=2")
+    result = table(f"sfqnear {INPUTS} model=true.txt recipe=paper {GRID} workers=2")
     assert (result["qp"][0], result["qs"][0], result["flag"][0]) == (30, 15, 0)
     assert np.isnan(result["qs"][1]) and result["flag"][1]
 

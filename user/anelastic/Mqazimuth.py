@@ -27,6 +27,7 @@ def main(
     reports: Reports,
     work: SurveyOptions,
 ) -> None:
+    options = options.with_recipe()
     reports.check_with(options)
     with data.superbins(run, work.supergather) as (survey, picks):
         options.check_sampling(survey.dt)

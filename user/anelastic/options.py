@@ -18,6 +18,7 @@ from anelastic.errors import InputError
 
 InputPath = NewType("InputPath", str)
 OutputPath = NewType("OutputPath", str)
+Recipe = Literal["default", "paper"]
 
 
 def option(

@@ -55,7 +55,7 @@ def azimuthal_q(
     is a `Gather` or an RSF file. Keywords are the parameters of `sfqazimuth`. What cannot be
     measured gets NaN and a flag.
     """
-    settings = AzimuthOptions.from_keywords(options)
+    settings = AzimuthOptions.from_keywords(options).with_recipe()
     picks = Picks(t0=t0, vnmo=vnmo, vslow=vslow, vazimuth=vazimuth, tref=tref, vref=vref)
     gather, azimuths = as_gather(data, dt, offset, start, half), as_array(azimuth, "angle").ravel()
     if len(azimuths) != len(gather.traces):

@@ -62,7 +62,8 @@ class Losses:
     variances: of tstar, from noise. removed: the t* that arrays and thin layers had added.
     bends: what `probes` find in the log spectrum beyond a loss. log_ratios: shape (trace,
     frequency), ln amplitude over the pilot's. signal, noise: typical power at each frequency.
-    band: each frequency's weight over signal/noise. The rest is as in `Windows`.
+    band: each frequency's weight over signal/noise. published: the same traces with the paper's
+    plain spectra. The rest is as in `Windows`.
     """
 
     offsets: Array
@@ -82,6 +83,7 @@ class Losses:
     period: float
     flanks: float
     reference: "Losses | None" = None
+    published: "Losses | None" = None
 
     @property
     def times(self) -> Array:
@@ -105,6 +107,7 @@ class Losses:
             self,
             **{name: getattr(self, name)[inside] for name in OF_TRACES},
             reference=self.reference and self.reference.between(nearest, farthest),
+            published=self.published and self.published.between(nearest, farthest),
         )
 
 

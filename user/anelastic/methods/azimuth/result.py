@@ -10,8 +10,10 @@ from anelastic.flags import Flag, Unmeasurable
 from anelastic.gather import Array, Gather
 from anelastic.methods.azimuth.event import Picks, WindowOptions
 from anelastic.methods.azimuth.losses import Losses, LossOptions, measure_losses
+from anelastic.methods.azimuth.published import plain_spectra
 from anelastic.methods.azimuth.sectors import InversionOptions, Row, Sectors, invert_sectors
 from anelastic.methods.azimuth.windows import Windows, cut_windows
+from anelastic.options import Recipe, option
 
 _SHARED = ("traces", "offset_min", "offset_max", "angle", "removed")
 SECTOR_COLUMNS = ("azimuth", "invq", "invq_err", "q", "flag", *_SHARED, "pair_err", "lambda")
@@ -40,9 +42,20 @@ FIT_COLUMNS = (
 
 @dataclass(frozen=True, kw_only=True)
 class AzimuthOptions(WindowOptions, LossOptions, InversionOptions):
+    recipe: Recipe = option(
+        "default",
+        "paper gives Vasconcelos and Jenner's Hann window, plain ratios and regularised median",
+    )
+
     def check(self) -> None:
         LossOptions.check(self)
         InversionOptions.check(self)
+
+    def with_recipe(self) -> Self:
+        if self.recipe != "paper":
+            return self
+        method = "tikhonov" if self.method == "joint" else self.method
+        return replace(self, noise="before", method=method)
 
 
 @dataclass(frozen=True)
@@ -57,7 +70,7 @@ class Superbin:
         return self._with("windows", cut_windows, gather, azimuths, picks, options)
 
     def measured(self, options: LossOptions, elastic: Gather | None) -> Self:
-        return self._with("losses", measure_losses, self.windows, options, elastic)
+        return self._with("losses", _measure, self.windows, options, elastic)
 
     def inverted(self, options: InversionOptions, keep_pairs: bool = False) -> list[Sectors]:
         """One result for each range of offsets."""
@@ -73,6 +86,13 @@ class Superbin:
             return self if self.flag else replace(self, **{name: step(*arguments)})
         except Unmeasurable as error:
             return replace(self, flag=error.flag)
+
+
+def _measure(windows: Windows, options: LossOptions, elastic: Gather | None) -> Losses:
+    losses = measure_losses(windows, options, elastic)
+    if isinstance(options, AzimuthOptions) and options.recipe == "paper":
+        return replace(losses, published=plain_spectra(windows, losses, options, options.length))
+    return losses
 
 
 def tabulate(results: Sequence[Sectors]) -> dict[str, Array]:

@@ -81,7 +81,7 @@ def invert_sectors(losses: Losses, options: InversionOptions, keep_pairs: bool =
     if flag := _shortage(losses.offsets, losses.ellipse.depth):
         return Sectors.failed(flag, options)
     if losses.reference and options.method != "joint":
-        raise InputError(f"method={options.method} compares traces of one reflection: omit tref=")
+        raise InputError("the paper's methods compare traces of one reflection: omit tref=")
     joint, rows, pairs = JointFit(losses, options.weathering), [], []
     for centre in options.centres:
         inside = options.holds(centre, losses.azimuths)
@@ -92,7 +92,7 @@ def invert_sectors(losses: Losses, options: InversionOptions, keep_pairs: bool =
         if options.method == "joint":
             invq, error = joint.sector(inside, centre)
         else:
-            found = fit_pairs(losses, inside, centre, options)
+            found = fit_pairs(losses.published or losses, inside, centre, options)
             invq, error = found.invq, found.invq_err
             row |= {"pair_err": found.pair_err, "lambda": found.lambda_}
             pairs += [found] * keep_pairs
@@ -105,9 +105,12 @@ def invert_sectors(losses: Losses, options: InversionOptions, keep_pairs: bool =
         row |= _geometry(losses, inside)
 
     curve = _curve(joint, rows, options)
+    if curve and losses.published:
+        curve = _admitting_bias(curve, joint, rows)
     mean, error = joint.curve.terms[0], np.sqrt((joint.curve.covariance + joint.curve.doubt)[0, 0])
     unturned = {"invq": mean, "invq_err": error, "flag": joint.flag | Flag.NARROW_RANGE}
-    band = losses.frequencies[losses.band > 0]
+    spectra = losses.published or losses
+    band = spectra.frequencies[spectra.band > 0]
     fit = (curve.row if curve else unturned) | losses.ellipse.axes | _geometry(losses, slice(None))
     fit |= {
         "traces": len(losses.tstar),
@@ -144,3 +147,14 @@ def _curve(joint: JointFit, rows: list[Row], options: InversionOptions) -> Curve
     own = np.sqrt(overlap * (errors**2 - [joint.shared_variance(each) for each in azimuths]))
     curve = curve_through(azimuths, values, own)
     return replace(curve, covariance=curve.covariance + joint.shared, flag=joint.curve.flag)
+
+
+def _admitting_bias(curve: Curve, joint: JointFit, rows: list[Row]) -> Curve:
+    """A plain spectrum's window lowers all sectors alike, which their scatter does not show.
+
+    The distance from the default's curve is therefore added to the errors, those of `rows` too.
+    """
+    bias = curve.terms - joint.curve.terms
+    for row in (each for each in rows if "invq" in each):
+        row["invq_err"] = float(np.hypot(row["invq_err"], joint.at(row["azimuth"]) @ bias))
+    return replace(curve, doubt=curve.doubt + np.outer(bias, bias))

@@ -8,7 +8,7 @@ import numpy as np
 from anelastic.errors import InputError
 from anelastic.gather import Array
 from anelastic.methods.dispersion.ridge import GaborOptions
-from anelastic.options import option
+from anelastic.options import Recipe, option
 
 _MOST_ROWS = 10**4
 
@@ -18,7 +18,7 @@ class DispersionOptions(GaborOptions):
     method: Literal["phase", "maxima", "first"] = option(
         "phase", "maxima and first pick a Gabor ridge, as the paper does, and have its bias"
     )
-    recipe: Literal["default", "paper"] = option(
+    recipe: Recipe = option(
         "default", "paper gives Innanen's Gabor picks, equation 9 and match of Q, with their bias"
     )
     fmin: float | None = option(None, "lowest frequency; default: the pilot's", "Hz", at_least=0)

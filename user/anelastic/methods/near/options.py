@@ -9,7 +9,7 @@ from anelastic.errors import InputError
 from anelastic.gather import Array
 from anelastic.loss.options import BandOptions
 from anelastic.methods.near.curves import count_interfaces
-from anelastic.options import option
+from anelastic.options import Recipe, option
 from anelastic.physics.layers import LayeredModel
 from anelastic.physics.qlaw import LawOptions
 
@@ -63,8 +63,11 @@ class ScanOptions(MatchOptions):
 
 @dataclass(frozen=True, kw_only=True)
 class NearOptions(ScanOptions):
+    recipe: Recipe = option(
+        "default", "paper gives El Yadari and Mulder's scan of one layer after another"
+    )
     method: Literal["fit", "strip"] = option(
-        "fit", "fit: all layers together; strip: the paper's scan of one layer after another"
+        "fit", "fit takes all layers together, and strip is the same as recipe=paper"
     )
     surface: bool = option(True, "fit the surface waves, and all else between the curves, too")
     verr: float = option(

@@ -41,7 +41,7 @@ def estimate(
     mapper: Mapper = map,
     progress: Progress = lambda items, *_: items,
 ) -> NearResult:
-    is_scan = options.method == "strip"
+    is_scan = options.method == "strip" or options.recipe == "paper"
     try:
         matching = prepare(shots, model, wavelet, options, elevation, trust_trigger=is_scan)
         stripped = strip_layers(matching, options, mapper) if is_scan else None

@@ -15,7 +15,7 @@ from anelastic.loss.pairs import Pairs
 from anelastic.methods.psqi.events import FEWEST_TRACES, Events, find_events
 from anelastic.methods.psqi.grid import Background, Ladder, climb
 from anelastic.methods.psqi.horizons import Horizons, is_multiple, slowness_limit
-from anelastic.options import option
+from anelastic.options import Recipe, option
 from anelastic.physics.moveout import Moveout
 from anelastic.spectra.segments import cut_segments, is_recorded
 from anelastic.spectra.taup import TaupOptions, event_gain, tau_p
@@ -38,7 +38,7 @@ _TAUP_SLOWNESSES = 64
 
 @dataclass(frozen=True, kw_only=True)
 class MatchOptions(TaupOptions):
-    recipe: Literal["default", "paper"] = option(
+    recipe: Recipe = option(
         "default",
         "paper gives Reine's method as published, with its bias and its small errors; "
         "given to sfqmatch, it holds for the later steps",

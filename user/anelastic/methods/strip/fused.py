@@ -9,6 +9,7 @@ from anelastic.errors import InputError
 from anelastic.flags import Flag, Unmeasurable, judge, quality_factor
 from anelastic.gather import Array
 from anelastic.loss.options import RatioOptions
+from anelastic.methods.strip import published
 from anelastic.methods.strip.anisotropy import AngleOptions
 from anelastic.methods.strip.beams import Beams, form_beams
 from anelastic.methods.strip.events import (
@@ -24,7 +25,7 @@ from anelastic.methods.strip.kinematics import KinematicOptions, picked, trace_f
 from anelastic.methods.strip.loss import Loss, measure_loss
 from anelastic.methods.strip.nodes import Nodes
 from anelastic.methods.strip.rays import EVENTS, Rays
-from anelastic.options import option
+from anelastic.options import Recipe, option
 
 _OF_A_WAVE = ("time#", "invq#", "invq#_err", "q#", "flag#", "offset#", "common#", "overlap#")
 COLUMNS = (
@@ -39,6 +40,10 @@ SPECTRUM_ROWS = 9
 
 @dataclass(frozen=True, kw_only=True)
 class StripOptions(AngleOptions, RatioOptions, KinematicOptions):
+    recipe: Recipe = option(
+        "default",
+        "paper gives Shekar and Tsvankin's window of 128 samples, plain ratio and robust slope",
+    )
     vector: bool = option(
         False, "take the vector sum of the two inputs, as components of one record"
     )
@@ -115,6 +120,9 @@ def strip(shots: Sequence[Shot], options: StripOptions) -> Iterator[Stripped]:
     """A result a shot, in their order. One shot alone stands for flat layers."""
     for shot in shots:
         _check(shot, options)
+    if options.recipe == "paper":
+        length = options.length or published.window_length(shots)
+        options = replace(options, length=length, beam=options.beam or 0)
     sources = np.array([shot.source for shot in shots])
     picks, order = [shot.picks for shot in shots], np.argsort(sources)
     fans = trace_fans(picks, sources, options)
@@ -190,7 +198,10 @@ def _measured(
             for mode in EVENTS
         }
         if all(mode in losses for mode, each in shares.items() if any(each)):
-            waves[end] = combine(beams, losses, shares, beams.columns[f"time{end}"])
+            time = beams.columns[f"time{end}"]
+            waves[end] = combine(beams, losses, shares, time)
+            if options.recipe == "paper":
+                waves[end] = published.equation_18(waves[end], beams, time, options)
     return Stripped(result.shot, beams.columns, flag, beams, losses, waves)
 
 

@@ -44,10 +44,14 @@ def nuisance_terms(
         [jumps, by_shot, Term.along(np.column_stack([of_shots, coupling]), 1)],
         [Term.sized(np.diag(interference), (0, 0.5, 1, 2)), _of_any_size([each], noise, period)],
     ]
-    return coupling, groups, [
-        Term.sized(its_like, _BEYOND_PARABOLA),
-        _of_any_size([*smooth, rough, other_waves], noise, period),
-    ]
+    return (
+        coupling,
+        groups,
+        [
+            Term.sized(its_like, _BEYOND_PARABOLA),
+            _of_any_size([*smooth, rough, other_waves], noise, period),
+        ],
+    )
 
 
 def _within_shots(losses: Losses, shots: Array) -> Losses:
