@@ -5,6 +5,7 @@ reduced to a few polynomials over the band, whose covariance follows from the wi
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -18,11 +19,21 @@ _MOST_SHAPES = 7
 # The priors: sizes, and their odds. docs/model.md gives the reasons.
 # Of the interference that the rows show, the share that does not average out between them.
 _SHARED = (1, 0.4, 0.1), (4, 1, 1)
-# Reflections close to an arrival: the chance of any, where the ratio shows nothing and where all rows
-# show the same ripple; how far away they lie, in periods; and their rms over the arrival's size.
-_BED_CHANCE, _BED_REACHES, _BED_SIZES = (0.05, 0.9), (0.35, 1), (0.03, 0.1, 0.3, 1)
-# Beds of a tenth of the arrival or more are flagged at this posterior probability.
-_BED_FLAGGED = 0.3
+# Reflections close to an arrival: the chance of any, and their equally likely kinds. A kind lies
+# between two lags, in periods, and has an rms over the arrival's size. Ghosts and multiples only
+# follow. A thin bed tilts a spectrum far more than it bends it, so short lags have kinds of their own.
+_BED_CHANCE = 0.1
+_BEDS = np.array(
+    [(side * a, side * b, 0.3) for a, b in pairwise((0.04, 0.1, 0.2, 0.35)) for side in (1, -1)]
+    + [(-0.35, 0.35, size) for size in (0.1, 1)]
+    + [(first, 1, size) for size in (0.03, 0.1, 0.3, 1) for first in (-1, 0)]
+)
+_EDGES = np.r_[0.04, 0.07, 0.1, 0.15, 0.2, 0.275, np.linspace(0.35, 1, 10)]
+_LAGS = np.outer([1, -1], (_EDGES[1:] + _EDGES[:-1]) / 2).ravel()
+_SHARES = np.tile(np.diff(_EDGES), 2) * ((_LAGS - _BEDS[:, :1]) * (_LAGS - _BEDS[:, 1:2]) < 0)
+_SHARES /= _SHARES.sum(axis=1, keepdims=True)
+# Beds of this size or more are flagged on positive evidence (Kass and Raftery, 1995).
+_LARGE_BED, _BAYES_FACTOR = 0.1, 3.0
 # The exponent γ = Δ(1/Q)/(2πR) that a contrast of Q gives a reflection coefficient.
 _CONTRAST = 0.04
 # The odds of true waves; of rays, which lack the phase that AVO gives a curved front; and of data
@@ -35,8 +46,8 @@ _FRONT_DOUBT = 0.25
 class PulseLoss:
     """from_noise: the part of the error that another recording would not repeat.
 
-    gamma: the exponent of the contrasts of Q. has_thin_bed: a close reflection of a tenth of the
-    arrival or more is likely. incoherent_error: the error that the two windows would give if they
+    gamma: the exponent of the contrasts of Q. has_thin_bed: the data favour a close reflection of a
+    tenth of the arrival or more. incoherent_error: the error that the two windows would give if they
     shared no pulse, which is what a train makes of them.
     """
 
@@ -65,10 +76,7 @@ def fit_surface(surface: Surface, weights: Array, use_phase: bool = True) -> Pul
     # A train's own reflections are the same on all rows, and include the close ones.
     pulse = surface.coherence**2
     shared = Term.sized(interference, 1 - (1 - np.array(_SHARED[0])) * pulse, _SHARED[1])
-    common = row_means(residuals.T, weights.T).T
-    alike = (weights * common**2).sum() / (weights * residuals**2).sum().clip(1e-300)
-    is_seen = alike**2 * pulse**4 * interference[0, 0] / (interference[0, 0] + noise[0, 0])
-    terms = [shared, _thin_beds(shapes, seen, weights, np.interp(is_seen, (0, 1), _BED_CHANCE))]
+    terms = [shared, _thin_beds(shapes, seen, weights)]
     phase = _residual_phase(surface, weights, slope) if use_phase else 0
     data, design = shapes.of(
         np.array([residuals + 1j * phase, -surface.exposure - 1j * surface.dispersion])
@@ -92,7 +100,7 @@ def fit_surface(surface: Surface, weights: Array, use_phase: bool = True) -> Pul
         float(np.hypot(fit.errors[0], slope**2 / np.pi)),
         float(fit.errors_from(noise)[0]),
         float(gamma),
-        bool(fit.chances[1][1 + 2 * len(_BED_REACHES) :].sum() > _BED_FLAGGED),
+        _evidence(terms[1], fit.chances[1]) > _BAYES_FACTOR,
         fit.misfit,
         float(
             np.sqrt(noise[0, 0] + shapes.from_interference(0.5 + 0 * texture, 0)[0, 0])
@@ -101,18 +109,21 @@ def fit_surface(surface: Surface, weights: Array, use_phase: bool = True) -> Pul
     )
 
 
-def _thin_beds(shapes: "_Shapes", seen: Array, weights: Array, chance: float) -> Term:
-    """Reflections at unknown lags around an arrival: none, or each size within each reach."""
-    lags = (np.arange(16) + 0.5) / 16
+def _thin_beds(shapes: "_Shapes", seen: Array, weights: Array) -> Term:
+    """Reflections at unknown lags around an arrival: none, or one of `_BEDS`."""
     cycles = seen.mean(axis=0) * weights.sum() / (weights * seen).sum()
-    waves = np.exp(-2j * np.pi * lags[:, None, None] * cycles) * np.ones((len(seen), 1))
-    after, before = shapes.of(waves), shapes.of(waves.conj())
-    near = [np.vstack([after[lags < reach], before[lags < reach]]) for reach in _BED_REACHES]
-    # Ghosts and multiples only follow.
-    near += [after[lags < reach] for reach in _BED_REACHES]
-    covariances = [size**2 * each.T @ each / len(each) for size in _BED_SIZES for each in near]
-    odds = np.r_[1 - chance, np.full(len(covariances), chance / len(covariances))]
+    waves = np.exp(-2j * np.pi * _LAGS[:, None, None] * cycles) * np.ones((len(seen), 1))
+    echoes = shapes.of(waves)
+    covariances = (echoes.T * _SHARES[:, None]) @ echoes * _BEDS[:, 2, None, None] ** 2
+    odds = np.r_[1 - _BED_CHANCE, np.full(len(_BEDS), _BED_CHANCE / len(_BEDS))]
     return Term(np.array([0 * covariances[0], *covariances]), odds)
+
+
+def _evidence(beds: Term, chances: Array) -> float:
+    """The Bayes factor for a close reflection of a tenth of the arrival or more."""
+    is_large = np.r_[False, _BEDS[:, 2] >= _LARGE_BED]
+    after, before = (each[is_large].sum() for each in (chances, beds.odds))
+    return float(after / max(1 - after, 1e-300) * (1 - before) / before)
 
 
 @dataclass(frozen=True)
