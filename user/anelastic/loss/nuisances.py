@@ -112,8 +112,7 @@ def fit_surface(surface: Surface, weights: Array, use_phase: bool = True) -> Pul
 def _thin_beds(shapes: "_Shapes", seen: Array, weights: Array) -> Term:
     """Reflections at unknown lags around an arrival: none, or one of `_BEDS`."""
     cycles = seen.mean(axis=0) * weights.sum() / (weights * seen).sum()
-    waves = np.exp(-2j * np.pi * _LAGS[:, None, None] * cycles) * np.ones((len(seen), 1))
-    echoes = shapes.of(waves)
+    echoes = shapes.of_all_rows(np.exp(-2j * np.pi * _LAGS[:, None] * cycles))
     covariances = (echoes.T * _SHARES[:, None]) @ echoes * _BEDS[:, 2, None, None] ** 2
     odds = np.r_[1 - _BED_CHANCE, np.full(len(_BEDS), _BED_CHANCE / len(_BEDS))]
     return Term(np.array([0 * covariances[0], *covariances]), odds)
@@ -192,6 +191,11 @@ class _Shapes:
         cells = cells.reshape(len(cells), -1)
         parts = zip((cells.real, cells.imag), self._probes, strict=False)
         return np.hstack([part @ probes.reshape(len(probes), -1).T for part, probes in parts])
+
+    def of_all_rows(self, spectra: Array) -> Array:
+        """As `of`, for log ratios of shape (any, frequency) that are the same on every row."""
+        parts = zip((spectra.real, spectra.imag), self._probes, strict=False)
+        return np.hstack([part @ probes.sum(axis=1).T for part, probes in parts])
 
     def from_noise(self) -> Array:
         blocks = []
