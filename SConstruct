@@ -20,7 +20,8 @@ task("test", f"OPENBLAS_NUM_THREADS=1 {PYTHON} -m pytest -q -n auto --maxprocess
 task("lint", [f"{PYTHON} -m {tool}" for tool in ("ruff check", "ruff format --check", "mypy")])
 choices = shlex.join(f"{key}={value}" for key, value in ARGLIST)
 task("trials", f"@cd tests && OPENBLAS_NUM_THREADS=1 {PYTHON} -m trials {choices}")
-task("docs", f"{PYTHON} -m anelastic.cli.reference > docs/programs.md")
+written = {"cli.reference": "docs/programs.md", "api.stub": "user/anelastic/__init__.pyi"}
+task("docs", [f"{PYTHON} -m anelastic.{module} > {path}" for module, path in written.items()])
 flags = [flag for name, flag in (("keep_going", "-k"), ("silent", "-s")) if GetOption(name)]
 flags += [f"-j{GetOption('num_jobs')}"]
 task("book", f"@{SCONS} -C book {' '.join(flags)} {choices}")

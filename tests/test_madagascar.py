@@ -122,15 +122,15 @@ End()"""
 
 
 def test_a_book_flow_on_rsf_proj(installed, their_python):
-    for name in ("SConstruct", "model.txt", "summary.py"):
+    for name in ("SConstruct", "model.txt", "earth.py", "summary.py"):
         shutil.copy(ROOT / "book/start/demo" / name, name)
     with open("SConstruct", "a") as flow:
         flow.write("Result('cmp', 'qplot title=\"a | grey\"', suffix='.svg')\nimport rsf.proj\n")
         flow.write("assert rsf.proj.project['BAR']\n")
     shell(f"{their_python} -m SCons -Q", **installed)
-    assert (
-        abs(read_table("q.rsf")["q"][0] - 50) < 2 and "estimated" in Path("summary.txt").read_text()
-    )
+    found = read_table("q.rsf")
+    assert abs(found["invq"] - 0.02) < 2 * found["invq_err"] < 0.015
+    assert "estimated" in Path("summary.txt").read_text()
     assert "a | grey" in Path("Fig/cmp.svg").read_text()
     shell(f"{their_python} -m SCons -Q -c", **installed)
     assert not [*Path().glob("*.rsf*"), *Path().glob("Fig/*")]

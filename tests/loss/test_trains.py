@@ -18,7 +18,7 @@ def estimates(noise):
     pulses = np.fft.irfft(f**2 * np.exp(-((f / 30) ** 2) - (INVQ + 2j) * np.pi * f * arrivals))
     centres = np.arange(0.4, 1.45, 0.1)[:, None]
     found = []
-    for _ in range(80):
+    for _ in range(300):
         signal = generator.laplace(size=450) @ pulses
         traces = signal + noise * signal[300:350].std() * generator.standard_normal((12, 1024))
         times = centres + np.zeros(12)

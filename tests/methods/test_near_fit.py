@@ -65,14 +65,21 @@ def test_kilometres_and_body_waves_alone():
 
 def test_errors_hold_the_uncertainty_of_the_model_and_flags_what_noise_hides():
     noise = np.random.default_rng(1).normal(size=shot().traces.shape)
-    noisy = replace(shot(), traces=shot().traces + 0.02 * np.abs(shot().traces).max() * noise)
+    noisy = replace(shot(), traces=shot().traces + 0.015 * np.abs(shot().traces).max() * noise)
     free = near_surface_q(noisy, ELASTIC, **SOURCE, ratio=2)
     held = near_surface_q(noisy, ELASTIC, **SOURCE, verr=0, herr=0, rhoerr=0)
     assert abs(free["qs"][0] - 15) < 3 * free["qs_err"][0] < 6
     assert free["qs_err"][0] > held["qs_err"][0]
-    assert free["qp_flag"][0] & Flag.ASSUMED
-    assert free["qp"][0] == pytest.approx(2 * free["qs"][0])
+    assert abs(free["invqp"][0] - 1 / 30) < 2 * free["invqp_err"][0]
     assert np.isnan(free["qp"][1]) and free["flag"][1] & Flag.UNRESOLVED
+
+
+def test_a_q_that_noise_hides_follows_from_the_other():
+    noise = np.random.default_rng(1).normal(size=shot().traces.shape)
+    noisy = replace(shot(), traces=shot().traces + 0.02 * np.abs(shot().traces).max() * noise)
+    result = near_surface_q(noisy, ELASTIC, **SOURCE, ratio=2)
+    assert result["qp_flag"][0] & Flag.ASSUMED
+    assert result["qp"][0] == pytest.approx(2 * result["qs"][0])
 
 
 def test_a_model_that_is_far_off_is_flagged():

@@ -23,8 +23,10 @@ def test_the_fixed_call_its_steps_and_python_agree():
     assert abs(turned(fit["azimuth_max"], 65)) < 2 and fit["pvalue"] < 0.001
     # Most of that doubt is whether the weathering could have done it.
     shell(f"sfqazimuth {words} weathering=0 fit=sure.rsf > sectors.rsf")
-    assert read_table("sure.rsf")["pvalue"] < 1e-6
-    assert [*fit["invq_min"], *fit["invq_max"]] == pytest.approx([0.010, 0.022], rel=0.06)
+    sure = read_table("sure.rsf")
+    assert sure["pvalue"] < 1e-6
+    assert [*sure["invq_min"], *sure["invq_max"]] == pytest.approx([0.010, 0.022], rel=0.06)
+    assert abs(fit["invq_min"] - 0.010) < fit["invq_min_err"]
     assert Path("q.png").stat().st_size > 10_000
 
     piped = table(f"sfqazwindow {words} | sfqazratio | sfqazinvert sector=30")

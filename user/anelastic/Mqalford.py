@@ -49,7 +49,7 @@ class Parameters(Options):
             raise InputError("give either azimuth=, a file, or direction=, one number")
 
 
-@program(reads="radial.rsf", writes="fast.rsf")
+@program(reads="radial.rsf", writes="fast.rsf", leading="direction azimuth times slow fit plot")
 def main(run: Run, par: Parameters, options: AlfordOptions) -> None:
     if (par.times is None) == (options.fast is None):
         raise InputError("give either times=, to find the fast direction, or fast= itself")

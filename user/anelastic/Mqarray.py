@@ -31,7 +31,7 @@ class Parameters(Options):
         check_figure_name(self.plot)
 
 
-@program(writes="apparent.rsf")
+@program(writes="apparent.rsf", leading="sarray rarray plot")
 def main(run: Run, options: ApparentOptions, par: Parameters) -> None:
     found = apparent_loss(options)
     if par.transfer:

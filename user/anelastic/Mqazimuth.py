@@ -18,7 +18,7 @@ from anelastic.methods.azimuth.result import AzimuthOptions
 from anelastic.survey.azimuth import Cutter, Estimator
 
 
-@program(reads="bin.rsf", writes="sectors.rsf")
+@program(reads="bin.rsf", writes="sectors.rsf", leading="offset azimuth tfile sector fit plot")
 def main(
     run: Run,
     data: SuperbinInput,

@@ -19,7 +19,7 @@ from anelastic.methods.azimuth.result import tabulate
 from anelastic.methods.azimuth.sectors import InversionOptions
 
 
-@program(reads="ratios.rsf", writes="sectors.rsf")
+@program(reads="ratios.rsf", writes="sectors.rsf", leading="sector fit plot")
 def main(run: Run, options: InversionOptions, reports: Reports) -> None:
     superbins, gathers = read_losses(run.stdin), run.stdin.axes[3:]
     reports.check_with(options)

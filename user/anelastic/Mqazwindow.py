@@ -17,7 +17,7 @@ from anelastic.methods.azimuth.event import WindowOptions
 from anelastic.survey.azimuth import Cutter, most_traces
 
 
-@program(reads="bin.rsf", writes="windows.rsf")
+@program(reads="bin.rsf", writes="windows.rsf", leading="offset azimuth tfile")
 def main(run: Run, data: SuperbinInput, options: WindowOptions, par: SupergatherOptions) -> None:
     with data.superbins(run, par.supergather) as (survey, picks):
         cutter, layout = Cutter.of(picks, options), survey.layout

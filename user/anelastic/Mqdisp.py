@@ -54,7 +54,7 @@ class Reports(Options):
         }
 
 
-@program(reads="record.rsf", writes="curves.rsf")
+@program(reads="record.rsf", writes="curves.rsf", leading="sweep dist fit plot")
 def main(
     run: Run, pilot: Pilot, distances: Distances, options: DispersionOptions, reports: Reports
 ) -> None:

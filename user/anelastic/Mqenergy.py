@@ -21,7 +21,7 @@ from anelastic.methods.near.options import MatchOptions
 from anelastic.methods.near.published import with_weak_loss
 
 
-@program(reads="shot.rsf", writes="energy.rsf")
+@program(reads="shot.rsf", writes="energy.rsf", leading="wavelet sz plot")
 def main(run: Run, files: ShotFiles, options: MatchOptions) -> None:
     matching = files.matching(run, options)
     layers, offsets = 1 + np.arange(count_interfaces(matching.model)), matching.recorded.positions

@@ -30,7 +30,9 @@ from anelastic.options import InputPath, option, required
 
 @dataclass(frozen=True, kw_only=True)
 class Parameters(Offsets):
-    q: InputPath = required("Q: a number, or a file as above")
+    q: InputPath = required(
+        "Q: a number, a table of estimates, or an RSF function or volume of Q or 1/Q"
+    )
     tstart: InputPath = option(
         "0", "time at which the loss begins, such as the sea bed's: a number or a file", "s"
     )
@@ -47,7 +49,7 @@ class Parameters(Offsets):
             raise InputError("offset= needs vnmo=, without which rays are vertical")
 
 
-@program(reads="traces.rsf", writes="filtered.rsf")
+@program(reads="traces.rsf", writes="filtered.rsf", leading="inv fref gain tstart")
 def main(run: Run, par: Parameters, options: FilterOptions, tables: TableOptions) -> None:
     data = run.stdin
     time, total = time_axis(data), data.size // data.axes[0].n

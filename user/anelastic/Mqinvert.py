@@ -18,7 +18,7 @@ from anelastic.gather import Array
 from anelastic.methods.psqi.inversion import FitOptions
 
 
-@program(reads="surface.rsf", writes="q.rsf")
+@program(reads="surface.rsf", writes="q.rsf", leading="method plot")
 def main(run: Run, options: FitOptions, reports: Reports) -> None:
     surfaces, gathers = read_surfaces(run.stdin), run.stdin.axes[3:]
     check_index("show", reports.show, math.prod(axis.n for axis in gathers))

@@ -29,7 +29,7 @@ class Parameters(Options):
         check_figure_name(self.plot)
 
 
-@program(reads="well.las", writes="model.txt")
+@program(reads="well.las", writes="model.txt", leading="las block qp plot")
 def main(run: Run, par: Parameters, curves: CurveOptions, options: BlockOptions) -> None:
     log = read_log(par.las or run.stdin_file(), curves, par.las or "the input")
     blocked = block_log(log, options)

@@ -35,7 +35,7 @@ class Parameters(Options):
         check_figure_name(self.plot)
 
 
-@program(reads="q.rsf", writes="map.rsf")
+@program(reads="q.rsf", writes="map.rsf", leading="smooth plot to")
 def main(run: Run, par: Parameters, options: MapOptions, volume: maps.VolumeOptions) -> None:
     table, axes = load_table(run.stdin), run.stdin.axes[1:]
     if run.stdin.header.text("smoothed"):

@@ -21,7 +21,7 @@ from anelastic.methods.psqi.match import MatchOptions, longest_half_segment
 from anelastic.survey.psqi import Matcher
 
 
-@program(reads="cmp.rsf", writes="pairs.rsf")
+@program(reads="cmp.rsf", writes="pairs.rsf", leading="t1 v1 t2 v2 tfile")
 def main(
     run: Run, picks: Picks, data: SurveyInput, options: MatchOptions, source: KnownSource
 ) -> None:

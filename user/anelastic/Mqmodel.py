@@ -30,13 +30,13 @@ from anelastic.options import InputPath, Options, option, required
 
 @dataclass(frozen=True, kw_only=True)
 class Parameters(Options):
-    model: InputPath = required("the layered model, a text table")
+    model: InputPath = required("the layered model: a text table, or profiles in RSF")
     wavelet: InputPath | None = option(
         None, "one trace, which starts at its own o1; default: a Ricker that peaks at time 0"
     )
 
 
-@program(writes="gather.rsf")
+@program(writes="gather.rsf", leading="source comp sz rz free nx dx nt dt freq")
 def main(
     run: Run, par: Parameters, geometry: Geometry, options: ModelOptions, noise: NoiseOptions
 ) -> None:

@@ -19,7 +19,7 @@ from anelastic.methods.near.result import estimate
 from anelastic.survey.parallel import ParallelOptions
 
 
-@program(reads="shot.rsf", writes="q.rsf")
+@program(reads="shot.rsf", writes="q.rsf", leading="wavelet sz fref plot")
 def main(run: Run, files: ShotFiles, options: NearOptions, parallel: ParallelOptions) -> None:
     shots, model, wavelet, elevation = files.load(run)
     result = estimate(

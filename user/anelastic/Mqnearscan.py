@@ -29,7 +29,7 @@ class Parameters(ScanOptions):
     layer: int = option(1, "the layer to scan, counted from 1", at_least=1)
 
 
-@program(reads="shot.rsf", writes="scan.rsf")
+@program(reads="shot.rsf", writes="scan.rsf", leading="wavelet sz layer plot")
 def main(run: Run, files: ShotFiles, par: Parameters, parallel: ParallelOptions) -> None:
     matching = files.matching(run, par)
     model = with_weak_loss(matching.model)

@@ -33,7 +33,7 @@ class Parameters(Options):
         check_figure_name(self.plot)
 
 
-@program(reads="gather.rsf", writes="times.rsf")
+@program(reads="gather.rsf", writes="times.rsf", leading="t0 vnmo plot")
 def main(run: Run, options: PickOptions, par: Parameters, offsets: Offsets) -> None:
     gathers = offsets.open(run)
     model = read_model(par.model) if par.model else None

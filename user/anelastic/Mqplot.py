@@ -37,7 +37,7 @@ class Parameters(Options):
             raise InputError("size= takes two numbers: width,height")
 
 
-@program(reads="data.rsf", writes="picture.png")
+@program(reads="data.rsf", writes="picture.png", leading="plot x y color")
 def main(run: Run, par: Parameters, picture: PictureOptions) -> None:
     reader = run.stdin
     from anelastic.plot.page import page

@@ -18,7 +18,7 @@ from anelastic.cli.survey import WorkOptions
 from anelastic.methods.post.options import PostOptions
 
 
-@program(reads="stack.rsf", writes="q.rsf")
+@program(reads="stack.rsf", writes="q.rsf", leading="tint tstart rect2 volume error plot")
 def main(
     run: Run, inputs: Inputs, options: PostOptions, outputs: Outputs, work: WorkOptions
 ) -> None:

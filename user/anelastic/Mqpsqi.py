@@ -20,7 +20,7 @@ from anelastic.methods.psqi.fused import PsqiOptions
 from anelastic.survey.psqi import Inverter, Matcher
 
 
-@program(reads="cmp.rsf", writes="q.rsf")
+@program(reads="cmp.rsf", writes="q.rsf", leading="t1 v1 t2 v2 tfile fmin fmax plot")
 def main(
     run: Run,
     picks: Picks,

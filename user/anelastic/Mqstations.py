@@ -37,7 +37,7 @@ class Parameters(Options):
     )
 
 
-@program(reads="cmps.rsf", writes="stations.rsf")
+@program(reads="cmps.rsf", writes="stations.rsf", leading="tfile cell")
 def main(
     run: Run,
     data: EventInput,

@@ -31,7 +31,7 @@ class Parameters(Options):
     ps: InputPath | None = option(None, "the PS gathers, usually the radial component")
 
 
-@program(reads="pp.rsf", writes="q.rsf")
+@program(reads="pp.rsf", writes="q.rsf", leading="ps pstop psbot fit plot")
 def main(
     run: Run,
     par: Parameters,

@@ -37,7 +37,7 @@ class Parameters(Options):
     )
 
 
-@program(writes="sweep.rsf")
+@program(writes="sweep.rsf", leading="fstart fend duration dt")
 def main(run: Run, options: SweepOptions, par: Parameters, medium: Medium) -> None:
     def traveltime(frequency: Array) -> Array:
         assert par.dist

@@ -24,11 +24,11 @@ from anelastic.options import InputPath, Options, option, required
 
 @dataclass(frozen=True, kw_only=True)
 class Parameters(Options):
-    model: InputPath = required("the layered model, a text table")
+    model: InputPath = required("the layered model: a text table, or profiles in RSF")
     copies: int = option(1, "gathers to write, each with its own noise", at_least=1)
 
 
-@program(writes="cmp.rsf")
+@program(writes="cmp.rsf", leading="nx dx freq noise")
 def main(
     run: Run, par: Parameters, spread: Spread, options: RayOptions, noise: NoiseOptions
 ) -> None:

@@ -31,7 +31,7 @@ class Parameters(TaupOptions):
     np: int = option(101, "number of slownesses, from zero", at_least=2, at_most=10**4)
 
 
-@program(reads="cmp.rsf", writes="taup.rsf")
+@program(reads="cmp.rsf", writes="taup.rsf", leading="t1 v1 t2 v2 tfile")
 def main(run: Run, par: Parameters, picks: Picks, data: SurveyInput) -> None:
     if not (par.pmax or picks.is_given):
         raise InputError("give pmax=, or the picks t1= v1= t2= v2=")

@@ -27,7 +27,7 @@ from anelastic.options import InputPath, option, required
 
 @dataclass(frozen=True, kw_only=True)
 class Parameters(NoiseOptions):
-    model: InputPath = required("the layered model, a text table")
+    model: InputPath = required("the layered model: a text table, or profiles in RSF")
     offset: float = option(0.0, "distance from the source to the well", "length")
     rz: float = required("depth of the first receiver", "length", at_least=0)
     dz: float = option(10.0, "depth step", "length", above=0)
@@ -35,7 +35,7 @@ class Parameters(NoiseOptions):
     listen: float = option(3.0, "time recorded after the sweep", "s", at_least=0, at_most=1000)
 
 
-@program(reads="sweep.rsf", writes="record.rsf")
+@program(reads="sweep.rsf", writes="record.rsf", leading="dz nz listen")
 def main(run: Run, par: Parameters, medium: Medium) -> None:
     from anelastic.modeling.vibroseis import walkaway  # loads Numba
 

@@ -19,7 +19,7 @@ from anelastic.methods.vsp.options import VspOptions
 from anelastic.methods.vsp.result import estimate
 
 
-@program(reads="vsp.rsf", writes="q.rsf")
+@program(reads="vsp.rsf", writes="q.rsf", leading="zint depth tfile plot")
 def main(run: Run, options: VspOptions, sources: Sources, reports: Reports) -> None:
     if reports.intrinsic and not sources.model:
         raise InputError("intrinsic= needs the layering, as model=")

@@ -17,7 +17,7 @@ from anelastic.methods.near.traces import merged
 from anelastic.methods.near.wavelet import WaveletOptions, estimate_wavelet
 
 
-@program(reads="shot.rsf", writes="wavelet.rsf")
+@program(reads="shot.rsf", writes="wavelet.rsf", leading="x")
 def main(run: Run, options: WaveletOptions, offsets: Offsets) -> None:
     shot = merged(list(offsets.open(run)))
     if not shot.is_live().any():

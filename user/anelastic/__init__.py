@@ -31,6 +31,15 @@ _HOMES = {
     "near_surface_q": "api.near",
     "vsp_q": "api.vsp",
     "q_filter": "api.filter",
+    "Result": "api.result",
+    "read_traces": "api.traces",
+    "psqi_survey": "api.programs",
+    "azimuthal_survey": "api.programs",
+    "station_tstar": "api.programs",
+    "q_map": "api.programs",
+    "q_difference": "api.programs",
+    "pick_event": "api.programs",
+    "split_shear": "api.programs",
 }
 __all__ = sorted(_HOMES)
 

@@ -57,6 +57,11 @@ class Unmeasurable(Exception):
         return "; ".join(MEANINGS[each] for each in self.flag)
 
 
+def in_words(flag: float) -> list[str]:
+    """Each part of a flag, as its value and its meaning."""
+    return [f"{each.value}: {meaning}" for each, meaning in MEANINGS.items() if int(flag) & each]
+
+
 def judge(invq: float, invq_err: float) -> Flag:
     """The flags that follow from an estimate and its error alone."""
     negative = Flag.NEGATIVE if invq < 0 else Flag.GOOD

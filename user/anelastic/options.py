@@ -8,17 +8,19 @@ each alone or `| None`. A trailing underscore in a field's name is not typed by 
 import difflib
 import math
 import numbers
+import reprlib
 import types
 import typing
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import MISSING, dataclass, field, fields
-from typing import Any, Literal, NewType, Self
+from typing import Any, ClassVar, Literal, NewType, Self
 
 from anelastic.errors import InputError
 
 InputPath = NewType("InputPath", str)
 OutputPath = NewType("OutputPath", str)
 Recipe = Literal["default", "paper"]
+_YES, _NO = ("y", "yes", "1", "true"), ("n", "no", "0", "false")
 
 
 def option(
@@ -29,13 +31,17 @@ def option(
     above: float | None = None,
     at_least: float | None = None,
     at_most: float | None = None,
+    shown_as: str = "",
 ) -> Any:
-    """Declare a parameter. Where the default is None, `text` says what happens without it."""
-    limits = {"above": above, "at_least": at_least, "at_most": at_most}
+    """Declare a parameter. Where the default is None, `text` says what happens without it.
+
+    With `shown_as`, manuals give it that name, and the field's own is still accepted.
+    """
+    limits = {"above": above, "at_least": at_least, "at_most": at_most, "shown_as": shown_as}
     return field(default=default, metadata={"text": text, "unit": unit, **limits})
 
 
-def required(text: str, unit: str = "", **limits: float) -> Any:
+def required(text: str, unit: str = "", **limits: Any) -> Any:
     """Declare a parameter that has no default."""
     return option(MISSING, text, unit, **limits)
 
@@ -54,14 +60,49 @@ class Parameter:
     above: float | None
     at_least: float | None
     at_most: float | None
+    shown_as: str
+    topic: str
+
+    @property
+    def keyword(self) -> str:
+        """Its name in Python."""
+        return self.shown_as or self.attribute
 
     @property
     def name(self) -> str:
-        return self.attribute.rstrip("_")
+        return self.keyword.rstrip("_")
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """All that a command line may call it."""
+        return tuple(dict.fromkeys((self.name, self.attribute.rstrip("_"))))
 
     @property
     def is_required(self) -> bool:
         return self.default is MISSING
+
+    def coerced(self, value: Any) -> Any:
+        """A Python caller's value, in the declared type."""
+        if value is None and self.default is None:
+            return None
+        if not self.is_list:
+            return self._coerced_item(value)
+        if hasattr(value, "ravel") and self.kind is not InputPath:
+            value = value.ravel().tolist()
+        is_one = isinstance(value, str) or not isinstance(value, Iterable)
+        return tuple(map(self._coerced_item, [value] if is_one else value))
+
+    def _coerced_item(self, value: Any) -> Any:
+        if self.kind is bool:
+            return as_bool(self.name, value)
+        if self.kind is str and not isinstance(value, str):
+            raise InputError(f"{self.name}={value!r} must be text")
+        if self.kind not in (int, float):
+            return value
+        number = as_number(self.name, value)
+        if self.kind is int and not number.is_integer():
+            raise InputError(f"{self.name}={value} is not a whole number")
+        return self.kind(number)
 
     def check(self, value: Any) -> None:
         if value is None:
@@ -86,7 +127,12 @@ class Parameter:
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """A group of parameters that checks itself when it is made."""
+    """A group of parameters that checks itself when it is made.
+
+    Manuals list the parameters that a class declares under its `topic`.
+    """
+
+    topic: ClassVar[str] = "method"
 
     def __post_init__(self) -> None:
         for parameter in parameters_of(type(self)):
@@ -107,11 +153,35 @@ class Options:
     @classmethod
     def from_keywords(cls, keywords: Mapping[str, Any]) -> Self:
         """Build the group from a library call's keywords, refusing those it does not have."""
-        known = [each.name for each in fields(cls)]
-        for name in keywords:
-            if name not in known:
-                raise unknown_parameter(name, known)
-        return cls.from_values(keywords)
+        pairs = by_keyword(parameters_of(cls), keywords)
+        return cls.from_values({each.attribute: each.coerced(value) for each, value in pairs})
+
+
+def by_keyword(
+    parameters: Sequence[Parameter], keywords: Mapping[str, Any]
+) -> list[tuple[Parameter, Any]]:
+    """Each of a library call's keywords as its parameter and its value."""
+    known = {name: each for each in parameters for name in (each.attribute, each.keyword)}
+    for name in keywords.keys() - known.keys():
+        raise unknown_parameter(name, [each.keyword for each in parameters])
+    return [(known[name], value) for name, value in keywords.items()]
+
+
+def as_bool(name: str, value: Any) -> bool:
+    """From True, 1 or y, and their kin."""
+    text = str(value).lower().removesuffix(".0")
+    if text not in _YES + _NO:
+        raise InputError(f"{name}={value} must be y or n")
+    return text in _YES
+
+
+def as_number(name: str, value: Any) -> float:
+    """From a number, or an array of one."""
+    if getattr(value, "size", 0) == 1:
+        value = value.item()
+    if not isinstance(value, numbers.Real):
+        raise InputError(f"{name}={reprlib.repr(value)} is not a number")
+    return float(value)
 
 
 _DECLARED: dict[type, tuple[Parameter, ...]] = {}
@@ -133,7 +203,11 @@ def _read_declarations(group: type[Options]) -> tuple[Parameter, ...]:
         is_list = typing.get_origin(kind) is tuple
         choices = typing.get_args(kind) if typing.get_origin(kind) is Literal else ()
         kind = typing.get_args(kind)[0] if is_list else str if choices else kind
-        declared.append(Parameter(each.name, kind, is_list, choices, each.default, **each.metadata))
+        owner = next(c for c in group.__mro__ if each.name in vars(c).get("__annotations__", ()))
+        topic = vars(owner).get("topic", Options.topic)
+        declared.append(
+            Parameter(each.name, kind, is_list, choices, each.default, topic=topic, **each.metadata)
+        )
     return tuple(declared)
 
 

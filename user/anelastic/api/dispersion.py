@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 
 from anelastic.api.inputs import as_array, as_gather, is_file
+from anelastic.api.result import Result, flattened, plotted
+from anelastic.api.signatures import FileName, public
 from anelastic.errors import InputError
 from anelastic.formats.pilot import read_pilot
 from anelastic.formats.rsf import RsfReader
@@ -13,8 +15,8 @@ from anelastic.gather import Gather
 from anelastic.methods.dispersion.measure import measure
 from anelastic.methods.dispersion.options import DispersionOptions
 from anelastic.methods.dispersion.pilot import choose_pilot
-from anelastic.methods.dispersion.result import Dispersion
 from anelastic.modeling.sweeps import SweepOptions
+from anelastic.plot import Canvas
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,6 +24,7 @@ class _Keywords(DispersionOptions, SweepOptions):
     pass
 
 
+@public(_Keywords)
 def dispersion(
     data: Any,
     sweep: Any = None,
@@ -31,17 +34,50 @@ def dispersion(
     start: float = 0.0,
     sweep_start: float = 0.0,
     channel: int | None = None,
+    plot: FileName | None = None,
     **options: Any,
-) -> Dispersion:
-    """Phase and group velocity at each frequency, and Q, from one uncorrelated vibroseis record.
+) -> Result:
+    """Phase and group velocity, and Q, from an uncorrelated vibroseis record, as by `sfqdisp`.
 
-    `data` is a `Gather`, an RSF file, or an array of shape (trace, time) with `dt` and `start` in
-    seconds. `dist` is the distance from the source, one or a value a trace. The pilot is `sweep`
-    (an RSF file, or an array sampled like the data from the time `sweep_start`), the trace
-    `channel`, or made from fstart, fend and length. Other keywords are the parameters of `sfqdisp`.
+    The pilot is `sweep`, or the trace `channel`, or is made from fstart, fend and duration.
 
-    The result's `curves`, `mean`, `paths` and `fit` map the columns of that program's tables to
-    their values; `curves` holds arrays of shape (trace, frequency).
+    Parameters
+    ----------
+    data : Gather, RSF file or array of shape (trace, time)
+        One record.
+    sweep : array or RSF file, optional
+        The pilot. An array is sampled like the data.
+    dist : number, array or RSF file
+        Distance from the source, one or a value a trace [length].
+    dt, start : float
+        An array's sample interval and the time of its first sample [s].
+    sweep_start : float
+        The time of the first sample of a pilot that is an array [s].
+    channel : int, optional
+        The trace that holds the pilot, counted from 0.
+    plot : path, optional
+        Where to save the page on which to judge the estimate, as `Result.plot` does.
+    **options
+
+    Returns
+    -------
+    Result
+        A row a trace and frequency: `freq` [Hz], `vphase` and `vgroup` [length/s]. `curves` has the
+        same columns in the shape (trace, frequency), `mean` one curve from all traces, `paths` a
+        row a trace, and `fit` the one `invq`, `invq_err` and `flag`.
+
+    References
+    ----------
+    Innanen, on measuring dispersion from uncorrelated vibroseis data; see docs/dispersion.md.
+
+    Examples
+    --------
+    >>> t = 0.002 * np.arange(2000)
+    >>> sweep = np.sin(2 * np.pi * (10 + 10 * t) * t) * np.clip(5 * np.minimum(t, 4 - t), 0, 1)
+    >>> rock = anelastic.LayeredModel(thick=[0], vp=2000, vs=0, rho=2000, qp=25)
+    >>> record = anelastic.model_gather(rock, [0], rz=600, comp="p", wavelet=sweep, dt=0.002, nt=2500)
+    >>> round(anelastic.dispersion(record, sweep, dist=600).fit["q"])
+    25
     """
     settings = _Keywords.from_keywords(options)
     record = as_gather(data, dt, np.zeros(_count(data)), start)
@@ -56,7 +92,15 @@ def dispersion(
             raise InputError(f"the pilot must be one trace, but has the shape {np.shape(sweep)}")
         sweep = Gather(np.ravel(sweep), record.dt, np.zeros(1), sweep_start)
     shot = choose_pilot(replace(record, positions=distances), sweep, channel, settings)
-    return measure(*shot, settings, strict=True)
+    found = measure(*shot, settings, strict=True)
+
+    def draw(canvas: Canvas) -> None:
+        from anelastic.plot.dispersion import draw_dispersion
+
+        draw_dispersion(found, *shot, canvas)
+
+    tables = {name: getattr(found, name) for name in ("curves", "mean", "paths", "fit")}
+    return plotted(Result(flattened(found.curves), draw, **tables), plot)
 
 
 def _count(data: Any) -> int:

@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from anelastic.api.inputs import is_file
+from anelastic.api.inputs import check_axis, is_file
+from anelastic.api.signatures import public
 from anelastic.errors import InputError
 from anelastic.filtering.paths import Paths
 from anelastic.filtering.qfilter import QFilter
@@ -27,6 +28,7 @@ class _Keywords(FilterOptions, TableOptions):
     pass
 
 
+@public(_Keywords)
 def q_filter(
     data: Any,
     q: Any,
@@ -40,15 +42,42 @@ def q_filter(
 ) -> Any:
     """Apply the loss and dispersion of Q to traces or, with inv=True, compensate for them.
 
-    `data` is a `Gather`, an RSF file, or an array with time last, with `dt` and `start` in seconds.
-    `q` is a number, a file as for `sfqfilter`, a table as from `read_table`, or an array of Q on
-    the data's time axis, with one row, one a trace or one a gather. `tstart` is a number, an array
-    or a file. With `vnmo`, the NMO velocity as a number, a file or an array like that of Q, the loss
-    follows each offset's path; an array of traces then needs `offsets`, for one gather or for all.
-    Keywords are inv, adj, gain, fref, mode, law, background and oneway, as for `sfqfilter`.
-    The result is a `Gather` for a `Gather`, else a float32 array of the data's shape.
+    Parameters
+    ----------
+    data : Gather, RSF file or array with time last
+        The traces.
+    q : number, Result, table, file or array
+        Q. An array lies on the data's time axis, with one row, one a trace or one a gather. A
+        `Result` gives its intervals, or from `post_q` its volume.
+    dt, start : float
+        An array's sample interval and the time of its first sample [s].
+    tstart : number, array or RSF file
+        The time at which the loss begins, such as the sea bed's [s].
+    vnmo : number, array or RSF file, optional
+        NMO velocity [length/s]. With it, the loss follows each offset's path.
+    offsets : array, optional
+        With `vnmo` and an array of traces: for one gather or for all [length].
+    **options
+
+    Returns
+    -------
+    Gather or ndarray
+        A `Gather` for a `Gather`, and else a float32 array of the data's shape.
+
+    References
+    ----------
+    Kjartansson (1979), Constant Q-wave propagation and attenuation. Journal of Geophysical
+    Research 84.
+
+    Examples
+    --------
+    >>> tone = np.sin(2 * np.pi * 25 * 0.002 * np.arange(1000))
+    >>> lossy = anelastic.q_filter(tone, 50, dt=0.002, fref=25)
+    >>> print(f"{lossy[505]:.2f} for {np.exp(-np.pi * 25 * 1.01 / 50):.2f}")
+    0.20 for 0.20
     """
     if isinstance(data, Gather):
+        check_axis(data, dt, start)
         offsets = data.positions if offsets is None else offsets
         options |= {"tstart": tstart, "vnmo": vnmo, "offsets": offsets}
         traces = q_filter(data.traces, q, dt=data.dt, start=data.start, **options)
@@ -99,6 +128,11 @@ def _axes_of(shape: tuple[int, ...]) -> tuple[Axis, ...]:
 
 
 def _as_field(q: Any, time: Axis, opener: qsource.Opener, options: TableOptions) -> QField:
+    if np.ndim(getattr(q, "volume", 0)) > 1:
+        times = Axis(len(q.times), q.times[0], q.times[1] - q.times[0])
+        traces = q.volume.reshape(-1, times.n)
+        volume = QValues("q", traces.__getitem__, len(traces), "1/Q")
+        return sampled_field("q", times, _axes_of(q.volume.shape[:-1]), volume)
     if isinstance(q, Mapping):
         table = {name: np.array(column, float).ravel() for name, column in q.items()}
         return table_field("q", table, (), options)

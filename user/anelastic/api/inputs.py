@@ -1,6 +1,8 @@
 """Arguments of the public calls, which may be arrays, RSF paths or `m8r.File` objects."""
 
+import contextlib
 import os
+import reprlib
 from dataclasses import replace
 from typing import Any
 
@@ -25,19 +27,29 @@ def is_file(value: Any) -> bool:
 def as_array(value: Any, kind: str = "") -> Array:
     """With a `kind`, such as "time", a file's unit= is heeded, as by `RsfReader.holding`."""
     if not is_file(value):
-        return np.asarray(value)
+        return as_numbers(value)
     with RsfReader.open(value) as reader:
         return (reader.holding(kind) if kind else reader).read_all()
 
 
-def with_tuples(keywords: dict[str, Any], *names: str) -> dict[str, Any]:
-    """The parameters `names` are lists, for which a caller may give a number or an array."""
-    given = (name for name in names if keywords.get(name) is not None)
-    return keywords | {name: tuple(np.ravel(keywords[name])) for name in given}
+def as_numbers(value: Any) -> Array:
+    with contextlib.suppress(ValueError):
+        if (array := np.asarray(value)).dtype.kind in "fiub":
+            return array
+    raise InputError(f"an array of real numbers is needed, not {reprlib.repr(value)}")
+
+
+def check_axis(gather: Gather, dt: float | None, start: float) -> None:
+    """A `Gather` has its own time axis, which keywords beside it must not contradict."""
+    for name, given, own in (("dt", dt, gather.dt), ("start", start or None, gather.start)):
+        if given is not None and not np.isclose(given, own, rtol=1e-5, atol=0):
+            raise InputError(f"{name}={given:g}, but the Gather has {name}={own:g}")
 
 
 def as_model(value: Any) -> LayeredModel:
-    return value if isinstance(value, LayeredModel) else read_model(value)
+    if not (isinstance(value, LayeredModel) or is_file(value)):
+        raise InputError(f"a LayeredModel or its file is needed, not {reprlib.repr(value)}")
+    return value if isinstance(value, LayeredModel) else read_model(getattr(value, "tag", value))
 
 
 def as_gather(
@@ -47,18 +59,22 @@ def as_gather(
     start: float = 0.0,
     half: bool | None = None,
 ) -> Gather:
-    """One gather. An array of shape (trace, time) needs `dt` and `positions`; a file has its own.
+    """One gather. An array of shape (trace, time) needs `dt` and `positions`; a file or a
+    `Gather` has its own, and `positions` replace those.
 
     A file that m8r made from an array has no axes, and is taken as that array. With `half`,
     the positions are half-offsets, and are doubled.
     """
     given = None if positions is None else as_array(positions, "length")
     if isinstance(data, Gather):
-        return replace(data, positions=2 * data.positions) if half else data
+        check_axis(data, dt, start)
+        return replace(
+            data, positions=(data.positions if given is None else given) * (1 + bool(half))
+        )
     if not is_file(data):
         if dt is None or given is None:
             raise InputError("an array of traces needs dt= and the position of each trace")
-        return as_gather(Gather(np.asarray(data), dt, given, start), half=half)
+        return as_gather(Gather(as_numbers(data), dt, given, start), half=half)
     with RsfReader.open(data) as reader:
         if dt is not None and not reader.header.text("d1"):
             return as_gather(reader.read_all(), dt, given, start, half)

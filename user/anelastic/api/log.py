@@ -1,28 +1,56 @@
 """Layered models from well logs, from Python."""
 
 import os
-from dataclasses import fields
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from anelastic.api.inputs import as_array, with_tuples
+from anelastic.api.inputs import as_array
+from anelastic.api.signatures import public
 from anelastic.errors import InputError
 from anelastic.formats.las import CurveOptions, log_from_samples, read_log
 from anelastic.modeling.blocking import BlockOptions, block_log
 from anelastic.physics.layers import LayeredModel
 
 
+@dataclass(frozen=True, kw_only=True)
+class _Keywords(BlockOptions, CurveOptions):
+    def check(self) -> None:
+        BlockOptions.check(self)
+        CurveOptions.check(self)
+
+
+@public(_Keywords)
 def model_from_log(
     log: Any, *, vp: Any = None, vs: Any = None, rho: Any = None, **options: Any
 ) -> LayeredModel:
-    """Block a well log into a layered model, by Backus averaging unless `average` says otherwise.
+    """Block a well log into a layered model, as `sfqlog` does.
 
-    `log` is the path of a LAS file. Or it holds depths in m, with the curves `vp` and, if logged,
-    `vs` and `rho` in m/s and kg/m³: each an array or an RSF file, with NaN in its gaps. Keywords
-    are the parameters of `sfqlog`, such as block, top, bottom, overburden, qp and qs.
+    Parameters
+    ----------
+    log : path, array or RSF file
+        A LAS file, or the depths of the curves below [m].
+    vp, vs, rho : array or RSF file, optional
+        Velocities [m/s] and density [kg/m³] at those depths, with NaN in their gaps.
+    **options
+
+    Returns
+    -------
+    LayeredModel
+
+    References
+    ----------
+    Backus (1962), Long-wave elastic anisotropy produced by horizontal layering. Journal of
+    Geophysical Research 67.
+
+    Examples
+    --------
+    >>> depth = np.arange(0, 100, 0.5)
+    >>> anelastic.model_from_log(depth, vp=np.full(200, 2500), block=25).vp[0].round()
+    np.float64(2500.0)
     """
-    options = with_tuples(options, "qp", "qs", "zq")
+    settings = _Keywords.from_keywords(options)
     if vp is not None:
         depth = as_array(log).astype(float).ravel()
         curves = (
@@ -31,8 +59,7 @@ def model_from_log(
         )
         well = log_from_samples(depth, *curves)
     elif isinstance(log, str | os.PathLike) and vs is None and rho is None:
-        names = [each.name for each in fields(CurveOptions) if each.name in options]
-        well = read_log(os.fspath(log), CurveOptions(**{name: options.pop(name) for name in names}))
+        well = read_log(os.fspath(log), settings)
     else:
         raise InputError("give a LAS file alone, or depths with vp=")
-    return block_log(well, BlockOptions.from_keywords(options)).model
+    return block_log(well, settings).model

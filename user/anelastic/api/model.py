@@ -5,12 +5,14 @@ from typing import Any
 import numpy as np
 
 from anelastic.api.inputs import as_array, as_model, as_wavelet
+from anelastic.api.signatures import public
 from anelastic.formats.gathers import offset_factor
 from anelastic.gather import Gather
 from anelastic.modeling.reflectivity.modeller import Modeller
 from anelastic.modeling.reflectivity.survey import ModelOptions, Receivers
 
 
+@public(ModelOptions)
 def model_gather(
     model: Any,
     offset: Any,
@@ -22,15 +24,41 @@ def model_gather(
     wavelet_start: float = 0.0,
     **options: Any,
 ) -> Gather:
-    """The full wavefield of a layered earth, by the reflectivity method.
+    """The full wavefield of a layered earth, by the reflectivity method, as from `sfqmodel`.
 
-    `model` is a `LayeredModel` or its file. `offset` holds slownesses for wave="plane". `azimuth`
-    is in degrees clockwise from north, one or a value an offset. `wavelet` is the force or moment:
-    an RSF file, or an array sampled at `dt` from the time `wavelet_start`; without it, a Ricker of
-    `freq` that peaks at time 0. Other keywords are the parameters of `sfqmodel`.
+    Parameters
+    ----------
+    model : LayeredModel or its file
+        The earth.
+    offset : array or RSF file
+        Offsets [length], or slownesses for wave="plane".
+    half : bool
+        Whether the offsets are half-offsets.
+    rz : number, array or RSF file
+        Depths of the receivers [length].
+    azimuth : number, array or RSF file
+        One, or a value an offset [degrees clockwise from north].
+    wavelet : array or RSF file, optional
+        The force or moment; default: a Ricker of `freq` that peaks at time 0.
+    wavelet_start : float
+        The time of the first sample of a wavelet that is an array, sampled at `dt` [s].
+    **options
 
-    With several depths `rz`, the traces run through the depths below each offset in turn; the
-    gather's positions are the depths if there is one offset, and otherwise the offsets.
+    Returns
+    -------
+    Gather
+        With several depths, the traces run through the depths below each offset in turn. The
+        positions are the depths if there is one offset, and otherwise the offsets.
+
+    References
+    ----------
+    Kennett (1983), Seismic wave propagation in stratified media. Cambridge University Press.
+
+    Examples
+    --------
+    >>> model = anelastic.LayeredModel([500, 0], [2000, 2500], [1000, 1300], 2000, qp=[100, 40])
+    >>> anelastic.model_gather(model, [100, 200], sz=10, nt=400).traces.shape
+    (2, 400)
     """
     settings = ModelOptions.from_keywords(options)
     layers = as_model(model)

@@ -1,19 +1,34 @@
 """Near-surface Qp and Qs from Python."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from anelastic.api.inputs import as_array, as_gather, as_model, as_wavelet, is_file, with_tuples
+from anelastic.api.inputs import as_array, as_gather, as_model, as_wavelet, is_file
+from anelastic.api.result import Result, plotted
+from anelastic.api.signatures import FileName, public
+from anelastic.cli.near import scan_mapper
 from anelastic.formats.gathers import GatherStream
 from anelastic.formats.rsf import RsfReader
-from anelastic.formats.units import one_length_unit
 from anelastic.gather import Array, Gather
 from anelastic.methods.near.options import NearOptions
 from anelastic.methods.near.result import estimate
+from anelastic.options import option
+from anelastic.plot import Canvas
+from anelastic.survey.parallel import ParallelOptions
 
 
-@one_length_unit()
+@dataclass(frozen=True, kw_only=True)
+class _Keywords(NearOptions, ParallelOptions):
+    workers: int | None = option(1, "processes that share the scan of recipe=paper", at_least=1)
+
+    def check(self) -> None:
+        NearOptions.check(self)
+        ParallelOptions.check(self)
+
+
+@public(_Keywords)
 def near_surface_q(
     data: Any,
     model: Any,
@@ -25,21 +40,68 @@ def near_surface_q(
     half: bool | None = None,
     start: float = 0.0,
     elevation: Any = None,
+    plot: FileName | None = None,
     **options: Any,
-) -> dict[str, Array]:
-    """Qp and Qs of each layer, from shots of a vertical force into vertical surface receivers.
+) -> Result:
+    """Qp and Qs of each near-surface layer, as `sfqnear` measures them.
 
-    `data` is a `Gather`, an RSF file, an array of shape (trace, time) or (shot, trace, time) with
-    `dt` and `start` in seconds and `offset`, or a list of gathers or files. `model` is a
-    `LayeredModel` or its file, and needs no Q. `wavelet` is an RSF file, or an array sampled like
-    the data from the time `wavelet_start`; without it, it is estimated from the nearest trace.
-    Other keywords are the parameters of `sfqnear`, and the result has its columns, a value a layer.
+    Parameters
+    ----------
+    data : Gather, RSF file, array of shape ([shot,] trace, time), or a list of those
+        Shots of a vertical force into vertical receivers on the surface, with no AGC or mute.
+    model : LayeredModel or its file
+        Thicknesses, velocities and densities. It needs no Q.
+    wavelet : array or RSF file, optional
+        The force; default: estimated from the nearest trace.
+    wavelet_start : float
+        The time of the first sample of a wavelet that is an array [s].
+    dt, start : float
+        An array's sample interval and the time of its first sample [s].
+    offset : array or RSF file, optional
+        A value a trace [length]; default: the data's own.
+    half : bool, optional
+        Whether the offsets are half-offsets; default: as the file's label says.
+    elevation : array or RSF file, optional
+        Heights of the receivers above the model's top [length].
+    plot : path, optional
+        Where to save the page on which to judge the estimate, as `Result.plot` does.
+    **options
+
+    Returns
+    -------
+    Result
+        A row a layer: `qp`, `qs`, their standard errors `qp_err` and `qs_err`, and `flag`. What the
+        data do not resolve is NaN, or follows from `ratio`, and is flagged.
+
+    References
+    ----------
+    El Yadari and Mulder, Elastic near-surface attenuation estimation for an Oman seismic data set.
+    EAGE extended abstract P333.
+
+    Examples
+    --------
+    >>> soil = {"thick": [15, 0], "vp": [800, 1600], "vs": [350, 800], "rho": [1800, 2000]}
+    >>> phase = (np.pi * 20 * (0.004 * np.arange(40) - 0.08)) ** 2
+    >>> source = {"wavelet": (1 - 2 * phase) * np.exp(-phase), "sz": 1, "fref": 30}
+    >>> earth = anelastic.LayeredModel(**soil, qp=[30, 80], qs=[15, 40])
+    >>> x = 10.0 * np.arange(1, 25)
+    >>> shot = anelastic.model_gather(earth, x, source="force", free=True, dt=0.004, nt=250, **source)
+    >>> round(anelastic.near_surface_q(shot, anelastic.LayeredModel(**soil), **source)["qs"][0])
+    15
     """
-    settings = NearOptions.from_keywords(with_tuples(options, "selev", "alpha"))
+    settings = _Keywords.from_keywords(options)
     shots = _as_shots(data, dt, None if offset is None else as_array(offset, "length"), start, half)
     source = as_wavelet(wavelet, shots[0].dt, wavelet_start)
     heights = None if elevation is None else as_array(elevation, "length").ravel()
-    return estimate(shots, as_model(model), source, settings, heights).columns
+    mapper = map if settings.workers == 1 and not settings.scheduler else scan_mapper(settings)
+    found = estimate(shots, as_model(model), source, settings, heights, mapper=mapper)
+
+    def draw(canvas: Canvas) -> None:
+        from anelastic.plot.near import draw_result
+
+        draw_result(canvas, found)
+
+    return plotted(Result(found.columns, draw), plot)
 
 
 def _as_shots(

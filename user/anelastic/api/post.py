@@ -2,16 +2,18 @@
 
 import tempfile
 from contextlib import ExitStack
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from anelastic.api.inputs import is_file, with_tuples
+from anelastic.api.inputs import check_axis, is_file
+from anelastic.api.result import Result, flattened, plotted
+from anelastic.api.signatures import FileName, public
+from anelastic.cli.post import Shown
 from anelastic.errors import InputError
 from anelastic.formats.rsf import RsfReader
 from anelastic.formats.rsf_header import Axis
-from anelastic.gather import Array, Gather
+from anelastic.gather import Gather
 from anelastic.methods.post.inversion import COLUMNS
 from anelastic.methods.post.options import PostOptions
 from anelastic.methods.post.volume import sample_times
@@ -22,17 +24,7 @@ from anelastic.survey.stack import Stack
 from anelastic.survey.stack_sides import with_sides
 
 
-@dataclass(frozen=True)
-class PostResult:
-    """What `post_q` returns."""
-
-    table: dict[str, Array]
-    times: Array
-    volume: Array
-    error: Array
-    resolution: Array
-
-
+@public(PostOptions)
 def post_q(
     data: Any,
     *,
@@ -42,14 +34,16 @@ def post_q(
     tstart: Any = 0.0,
     vnmo: Any = None,
     tfile: Any = None,
+    plot: FileName | None = None,
     **options: Any,
-) -> PostResult:
+) -> Result:
     """1/Q and its error from a stacked or migrated line or volume, as `sfqpost` measures them.
 
     Parameters
     ----------
     data : array, Gather or RSF file
-        Traces in two-way time. An array has the shape (trace, time) or (line, trace, time).
+        Traces in two-way time. An array has the shape (trace, time) or (line, trace, time), and
+        its coordinates count from 0.
     dt, start : float
         An array's sample interval and the time of its first sample, s.
     tint : sequence, optional
@@ -62,20 +56,32 @@ def post_q(
         array has a value a sample, for one trace or for each.
     tfile : RSF file, optional
         The trace headers of a file, for dead traces and for the grid of a volume.
+    plot : path, optional
+        Where to save the page on which to judge the estimate, as `Result.plot` does.
     **options
-        The other parameters of `sfqpost`, such as `rect2`, `reference` and `method`. The
-        coordinates of an array count its traces and lines from 0.
 
     Returns
     -------
-    PostResult
-        `table` has the columns of `sfqpost`, with a row an interval or cell of time for all traces
-        pooled. With both `tint` and `rect2` each column has the shape ([line,] place, interval).
+    Result
+        A row an interval or cell of time, for all traces pooled: `t1`, `t2`, `invq`, `invq_err` and
+        `flag`. With both `tint` and `rect2`, each column of `table` has the shape ([line,] place, interval).
         `volume`, `error` and `resolution` (s) are sampled at `times`, for each trace if `rect2` is
         given, and else once for all.
+
+    References
+    ----------
+    Whittle (1953), Estimation and information in stationary time series. Arkiv för Matematik 2.
+
+    Examples
+    --------
+    >>> spikes = np.random.default_rng(1).laplace(size=(40, 600)).repeat(10, axis=0)
+    >>> phase = (np.pi * 35 * 0.004 * np.arange(-12, 13)) ** 2
+    >>> section = [np.convolve(each, (1 - 2 * phase) * np.exp(-phase), "same") for each in spikes]
+    >>> stack = anelastic.q_filter(section, 100, dt=0.004)
+    >>> anelastic.post_q(stack, dt=0.004, tint=[0.3, 2.1])["invq"].round(3)
+    array([0.01])
     """
-    lists = with_tuples(options, "reference", "offsets", "xmute", "tmute")
-    settings = PostOptions.from_keywords(lists)
+    settings = PostOptions.from_keywords(options)
     with ExitStack() as cleanup:
 
         def opened(value: Any) -> Any:
@@ -94,20 +100,26 @@ def post_q(
         bounds = [opened(each) for each in tint]
         stack = with_sides(stack, opened(tstart), bounds, opened(vnmo), cleanup, folder)
         run = PostRun(stack, settings)
-        tables, traces = [], []
-        for rows, samples in Results(run):
+        tables, traces, shown = [], [], Shown(run)
+        for rows, samples in (results := Results(run, shown.keep)):
             tables += [] if rows is None else [rows]
             traces += list(samples)
+        draw = shown.drawing(results)
     rows = np.concatenate(tables)
     rows = rows.reshape(*[axis.n for axis in run.table_axes[::-1]], -1)
     planes = np.concatenate(traces).swapaxes(0, 1)
     planes = planes.reshape(3, *(shape if settings.is_moving else ()), -1)
     table = dict(zip(COLUMNS, np.moveaxis(rows, -1, 0).astype(float), strict=True))
-    return PostResult(table, sample_times(run.estimator), *planes)
+    arrays = dict(zip(("volume", "error", "resolution"), planes, strict=True))
+    result = Result(
+        flattened(table), draw, table=table, times=sample_times(run.estimator), **arrays
+    )
+    return plotted(result, plot)
 
 
 def _held(data: Any, dt: float | None, start: float) -> tuple[Stack, tuple[int, ...]]:
     if isinstance(data, Gather):
+        check_axis(data, dt, start)
         data, dt, start = data.traces, data.dt, data.start
     traces = np.asarray(data)
     if dt is None or not 0 < dt < np.inf:

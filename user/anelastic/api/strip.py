@@ -1,33 +1,26 @@
 """Layer stripping of PP and PS reflections from Python."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from anelastic.api.inputs import as_array, as_gather, is_file
+from anelastic.api.result import Result, flattened, plotted
+from anelastic.api.signatures import FileName, public
 from anelastic.errors import InputError
 from anelastic.formats.gathers import GatherStream
 from anelastic.formats.rsf import RsfReader
-from anelastic.formats.units import one_length_unit
 from anelastic.gather import Array, Gather
 from anelastic.methods.strip.anisotropy import fit_anisotropy
 from anelastic.methods.strip.events import Shot
 from anelastic.methods.strip.fused import StripOptions, strip
 from anelastic.methods.strip.rays import EVENTS, given_modes
+from anelastic.plot import Canvas
 
 
-@dataclass(frozen=True)
-class StripResult:
-    """The columns of the tables that `sfqstrip` writes on stdout, to fit= and to spectrum=."""
-
-    rows: dict[str, Array]
-    fit: dict[str, Any]
-    spectrum: dict[str, Array]
-
-
-@one_length_unit()
+@public(StripOptions)
 def strip_q(
     data: Any,
     ps: Any = None,
@@ -41,16 +34,50 @@ def strip_q(
     half: bool | None = None,
     start: float = 0.0,
     shots: Any = None,
+    plot: FileName | None = None,
     **options: Any,
-) -> StripResult:
-    """Interval S- and P-wave 1/Q of the layer between two reflectors.
+) -> Result:
+    """Interval S- and P-wave 1/Q of the layer between two reflectors, as `sfqstrip` measures them.
 
-    `data` (PP) and `ps` are each a `Gather`, an RSF file, or an array of shape (trace, time) with
-    `dt` and `start` in seconds and `offset`. The four events' times are in seconds, a value a
-    trace. Without `ps` the pure mode alone is measured. Keywords are the parameters of `sfqstrip`.
+    Parameters
+    ----------
+    data, ps : Gather, RSF file or array of shape (trace, time)
+        The PP and the PS gather. Without `ps` the pure mode alone is measured.
+    pptop, ppbot, pstop, psbot : array or RSF file
+        Times of the reflections from the target's top and base, a value a trace [s], as
+        `pick_event` gives them.
+    dt, start : float
+        An array's sample interval and the time of its first sample [s].
+    offset : array or RSF file, optional
+        A value a trace [length]; default: the data's own.
+    half : bool, optional
+        Whether the offsets are half-offsets; default: as the file's label says.
+    shots : array or RSF file, optional
+        The position of each shot of a line [length]. The data then hold a gather a shot, and the
+        times and the columns of `rows`, `fit` and `spectrum` gain a first axis of shots.
+    plot : path, optional
+        Where to save the page on which to judge the estimate, as `Result.plot` does.
+    **options
 
-    With `shots`, the position of each shot of a line, the data hold a gather a shot, and the
-    times and every column of the result gain a first axis of shots.
+    Returns
+    -------
+    Result
+        A row a slowness `p`: the SS `time` [s], `invq`, `invq_err` and `flag`, and the P wave's in
+        the columns that end in `_p`. `fit` has their mean and the anisotropy, and `spectrum` has
+        1/Q against frequency.
+
+    References
+    ----------
+    Shekar and Tsvankin (2011), Estimation of shear-wave interval attenuation from mode-converted
+    data. Geophysics 76.
+
+    Examples
+    --------
+    >>> model = anelastic.LayeredModel([600, 450, 0], [2000, 2400, 2800], 1000, 2000, qp=[100, 50, 120])
+    >>> gather = anelastic.ray_gather(model, x := 12.5 * np.arange(1, 81))
+    >>> top, base = np.hypot(0.6, x / 2000), np.hypot(0.975, x / 2163)
+    >>> print(f"{anelastic.strip_q(gather, pptop=top, ppbot=base).fit['invq_p']:.3f}")
+    0.020
     """
     settings = StripOptions.from_keywords(options)
     picks = {"pptop": pptop, "ppbot": ppbot, "pstop": pstop, "psbot": psbot}
@@ -74,13 +101,24 @@ def strip_q(
         )
         for index, source in enumerate(sources)
     ]
+    results = strip(line, settings)
+    first = next(results)
     rows, spectra = zip(
-        *((each.table, each.spectrum) for each in strip(line, settings)), strict=True
+        *((each.table, each.spectrum) for each in chain([first], results)), strict=True
     )
-    fits = [fit_anisotropy(table, settings) for table in rows]
-    if shots is None:
-        return StripResult(rows[0], fits[0], spectra[0])
-    return StripResult(_stacked(rows), _stacked(fits), _stacked(spectra))
+    parts: dict[str, Sequence[dict[str, Any]]] = {
+        "rows": rows,
+        "fit": [fit_anisotropy(each, settings) for each in rows],
+        "spectrum": spectra,
+    }
+
+    def draw(canvas: Canvas) -> None:
+        from anelastic.plot.strip import draw_stripped
+
+        draw_stripped(first, settings, canvas)
+
+    tables = {name: each[0] if shots is None else _stacked(each) for name, each in parts.items()}
+    return plotted(Result(flattened(tables["rows"]), draw, **tables), plot)
 
 
 def _stacked(tables: Sequence[dict[str, Any]]) -> dict[str, Array]:

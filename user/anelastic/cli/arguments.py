@@ -9,7 +9,7 @@ from typing import Any
 from anelastic.errors import InputError
 from anelastic.formats.keyvalue import legible, unquote
 from anelastic.formats.par import read_par
-from anelastic.options import InputPath, OutputPath, Parameter, unknown_parameter
+from anelastic.options import InputPath, OutputPath, Parameter, as_bool, unknown_parameter
 
 # Keys that Madagascar's library, sfomp and split flows may put on any command line.
 MADAGASCAR_KEYS = frozenset(
@@ -29,7 +29,6 @@ MADAGASCAR_KEYS = frozenset(
 # sfdottest and sfconjgrad hand their own keys on to the operator, and end with adj=0 or adj=1.
 _SOLVER_KEYS = frozenset({"mod", "dat", "niter", "mod0", "mwt", "known"})
 MAX_LIST_LENGTH = 10**6
-_YES, _NO = ("y", "yes", "1", "true"), ("n", "no", "0", "false")
 
 
 @dataclass(frozen=True)
@@ -43,7 +42,7 @@ class Arguments:
 
 def parse_arguments(words: Sequence[str], parameters: Sequence[Parameter]) -> Arguments:
     """The last value of a key wins. Unknown keys pass only in par= files, which flows share."""
-    declared = {parameter.name: parameter for parameter in parameters}
+    declared = {name: each for each in parameters for name in each.names}
     texts: dict[str, str] = {}
     par_files = []
     for word in words:
@@ -54,9 +53,11 @@ def parse_arguments(words: Sequence[str], parameters: Sequence[Parameter]) -> Ar
             par_files.append(Path(unquote(value)))
             texts |= read_par(par_files[-1], declared)
         elif key in declared or key in MADAGASCAR_KEYS:
+            # Moved to the end, so that it also wins over the parameter's other name.
+            texts.pop(key, None)
             texts[key] = unquote(value)
         elif not (key in _SOLVER_KEYS and words[-1] in ("adj=0", "adj=1")):
-            raise unknown_parameter(key, declared)
+            raise unknown_parameter(key, [each.name for each in parameters])
     values = {
         declared[key].attribute: convert(declared[key], text)
         for key, text in texts.items()
@@ -70,12 +71,6 @@ def convert(parameter: Parameter, text: str) -> Any:
     if parameter.is_list:
         return _convert_list(parameter, text)
     return _convert_one(parameter, text)
-
-
-def parse_bool(name: str, text: str) -> bool:
-    if text.lower() not in _YES + _NO:
-        raise InputError(f"{name}={text} must be y or n")
-    return text.lower() in _YES
 
 
 def _convert_list(parameter: Parameter, text: str) -> tuple[Any, ...]:
@@ -94,7 +89,7 @@ def _convert_list(parameter: Parameter, text: str) -> tuple[Any, ...]:
 
 def _convert_one(parameter: Parameter, text: str) -> Any:
     if parameter.kind is bool:
-        return parse_bool(parameter.name, text)
+        return as_bool(parameter.name, text)
     if parameter.kind in (InputPath, OutputPath):
         return text
     if parameter.kind is str:

@@ -27,7 +27,7 @@ from anelastic.survey.survey import Survey
 @dataclass(frozen=True, kw_only=True)
 class EventInput(SurveyInput):
     azimuth: InputPath | None = option(
-        None, "from source to receiver, a value a trace; else from tfile=", "degrees"
+        None, "azimuths from source to receiver, a value a trace; else from tfile=", "degrees"
     )
     t0: InputPath = required(
         "zero-offset time of the reflection: a number, or a file with a value a gather", "s"

@@ -36,11 +36,11 @@ class ConvertOptions(Options):
     oneway: bool = option(False, "y: times are one-way, as in a VSP")
     nt: int | None = option(None, "samples in time; default: enough for the input", at_least=1)
     dt: float | None = option(
-        None, "their interval; default: as fine as the input", "s", above=0, at_most=0.25
+        None, "sample interval in time; default: as fine as the input", "s", above=0, at_most=0.25
     )
     nz: int | None = option(None, "samples in depth; default: enough for the input", at_least=1)
     dz: float | None = option(
-        None, "their interval; default: as fine as the input", "length", above=0
+        None, "sample interval in depth; default: as fine as the input", "length", above=0
     )
 
 

@@ -17,6 +17,8 @@ from anelastic.options import InputPath, Options, option
 
 @dataclass(frozen=True, kw_only=True)
 class HalfOffsets(Options):
+    topic = "input"
+
     half: bool | None = option(
         None,
         "y: the offsets given are half-offsets, as for sfnmo; default: n, unless their axis is "
@@ -39,6 +41,8 @@ class Offsets(HalfOffsets):
 @dataclass(frozen=True, kw_only=True)
 class Spread(Options):
     """The offsets of a gather that is to be modelled."""
+
+    topic = "receivers"
 
     nx: int = option(120, "number of offsets", at_least=1, at_most=10**6)
     dx: float | None = option(

@@ -20,6 +20,8 @@ from anelastic.options import option
 
 @dataclass(frozen=True, kw_only=True)
 class VolumeOptions(TableOptions):
+    topic = "volumes"
+
     to: Literal["table", "q", "invq", "error"] = option(
         "table", "what to write: the table, or a volume in time of Q, 1/Q or the error of 1/Q"
     )

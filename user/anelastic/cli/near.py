@@ -27,7 +27,7 @@ from anelastic.threads import core_count
 
 @dataclass(frozen=True, kw_only=True)
 class ShotFiles(Offsets):
-    model: InputPath = required("the layered model, a text table")
+    model: InputPath = required("the layered model: a text table, or profiles in RSF")
     wavelet: InputPath | None = option(
         None, "the force, from its own o1; default: as sfqwavelet estimates it"
     )

@@ -61,6 +61,8 @@ def per_gather(run: Run, name: str, text: str, count: int, times: Array | None =
 
 @dataclass(frozen=True, kw_only=True)
 class Picks(IntervalOptions):
+    topic = "other ways to give the interval"
+
     t1: InputPath | None = option(
         None,
         "zero-offset time of the upper reflection: a number, or a file with a value a gather",

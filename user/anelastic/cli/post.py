@@ -17,7 +17,7 @@ from anelastic.methods.post.inversion import COLUMNS
 from anelastic.methods.post.options import PostOptions
 from anelastic.methods.post.volume import as_samples, sample_times
 from anelastic.options import InputPath, Options, OutputPath, option
-from anelastic.plot import check_figure_name
+from anelastic.plot import Target, check_figure_name
 from anelastic.survey.blocks import Finished
 from anelastic.survey.post import PostRun
 from anelastic.survey.post_results import Results
@@ -90,7 +90,7 @@ class Outputs(Options):
             for index, (path, label, unit) in enumerate(planes)
             if path
         }
-        shown, flags, table = _Shown(survey), FlagCount(run, "estimates"), None
+        shown, flags, table = Shown(survey), FlagCount(run, "estimates"), None
         results = Results(survey, shown.keep) if self.plot else Results(survey)
         for rows, blocks in results:
             for samples in blocks if volumes else ():
@@ -103,10 +103,10 @@ class Outputs(Options):
                 flags.add(rows[:, COLUMNS.index("flag")])
         flags.report()
         if self.plot:
-            shown.draw(run, results, self.plot)
+            shown.drawing(results)(run.file(self.plot))
 
 
-class _Shown:
+class Shown:
     """The middle line of the survey, thinned out to what a page can show."""
 
     def __init__(self, survey: PostRun) -> None:
@@ -122,16 +122,14 @@ class _Shown:
             self._rows = list(band[self._middle - self._seen, :: self._every].copy())
         self._seen += len(band)
 
-    def draw(self, run: Run, results: Results, path: str) -> None:
-        from anelastic.plot.post import draw_page
-
+    def drawing(self, results: Results) -> Callable[[Target], None]:
+        """Reads what the page needs now, while the files are open."""
         stack, tiling, estimator = self._survey.stack, self._survey.tiling, self._survey.estimator
         line = round(self._middle * tiling.across.step)
         numbers = np.arange(0, stack.along.n, -(-stack.along.n // _MOST_SHOWN))
         gathers = [stack.section(line, each, each + 1).gather for each in numbers.tolist()]
         places = tiling.along.on(stack.along).values[:: self._every]
-        draw_page(
-            run.file(path),
+        contents = (
             np.vstack([each.traces for each in gathers]),
             gathers[0].times,
             stack.along.values[numbers],
@@ -143,3 +141,10 @@ class _Shown:
             results.fit,
             results.rows,
         )
+
+        def draw(target: Target) -> None:
+            from anelastic.plot.post import draw_page
+
+            draw_page(target, *contents)
+
+        return draw

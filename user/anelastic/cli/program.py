@@ -18,7 +18,7 @@ from anelastic.cli.arguments import Arguments, parse_arguments
 from anelastic.cli.manual import Manual
 from anelastic.cli.run import DryRunDone, Run, silence_stdout
 from anelastic.errors import DataWarning, InputError
-from anelastic.formats.units import one_length_unit
+from anelastic.lengths import one_length_unit
 from anelastic.madagascar.interpreter import remedy
 from anelastic.options import InputPath, Options, OutputPath, Parameter, parameters_of
 
@@ -108,12 +108,15 @@ def _explain(error: Exception) -> str:
     return f"internal error, please report it: {type(error).__name__}: {error}"
 
 
-def program(reads: str = "", writes: str = "") -> Callable[[Callable[..., None]], Program]:
+def program(
+    reads: str = "", writes: str = "", leading: str = ""
+) -> Callable[[Callable[..., None]], Program]:
     """Declare the `main(run, group, …)` of a file M<name>.py as the program sf<name>.
 
     Each argument after `run` is annotated with a group of `Options`, which the command line
     fills. The file's docstring is the manual: a one-line summary, comments, then `Example:`.
-    `reads` and `writes` name stdin and stdout in the synopsis.
+    `reads` and `writes` name stdin and stdout in the synopsis. The manual opens with the
+    required parameters and those named in `leading`.
     """
 
     def declare(body: Callable[..., None]) -> Program:
@@ -123,7 +126,9 @@ def program(reads: str = "", writes: str = "") -> Callable[[Callable[..., None]]
         for group in groups:
             parameters |= {each.name: each for each in parameters_of(group)}
         name = "sf" + Path(body.__code__.co_filename).stem.removeprefix("M")
-        manual = Manual.parse(name, body.__globals__["__doc__"], reads, writes, parameters.values())
+        manual = Manual.parse(
+            name, body.__globals__["__doc__"], reads, writes, parameters.values(), leading.split()
+        )
         return Program(body, groups, manual)
 
     return declare

@@ -59,7 +59,7 @@ class Reports(Options):
         None, "table of the intercepts, a row a slowness: p angle delay intercept"
     )
     sectors: OutputPath | None = option(None, "table of 1/Q in sectors of slowness")
-    nsector: int = option(3, "number of those sectors", at_least=1, at_most=48)
+    nsector: int = option(3, "number of sectors of slowness in sectors=", at_least=1, at_most=48)
     plot: OutputPath | None = option(None, "a page on which to judge the estimate, PNG or PDF")
     show: int = option(0, "the row of the result to plot, counted from 0", at_least=0)
 

@@ -18,6 +18,8 @@ _MOST_PLACES = 10**6
 
 @dataclass(frozen=True, kw_only=True)
 class Geometry(Spread):
+    topic = "receivers"
+
     nx: int | None = option(  # type: ignore[assignment]
         None, "number of offsets; default: 120, or 1 in a well", at_least=1, at_most=10**6
     )

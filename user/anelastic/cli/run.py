@@ -15,7 +15,6 @@ from typing import BinaryIO, cast
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from anelastic.cli.arguments import parse_bool
 from anelastic.errors import InputError
 from anelastic.formats.datapath import binary_name, default_datapath
 from anelastic.formats.keyvalue import is_quotable
@@ -24,6 +23,7 @@ from anelastic.formats.rsf_header import Axis
 from anelastic.formats.rsf_writer import RsfFileWriter, RsfWriter, header_text
 from anelastic.formats.staging import Partial, Staging
 from anelastic.formats.table import TableWriter, column_axis, table_keys
+from anelastic.options import as_bool
 
 _MAX_WARNINGS = 20
 
@@ -59,7 +59,7 @@ class Run:
     @property
     def is_dry(self) -> bool:
         """sfomp wants the result's header alone, so the run will end when that is written."""
-        return parse_bool("--dryrun", self._madagascar.get("--dryrun", "n"))
+        return as_bool("--dryrun", self._madagascar.get("--dryrun", "n"))
 
     def stdin_file(self) -> Path:
         """Stdin as a file that can be read in any order; a pipe is first copied to disk."""

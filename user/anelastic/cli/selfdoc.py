@@ -13,8 +13,10 @@ from anelastic.options import InputPath
 def _entry(manual: Manual) -> str:
     source = f"user/anelastic/M{manual.name.removeprefix('sf')}.py"
     comments = f"{manual.comments}\n\nExample:\n{manual.example}".strip()
+    # sfdoc -k searches the summary alone.
+    summary = f"{manual.summary} [seismic attenuation, Q]"
     lines = [
-        f"prog = rsf.doc.progs[{manual.name!a}] = rsf.doc.rsfprog{(manual.name, source, manual.summary)!a}",
+        f"prog = rsf.doc.progs[{manual.name!a}] = rsf.doc.rsfprog{(manual.name, source, summary)!a}",
         f"prog.version({f'anelastic {__version__}'!a})",
         f"prog.synopsis{(manual.synopsis, comments)!a}",
     ]

@@ -36,9 +36,9 @@ class PickFiles(Options):
     pptop: InputPath = required(
         "times of the PP reflection from the target's top, a value a trace", "s"
     )
-    ppbot: InputPath = required("times of the PP reflection from its base", "s")
-    pstop: InputPath | None = option(None, "times of the PS reflection from its top", "s")
-    psbot: InputPath | None = option(None, "times of the PS reflection from its base", "s")
+    ppbot: InputPath = required("times of the PP reflection from the target's base", "s")
+    pstop: InputPath | None = option(None, "times of the PS reflection from the target's top", "s")
+    psbot: InputPath | None = option(None, "times of the PS reflection from the target's base", "s")
 
     def open(self, run: Run, **others: object) -> dict[str, RsfReader]:
         """`others` are further inputs that converted waves need."""

@@ -29,6 +29,8 @@ from anelastic.survey.survey import Survey
 
 @dataclass(frozen=True, kw_only=True)
 class SurveyInput(Offsets):
+    topic = "input"
+
     sorted: bool = option(
         True, "with tfile=, a 2-D input starts a new gather at each new cdp; n takes it as one"
     )
@@ -55,6 +57,8 @@ class SurveyInput(Offsets):
 
 @dataclass(frozen=True, kw_only=True)
 class SupergatherOptions(Options):
+    topic = "surveys"
+
     supergather: tuple[int, ...] = option(
         (1,),
         "odd numbers of gathers to merge around each, along and across the line",
@@ -74,6 +78,8 @@ class SupergatherOptions(Options):
 
 @dataclass(frozen=True, kw_only=True)
 class WorkOptions(ParallelOptions):
+    topic = "surveys"
+
     resume: bool = option(
         True, "keep finished blocks on the data path, so that the same command can go on from them"
     )

@@ -49,17 +49,23 @@ class Medium(LawOptions):
 
 @dataclass(frozen=True, kw_only=True)
 class Distances(HalfOffsets):
+    topic = "input"
+
     dist: str | None = option(
         None,
         "distance from the source: one number, a list or an RSF file with one a trace",
         "length",
     )
-    offset: str | None = option(None, "in place of dist=: offset, given in the same ways", "length")
+    offset: str | None = option(
+        None, "in place of dist=: offsets, as one number, a list or a file", "length"
+    )
     depth: str | None = option(
-        None, "receiver depth, given in the same ways; default: axis 2, if it is Depth", "length"
+        None,
+        "receiver depths, as one number, a list or a file; default: axis 2, if it is Depth",
+        "length",
     )
     sz: float = option(0.0, "depth of the source, for offset= and depth=", "length")
-    tfile: InputPath | None = option(None, "in place of those: trace headers, with elevations")
+    tfile: InputPath | None = option(None, "in place of dist=: trace headers, with elevations")
 
     def check(self) -> None:
         if sum(map(bool, (self.dist, self.offset or self.depth, self.tfile))) > 1:

@@ -21,6 +21,8 @@ from anelastic.plot import check_figure_name
 
 @dataclass(frozen=True, kw_only=True)
 class Sources(Options):
+    topic = "input"
+
     depth: InputPath | None = option(None, "depths, a value a trace; else from tfile= or axis 2")
     tfile: InputPath | None = option(None, "trace headers; depth is from selev down to gelev")
     components: bool | None = option(

@@ -47,12 +47,16 @@ _DENSITY = _Quantity(
 
 @dataclass(frozen=True, kw_only=True)
 class CurveOptions(Options):
+    topic = "curves"
+
     sonic: str | None = option(None, "the P curve, as NAME or NAME.UNIT; default: DT or its kin")
-    shear: str | None = option(None, "the S curve, likewise, or none; default: DTS or its kin")
+    shear: str | None = option(
+        None, "the S curve, as NAME or NAME.UNIT, or none; default: DTS or its kin"
+    )
     density: str | None = option(None, "the density curve, or none; default: RHOB or its kin")
     depth: str | None = option(None, "the depth curve, as NAME or NAME.UNIT; default: the first")
     up: bool | None = option(
-        None, "y: that curve counts upward, as heights do; default: y if it is mostly negative"
+        None, "y: the depth curve counts upward, as heights do; default: y if it is mostly negative"
     )
     null: float | None = option(None, "a further value that marks a gap")
 

@@ -16,6 +16,7 @@ from anelastic.formats.rsf import RsfReader
 from anelastic.formats.rsf_header import Axis
 from anelastic.formats.rsf_writer import RsfWriter
 from anelastic.gather import Array
+from anelastic.lengths import stated_length
 from anelastic.loss.pairs import Pairs, Surface
 from anelastic.loss.ratio import FREQUENCY_COUNT
 from anelastic.loss.trains import Train
@@ -56,7 +57,7 @@ def write_pairs(
             arrays = vars(pairs) | {
                 name: np.sqrt(getattr(pairs, name)) for name in ("noise_spectra", "noise_gains")
             }
-        out = out or output(_axes(layout, time, rows, gathers), keys=layout.keys)
+        out = out or output(_axes(layout, time, rows, pairs, gathers), keys=layout.keys)
         out.write(_packed(layout, (rows, time.n), arrays, result))
 
 
@@ -81,7 +82,7 @@ def write_surfaces(
         surface = result.surface
         first, second = surface.frequencies[:2] if surface else (0, 1)
         frequency = Axis(FREQUENCY_COUNT, first, second - first, "Frequency", "Hz")
-        out = out or output(_axes(layout, frequency, rows, gathers), keys=layout.keys)
+        out = out or output(_axes(layout, frequency, rows, surface, gathers), keys=layout.keys)
         out.write(
             _packed(layout, (rows, FREQUENCY_COUNT), vars(surface) if surface else {}, result)
         )
@@ -107,8 +108,13 @@ def _with_train(layout: Layout, plane_size: int) -> Layout:
     return replace(layout, planes=[*layout.planes, *names])
 
 
-def _axes(layout: Layout, first: Axis, rows: int, gathers: Sequence[Axis]) -> list[Axis]:
-    return [first, Axis(rows, label="Row"), Axis(len(layout.planes) + 1, label="Plane"), *gathers]
+def _axes(
+    layout: Layout, first: Axis, rows: int, held: Pairs | Surface | None, gathers: Sequence[Axis]
+) -> list[Axis]:
+    """Axis 2 runs evenly over the first gather's slownesses; the plane `positions` holds each row's own."""
+    unit = f"s/{length}" if (length := stated_length()) else ""
+    slowness = Axis.through(held.positions if held else np.arange(rows), "Slowness", unit)
+    return [first, replace(slowness, n=rows), Axis(len(layout.planes) + 1, label="Plane"), *gathers]
 
 
 def _packed(

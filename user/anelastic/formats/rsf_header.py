@@ -37,6 +37,14 @@ class Axis:
     label: str = ""
     unit: str = ""
 
+    @classmethod
+    def through(cls, values: Array, label: str, unit: str = "") -> "Axis":
+        """Evenly from the first of `values` to the last; it counts them if they span nothing."""
+        step = float(values[-1] - values[0]) / max(len(values) - 1, 1)
+        if not abs(step) > 0:
+            return cls(len(values), label=label)
+        return cls(len(values), float(values[0]), step, label, unit)
+
     @property
     def values(self) -> Array:
         return self.origin + self.step * np.arange(self.n)

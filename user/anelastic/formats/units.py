@@ -2,14 +2,12 @@
 
 import math
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import islice
 
 from anelastic.errors import InputError, warn
+from anelastic.lengths import lengths_seen
 from anelastic.physics.logs import FOOT
 
 _INCH = FOOT / 12
@@ -125,22 +123,9 @@ def working_scale(unit: Unit) -> float:
     return 1.0 if unit.kind == "density" else unit.size
 
 
-_lengths_seen: ContextVar[dict[str, str] | None] = ContextVar("lengths_seen", default=None)
-
-
-@contextmanager
-def one_length_unit() -> Iterator[None]:
-    """Within this, all files that state a unit of length must state the same."""
-    token = _lengths_seen.set({})
-    try:
-        yield
-    finally:
-        _lengths_seen.reset(token)
-
-
 def note_length(label: str, where: str) -> None:
     """`where`, such as 'axis 2 of a.rsf', has this label, which may hold a unit of length."""
-    seen, unit = _lengths_seen.get(), find_unit(label)
+    seen, unit = lengths_seen.get(), find_unit(label)
     if seen is None or not unit or not (length := length_of(unit)):
         return
     seen.setdefault(length, f"{where} is in {unit.symbol}")

@@ -22,7 +22,7 @@ _SHARED = (1, 0.4, 0.1), (4, 1, 1)
 # Reflections close to an arrival: the chance of any, and their equally likely kinds. A kind lies
 # between two lags, in periods, and has an rms over the arrival's size. Ghosts and multiples only
 # follow. A thin bed tilts a spectrum far more than it bends it, so short lags have kinds of their own.
-_BED_CHANCE = 0.1
+_BED_CHANCE = 0.05
 _BEDS = np.array(
     [(side * a, side * b, 0.3) for a, b in pairwise((0.04, 0.1, 0.2, 0.35)) for side in (1, -1)]
     + [(-0.35, 0.35, size) for size in (0.1, 1)]
@@ -32,8 +32,9 @@ _EDGES = np.r_[0.04, 0.07, 0.1, 0.15, 0.2, 0.275, np.linspace(0.35, 1, 10)]
 _LAGS = np.outer([1, -1], (_EDGES[1:] + _EDGES[:-1]) / 2).ravel()
 _SHARES = np.tile(np.diff(_EDGES), 2) * ((_LAGS - _BEDS[:, :1]) * (_LAGS - _BEDS[:, 1:2]) < 0)
 _SHARES /= _SHARES.sum(axis=1, keepdims=True)
-# Beds of this size or more are flagged on positive evidence (Kass and Raftery, 1995).
-_LARGE_BED, _BAYES_FACTOR = 0.1, 3.0
+# Beds of a tenth of the arrival or more are flagged on positive evidence (Kass and Raftery, 1995).
+# Those within a tenth of a period bend a spectrum no more than the model's own inexactness does.
+_IS_FLAGGED, _BAYES_FACTOR = (_BEDS[:, 2] >= 0.1) & (np.abs(_BEDS[:, 1]) > 0.1), 3.0
 # The exponent γ = Δ(1/Q)/(2πR) that a contrast of Q gives a reflection coefficient.
 _CONTRAST = 0.04
 # The odds of true waves; of rays, which lack the phase that AVO gives a curved front; and of data
@@ -120,8 +121,7 @@ def _thin_beds(shapes: "_Shapes", seen: Array, weights: Array) -> Term:
 
 def _evidence(beds: Term, chances: Array) -> float:
     """The Bayes factor for a close reflection of a tenth of the arrival or more."""
-    is_large = np.r_[False, _BEDS[:, 2] >= _LARGE_BED]
-    after, before = (each[is_large].sum() for each in (chances, beds.odds))
+    after, before = (each[1:][_IS_FLAGGED].sum() for each in (chances, beds.odds))
     return float(after / max(1 - after, 1e-300) * (1 - before) / before)
 
 

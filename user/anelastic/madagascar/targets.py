@@ -81,4 +81,4 @@ def environment(first_on_path: Path) -> "dict[str, str]":
 
 
 def _sources() -> "list[Path]":
-    return sorted([*PACKAGE.rglob("*.py"), PACKAGE / "py.typed"])
+    return sorted([*PACKAGE.rglob("*.py"), PACKAGE / "py.typed", PACKAGE / "__init__.pyi"])

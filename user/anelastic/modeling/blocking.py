@@ -39,15 +39,20 @@ class BlockOptions(Options):
         None, "the overburden's P velocity; default: the first block's", "length/s", at_least=100
     )
     vs0: float | None = option(
-        None, "its S velocity; default: by the first block's Vp/Vs", "length/s", at_least=0
+        None,
+        "the overburden's S velocity; default: by the first block's Vp/Vs",
+        "length/s",
+        at_least=0,
     )
     rho0: float | None = option(
-        None, "its density; default: the first block's", "kg/m³", at_least=100
+        None, "the overburden's density; default: the first block's", "kg/m³", at_least=100
     )
     qp: tuple[float, ...] | None = option(
         None, "Qp, one value or one for each zone of zq=; default: no loss", above=0
     )
-    qs: tuple[float, ...] | None = option(None, "Qs, likewise; default: equal to Qp", above=0)
+    qs: tuple[float, ...] | None = option(
+        None, "Qs, one value or one for each zone of zq=; default: equal to Qp", above=0
+    )
     zq: tuple[float, ...] | None = option(None, "rising depths at which Q changes", "length")
 
     def check(self) -> None:

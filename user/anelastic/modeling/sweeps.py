@@ -15,11 +15,19 @@ _MOST_SAMPLES = 10**7
 
 @dataclass(frozen=True, kw_only=True)
 class SweepOptions(Options):
+    topic = "a sweep from its settings"
+
     fstart: float | None = option(None, "frequency at the sweep's start", "Hz", above=0)
-    fend: float | None = option(None, "frequency at its end, lower for a downsweep", "Hz", above=0)
-    length: float | None = option(None, "length of the sweep", "s", above=0)
+    fend: float | None = option(
+        None, "frequency at the sweep's end, lower for a downsweep", "Hz", above=0
+    )
+    length: float | None = option(None, "length of the sweep", "s", above=0, shown_as="duration")
     taper: float | None = option(
-        None, "length of the cosine taper at each end; default: 5% of the sweep", "s", at_least=0
+        None,
+        "length of the cosine taper at each end; default: 5% of the sweep",
+        "s",
+        at_least=0,
+        shown_as="ramp",
     )
     shape: Literal["linear", "log", "power"] = option(
         "linear", "log spends equal time in each octave, and power goes as time to `power`"
@@ -40,7 +48,7 @@ def sweep(options: SweepOptions, dt: float, harmonics: tuple[float, ...] = ()) -
     """Samples from time 0; `harmonics` are the amplitudes of the second, the third and so on."""
     start, end = options.band
     if options.length is None:
-        raise InputError("a sweep needs length=")
+        raise InputError("a sweep needs duration=")
     length, power = options.length, options.power if options.shape == "power" else 1
     share = _times(length, dt) / length
     if options.shape == "log":
@@ -64,7 +72,7 @@ def self_correlating(
     Energy travels at the group velocity. Innanen's equation 13 has the phase velocity instead.
     """
     if options.length is not None or options.shape != "linear":
-        raise InputError("with dist= the medium sets the sweep's length= and shape=")
+        raise InputError("with dist= the medium sets the sweep's duration= and shape=")
     frequency = np.geomspace(*options.band, 4000)
     delay = traveltime(frequency)
     if by_group:
@@ -97,9 +105,7 @@ def _samples(
     times = dt * np.arange(len(cycles))
     taper = 0.05 * times[-1] if options.taper is None else options.taper
     if taper > (times[-1] + dt) / 2:
-        raise InputError(
-            f"taper={taper:g} is more than half the sweep, which lasts {times[-1]:g} s"
-        )
+        raise InputError(f"ramp={taper:g} is more than half the sweep, which lasts {times[-1]:g} s")
     ends = np.minimum(np.minimum(times, times[::-1]) / taper, 1) if taper else 1.0
     phase = 2 * np.pi * cycles + np.radians(options.phase0)
     wave = np.sin(phase)

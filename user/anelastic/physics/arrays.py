@@ -64,10 +64,14 @@ class Layout:
 
 @dataclass(frozen=True, kw_only=True)
 class ArrayOptions(Options):
+    topic = "source and receiver arrays"
+
     sarray: str | None = option(
         None, f"source array: {_FORMS}; join parts with +; default: a point", "length, degrees"
     )
-    rarray: str | None = option(None, "receiver array, written as sarray; default: a point")
+    rarray: str | None = option(
+        None, "receiver array, in the form that sarray= takes; default: a point"
+    )
     sweights: tuple[float, ...] | None = option(None, "a weight a source; default: all alike")
     rweights: tuple[float, ...] | None = option(None, "a weight a receiver; default: all alike")
 

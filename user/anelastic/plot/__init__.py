@@ -1,8 +1,22 @@
 """Figures. Matplotlib is slow to import, so programs import the modules here only to draw."""
 
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from anelastic.errors import InputError
+
+
+@dataclass
+class Canvas:
+    """In place of a path: keeps the figure, and saves it only if there is a `file`."""
+
+    file: str | None
+    length_unit: str
+    figure: Any = None
+
+
+Target = Path | Canvas
 
 
 def check_figure_name(path: str | None) -> None:

@@ -1,7 +1,6 @@
 """The page on which a geophysicist judges an azimuthal Q estimate."""
 
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,13 +14,14 @@ from anelastic.methods.azimuth.pairs import PairFit
 from anelastic.methods.azimuth.result import Superbin
 from anelastic.methods.azimuth.sectors import Sectors
 from anelastic.methods.azimuth.windows import Windows
+from anelastic.plot import Target
 from anelastic.plot.page import BLUE, GREY, ORANGE, RED, flag_lines, headline, page, show_traces
 
 _AROUND = np.linspace(0, 360, 181)
 _MOST_POINTS = 3000
 
 
-def draw_superbin(superbin: Superbin, results: Sequence[Sectors], path: Path) -> None:
+def draw_superbin(superbin: Superbin, results: Sequence[Sectors], path: Target) -> None:
     """`results` has one for each range of offsets; the last one measured heads the page."""
     measured = [each for each in results if each.joint]
     main = (measured or results)[-1]

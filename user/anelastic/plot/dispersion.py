@@ -1,7 +1,5 @@
 """The page on which to judge a measurement of dispersion."""
 
-from pathlib import Path
-
 import numpy as np
 from matplotlib.axes import Axes
 
@@ -10,6 +8,7 @@ from anelastic.methods.dispersion.laws import LAWS
 from anelastic.methods.dispersion.pilot import Correlator
 from anelastic.methods.dispersion.result import Dispersion
 from anelastic.physics.qlaw import velocity_factor
+from anelastic.plot import Target
 from anelastic.plot.page import BLUE, GREY, ORANGE, RED, flag_lines, headline, page
 from anelastic.spectra.gabor import Gabor
 from anelastic.stats.misfit import SIGNIFICANCE
@@ -17,7 +16,7 @@ from anelastic.stats.misfit import SIGNIFICANCE
 _MOST_CURVES = 12
 
 
-def draw_dispersion(result: Dispersion, record: Gather, pilot: Gather, target: Path) -> None:
+def draw_dispersion(result: Dispersion, record: Gather, pilot: Gather, target: Target) -> None:
     fit = result.fit
     title = f"Dispersion: {headline(fit['invq'], fit['invq_err'])}"
     if np.isfinite(fit["pvalue"]):

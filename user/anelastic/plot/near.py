@@ -11,13 +11,14 @@ from anelastic.methods.near.curves import PATHS, WAVES
 from anelastic.methods.near.fit import Fit
 from anelastic.methods.near.matching import Matching
 from anelastic.methods.near.result import NearResult
+from anelastic.plot import Target
 from anelastic.plot.page import BLUE, GREEN, ORANGE, RED, flag_lines, page, show_traces
 
 _WAVE_COLORS = (BLUE, RED)
 _PATH_STYLES = (("-", "o"), ("--", "^"))
 
 
-def draw_result(target: Path, result: NearResult) -> None:
+def draw_result(target: Target, result: NearResult) -> None:
     fit, columns = result.fit, result.columns
     notes = "\n".join(flag_lines(int(np.bitwise_or.reduce(columns["flag"]))))
     if fit is None:
@@ -30,7 +31,7 @@ def draw_result(target: Path, result: NearResult) -> None:
         f"first shot at {matching.shot_times[0] + fit.delays[0]:.3f} s; "
         f"scatter of ln energy beyond the noise {fit.scatter:.2f}"
     )
-    with page(target, title, (15, 9)) as figure:
+    with page(target, title, (11, 7.5)) as figure:
         top, bottom = figure.subplots(2, 4)
         _draw_gather(top[0], matching)
         _draw_cells(top[1], top[2], fit)

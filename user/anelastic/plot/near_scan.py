@@ -11,7 +11,7 @@ _NAMES = {"p": "P waves", "s": "S waves", "both": "Both"}
 
 def draw_scan(target: Path, title: str, surfaces: Mapping[str, ErrorSurface], ratio: float) -> None:
     key = f"White: the minimum; red: the valley; black: Qp = {ratio:g}·Qs"
-    with page(target, f"{title}. {key}", (14, 4.8)) as figure:
+    with page(target, f"{title}. {key}", (10.5, 3.8)) as figure:
         for axes, (name, surface) in zip(figure.subplots(1, 3), surfaces.items(), strict=True):
             grid, (qp, qs), tied = surface.grid, surface.minimum, surface.intersection(ratio)
             figure.colorbar(axes.pcolormesh(grid, grid, surface.errors), label="Error")

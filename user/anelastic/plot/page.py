@@ -13,8 +13,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatter, LogFormatterSciNotation
 
-from anelastic.flags import MEANINGS, Flag
+from anelastic.flags import in_words
 from anelastic.gather import Array
+from anelastic.lengths import stated_length
+from anelastic.plot import Canvas, Target
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 BLUE, ORANGE, GREEN, RED, GREY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#777777"
@@ -40,27 +42,38 @@ _PRINT_STYLE: dict[Any, Any] = {
     "lines.linewidth": 1.2,
     "lines.markersize": 4,
 }
+_UNITS = {
+    **dict.fromkeys(("Offset", "Depth", "Distance"), "{label} ({unit})"),
+    "Velocity": "Velocity ({unit}/s)",
+    "Slowness × 1000": "Slowness (ms/{unit})",
+    "Time slope": "Time slope (s/{unit})",
+}
 # Without a date, the same data give the same file.
 _METADATA: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 
 @contextmanager
 def page(
-    target: Path | str | IO[bytes],
+    target: Target | str | IO[bytes],
     title: str = "",
-    size: tuple[float, float] = (14.0, 8.5),
+    size: tuple[float, float] = (10.5, 7.5),
     kind: str = "",
 ) -> Iterator[Figure]:
     """A figure, `size` inches large, that is saved on leaving; `kind` defaults to the suffix."""
-    kind = kind or Path(str(target)).suffix.lower()[1:]
+    canvas = target if isinstance(target, Canvas) else Canvas(None, stated_length())
+    file = target.file if isinstance(target, Canvas) else target
+    kind = kind or Path(str(file)).suffix.lower()[1:]
     with matplotlib.rc_context(_STYLE):
         figure = Figure(figsize=size, layout="constrained")
         if title:
-            figure.suptitle(title, fontsize=12)
+            figure.suptitle(title, fontsize=11, wrap=True)
         yield figure
         _plain_log_labels(figure)
-        dpi = 120 if kind == "png" else 300
-        figure.savefig(target, format=kind, dpi=dpi, metadata=_METADATA.get(kind))
+        _name_lengths(figure, canvas.length_unit)
+        canvas.figure = figure
+        if file is not None:
+            dpi = 120 if kind == "png" else 300
+            figure.savefig(file, format=kind, dpi=dpi, metadata=_METADATA.get(kind))
 
 
 @contextmanager
@@ -85,6 +98,13 @@ def _letter_panels(figure: Figure) -> None:
             axes.set_title(f"({letter}) {axes.get_title('left')}".strip())
 
 
+def _name_lengths(figure: Figure, unit: str) -> None:
+    """Adds the data's unit of length to the labels that hold one."""
+    for axis in (each for axes in figure.axes for each in (axes.xaxis, axes.yaxis)):
+        if unit and (label := axis.get_label_text()) in _UNITS:
+            axis.set_label_text(_UNITS[label].format(label=label, unit=unit))
+
+
 def _plain_log_labels(figure: Figure) -> None:
     """Matplotlib's own labels for a logarithmic axis need the mathematics that is switched off."""
     for axis in (each for axes in figure.axes for each in (axes.xaxis, axes.yaxis)):
@@ -107,7 +127,15 @@ def headline(invq: float, invq_err: float, name: str = "Q") -> str:
 
 
 def flag_lines(flag: int) -> list[str]:
-    return [f"Flag {each.value}: {MEANINGS[each]}" for each in Flag(int(flag))]
+    return [f"Flag {each}" for each in in_words(flag)]
+
+
+def levelled(traces: Array) -> Array:
+    """With a gain that shows weak parts too."""
+    traces = np.nan_to_num(traces.astype(float), posinf=0, neginf=0)
+    width = max(traces.shape[1] // 10, 1)
+    level = np.convolve(np.abs(traces).mean(axis=0), np.hanning(width + 2)[1:-1], "same")
+    return traces / (level + 1e-6 * level.max() + 1e-300)
 
 
 def show_traces(

@@ -37,7 +37,7 @@ def show_picks(axes: Axes, gather: Gather, picks: Sequence[Array]) -> None:
 def draw_picked(gather: Gather, picked: Picked, target: Path) -> None:
     order = np.argsort(gather.positions)
     offsets = gather.positions[order]
-    with page(target, "\n".join(flag_lines(picked.flag)), size=(14, 6)) as figure:
+    with page(target, "\n".join(flag_lines(picked.flag)), size=(10, 5)) as figure:
         whole, flat, slopes = figure.subplots(1, 3)
         show_picks(whole, gather, [picked.times])
         whole.plot(offsets, picked.start[order], "--", color=GREY, linewidth=0.9)
@@ -48,7 +48,7 @@ def draw_picked(gather: Gather, picked: Picked, target: Path) -> None:
             show_traces(flat, segments, gather.dt * np.arange(-half, half + 1), offsets, 99)
         flat.set(title="Flattened on the pick", xlabel="Offset", ylabel="Time from the pick (s)")
         slopes.plot(offsets, picked.slopes[order])
-        slopes.set(title="Slope", xlabel="Offset", ylabel="s/length")
+        slopes.set(title="Slope", xlabel="Offset", ylabel="Time slope")
 
 
 def draw_rotation(
@@ -59,7 +59,7 @@ def draw_rotation(
     if np.isfinite(fit["delay"]):
         title += f" ± {fit['fast_err']:.1f}°, "
         title += f"delay {1e3 * fit['delay']:.1f} ± {1e3 * fit['delay_err']:.1f} ms"
-    with page(target, "\n".join([title, *flag_lines(int(fit["flag"]))]), size=(15, 6)) as figure:
+    with page(target, "\n".join([title, *flag_lines(int(fit["flag"]))]), size=(10, 5)) as figure:
         names = ("Radial", "Transverse", "Fast", "Slow")
         for axes, name, traces in zip(
             figure.subplots(1, 4), names, [radial.traces, *others], strict=True

@@ -1,7 +1,5 @@
 """The page of sfqpost."""
 
-from pathlib import Path
-
 import numpy as np
 from matplotlib.axes import Axes
 
@@ -11,13 +9,14 @@ from anelastic.loss.pooled import Pool, PoolLoss
 from anelastic.methods.post.estimator import Estimator
 from anelastic.methods.post.inversion import COLUMNS, INVQ
 from anelastic.methods.post.volume import sample_times
-from anelastic.plot.page import BLUE, GREY, flag_lines, page, show_traces
+from anelastic.plot import Target
+from anelastic.plot.page import BLUE, GREY, flag_lines, levelled, page, show_traces
 
 _SPECTRA = 4
 
 
 def draw_page(
-    path: Path,
+    path: Target,
     traces: Array,
     times: Array,
     positions: Array,
@@ -41,7 +40,7 @@ def draw_page(
         for plane, axes in enumerate(top.subplots(1, 2, sharey=True)):
             values = np.where(is_measured, samples[:, plane], np.nan)
             high = np.nanpercentile(np.abs(values), 98) if is_measured.any() else INVQ
-            show_traces(axes, _levelled(traces), times, positions)
+            show_traces(axes, levelled(traces), times, positions)
             colours, low = ("viridis", 0) if plane else ("RdYlBu_r", -high)
             image = axes.pcolormesh(
                 places,
@@ -71,14 +70,6 @@ def draw_page(
             axes.set_ylim(times[-1], times[0])
         raised = np.bitwise_or.reduce(table["flag"].astype(int)) & ~Flag.ASSUMED.value
         figure.supxlabel("; ".join(flag_lines(raised)) or "No flags", fontsize=8)
-
-
-def _levelled(traces: Array) -> Array:
-    """With a gain that shows weak parts too."""
-    traces = np.nan_to_num(traces.astype(float), posinf=0, neginf=0)
-    width = max(traces.shape[1] // 10, 1)
-    level = np.convolve(np.abs(traces).mean(axis=0), np.hanning(width + 2)[1:-1], "same")
-    return traces / (level + 1e-6 * level.max() + 1e-300)
 
 
 def _profile(axes: Axes, table: dict[str, Array], name: str) -> None:

@@ -1,6 +1,5 @@
 """The page on which a geophysicist judges a prestack Q estimate."""
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from anelastic.methods.psqi.inversion import Fit, FitOptions, PairFit, TrainFit
 from anelastic.methods.psqi.match import Matched
 from anelastic.methods.psqi.result import Estimate
 from anelastic.methods.psqi.subsets import by_band
+from anelastic.plot import Target
 from anelastic.plot.page import (
     BLUE,
     GREEN,
@@ -21,6 +21,7 @@ from anelastic.plot.page import (
     RED,
     flag_lines,
     headline,
+    levelled,
     page,
     show_traces,
     show_wiggles,
@@ -28,7 +29,7 @@ from anelastic.plot.page import (
 from anelastic.spectra.noise import periodograms
 
 
-def draw_estimate(result: Estimate, options: FitOptions, path: Path) -> None:
+def draw_estimate(result: Estimate, options: FitOptions, path: Target) -> None:
     row, fit = result.row, result.fit
     lines = [headline(row["invq"], row["invq_err"])]
     if fit:
@@ -51,7 +52,7 @@ def draw_estimate(result: Estimate, options: FitOptions, path: Path) -> None:
     ]
     rows: Any = [[*names[first : first + 3], ".", "."][:3] for first in range(0, len(names), 3)]
     with page(
-        path, "\n".join(lines + flag_lines(result.flag)), (12, 1 + 3.6 * len(rows))
+        path, "\n".join(lines + flag_lines(result.flag)), (10, 1 + 3.1 * len(rows))
     ) as figure:
         panels = figure.subplot_mosaic(rows) if rows else {}
         if result.matched:
@@ -66,7 +67,7 @@ def draw_estimate(result: Estimate, options: FitOptions, path: Path) -> None:
             if not fit.train:
                 _draw_rows(panels["along"], result.surface, fit.pair)
         if fit and fit.train:
-            _draw_train(panels["along"], fit.train)
+            _draw_train(panels["along"], fit.train, row["t1"], row["t2"])
         if fit:
             _draw_account(panels["account"], result, fit, options)
 
@@ -78,7 +79,7 @@ def _draw_gather(axes: Axes, matched: Matched) -> None:
     shown = (gather.times > times[0].min() - gap - half) & (
         gather.times < times[1].max() + gap + half
     )
-    traces = gather.traces[:, shown] / (gather.traces[:, shown].std(axis=1, keepdims=True) + 1e-37)
+    traces = levelled(gather.traces[:, shown])
     positions = gather.positions * (1e3 if events.is_taup else 1)
     show_traces(axes, traces, gather.times[shown], positions)
     for each, count, color in zip(times, events.counts, (BLUE, ORANGE), strict=True):
@@ -167,7 +168,7 @@ def _draw_ratio(axes: Axes, surface: Surface, pair: PairFit) -> None:
     axes.legend()
 
 
-def _draw_train(axes: Axes, train: TrainFit) -> None:
+def _draw_train(axes: Axes, train: TrainFit, top: float, base: float) -> None:
     own, background = train.loss.own_variances, train.background
     fitted = background.zones @ train.zones.values
     measured = train.loss.tstar - np.average(train.loss.tstar - fitted, weights=1 / own)
@@ -180,7 +181,7 @@ def _draw_train(axes: Axes, train: TrainFit) -> None:
         color=GREEN,
         label="each window ± 1σ",
     )
-    inside = (background.zones[:, 1] > 0) & (background.zones[:, 2] == 0)
+    inside = np.abs(background.centres - (top + base) / 2) < 0.55 * (base - top)
     axes.plot(background.centres[told], 1e3 * fitted[told], "--", color=GREY, label="fit")
     axes.plot(background.centres[inside], 1e3 * fitted[inside], color=RED, label="in the interval")
     axes.set(

@@ -12,13 +12,14 @@ from anelastic.loss.pairs import row_means
 from anelastic.methods.strip.anisotropy import WAVES, AngleOptions, angles, fit_anisotropy, shapes
 from anelastic.methods.strip.fused import StripOptions, Stripped
 from anelastic.methods.strip.rays import EVENTS
+from anelastic.plot import Target
 from anelastic.plot.page import BLUE, GREY, ORANGE, RED, flag_lines, headline, page, show_wiggles
 from anelastic.plot.picks import show_picks
 
 _SYMBOLS = {"as0": "A_S0", "ap0": "A_P0", "sigmaq": "σQ", "deltaq": "δQ", "epsilonq": "εQ"}
 
 
-def draw_stripped(result: Stripped, options: StripOptions, target: Path) -> None:
+def draw_stripped(result: Stripped, options: StripOptions, target: Target) -> None:
     table = result.table
     fit = fit_anisotropy(table, options)
     waves = WAVES if "ps" in result.shot.gathers else WAVES[1:]
@@ -27,7 +28,7 @@ def draw_stripped(result: Stripped, options: StripOptions, target: Path) -> None
         for end, _, _ in waves
     ]
     title = "\n".join(["        ".join(lines), *flag_lines(int(fit["flag"]) | int(fit["flag_p"]))])
-    with page(target, title, size=(16, 1 + 4 * len(waves))) as figure:
+    with page(target, title, size=(12, 1 + 3.4 * len(waves))) as figure:
         rows = figure.subplots(len(waves), 5, squeeze=False, width_ratios=(4, 4, 3, 4, 3))
         for axes, wave in zip(rows, waves, strict=True):
             mode = "pp" if wave[0] else "ps"

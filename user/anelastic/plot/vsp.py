@@ -1,6 +1,5 @@
 """The page on which a geophysicist judges Q from a VSP."""
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,12 +10,13 @@ from anelastic.loss.pairs import row_means
 from anelastic.methods.vsp.losses import METHODS
 from anelastic.methods.vsp.result import Estimate, Measured
 from anelastic.methods.vsp.tables import Table
+from anelastic.plot import Target
 from anelastic.plot.page import BLUE, GREY, ORANGE, RED, flag_lines, headline, page, show_traces
 
 _MOST_HEADLINES = 5
 
 
-def draw_estimate(result: Estimate, path: Path) -> None:
+def draw_estimate(result: Estimate, path: Target) -> None:
     table = result.intervals
     lines = [
         f"{top:g} to {bottom:g}:  {headline(invq, error)}" + (f"     flag {flag:g}" if flag else "")
@@ -26,7 +26,7 @@ def draw_estimate(result: Estimate, path: Path) -> None:
     ]
     lines = lines if len(lines) <= _MOST_HEADLINES else [f"{len(lines)} intervals"]
     lines += flag_lines(np.bitwise_or.reduce(table["flag"].astype(int)))
-    with page(path, "\n".join(lines), (15, 9)) as figure:
+    with page(path, "\n".join(lines), (11, 8)) as figure:
         if (measured := result.measured) is None:
             return
         layout: Any = [["gather", "removed", "loss", "invq"], ["down", "spectra", "misfit", "invq"]]

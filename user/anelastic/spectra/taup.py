@@ -24,11 +24,17 @@ _STEPS_A_RADIAN = 512
 
 @dataclass(frozen=True, kw_only=True)
 class TaupOptions(Options):
+    topic = "slant stack"
+
     source: Literal["point", "line"] = option(
         "point", "point: true plane-wave amplitudes of 3-D data; line: the 2-D slant stack"
     )
     taper: float = option(
-        0.3, "share of the spread over which far offsets fade", at_least=0, at_most=1
+        0.3,
+        "share of the spread over which far offsets fade",
+        at_least=0,
+        at_most=1,
+        shown_as="fade",
     )
 
 

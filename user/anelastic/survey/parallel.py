@@ -25,6 +25,8 @@ _PATIENCE_SECONDS = 2
 
 @dataclass(frozen=True, kw_only=True)
 class ParallelOptions(Options):
+    topic = "surveys"
+
     workers: int | None = option(
         None,
         "processes on this machine; default: $OMP_NUM_THREADS, else its cores",

@@ -23,7 +23,9 @@ _LATEST = 20.0
 class ApparentOptions(ReachOptions, EllipseOptions, ArrayOptions):
     fmin: float = required("lowest frequency", "Hz", at_least=0)
     fmax: float = required("highest frequency", "Hz", above=0)
-    step: float = option(5.0, "from one azimuth to the next", "degrees", at_least=0.1, at_most=180)
+    step: float = option(
+        5.0, "step from one azimuth to the next", "degrees", at_least=0.1, at_most=180
+    )
 
     def check(self) -> None:
         ArrayOptions.check(self)

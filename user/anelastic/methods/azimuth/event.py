@@ -19,7 +19,9 @@ FIRST_ARRIVAL = 1.5
 @dataclass(frozen=True, kw_only=True)
 class EllipseOptions(Options):
     t0: float = required("zero-offset time of the reflection", "s", above=0)
-    vnmo: float = required("its NMO velocity; the fast one, if vslow is given", "length/s", above=0)
+    vnmo: float = required(
+        "NMO velocity of the reflection; the fast one, if vslow= is given", "length/s", above=0
+    )
     vslow: float | None = option(None, "the slow NMO velocity; default: vnmo", "length/s", above=0)
     vazimuth: float | None = option(None, "direction of the fast velocity", "degrees")
 
@@ -63,7 +65,9 @@ def check_reference(tref: object, vref: object) -> None:
 @dataclass(frozen=True, kw_only=True)
 class Picks(EllipseOptions):
     tref: float | None = option(None, "zero-offset time of a shallower reflection", "s", above=0)
-    vref: float | None = option(None, "NMO velocity of that reflection", "length/s", above=0)
+    vref: float | None = option(
+        None, "NMO velocity of the reflection at tref=", "length/s", above=0
+    )
 
     def check(self) -> None:
         EllipseOptions.check(self)
@@ -102,7 +106,7 @@ class WindowOptions(ReachOptions):
     )
     length: float | None = option(
         None,
-        f"of the window; default: {PERIODS:g} dominant periods, up to {_LONGEST:g} s",
+        f"length of the window; default: {PERIODS:g} dominant periods, up to {_LONGEST:g} s",
         "s",
         above=0,
     )

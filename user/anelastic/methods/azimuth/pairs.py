@@ -34,14 +34,20 @@ _LEAST_DELAY = 1e-4
 
 @dataclass(frozen=True, kw_only=True)
 class PairOptions(Options):
+    topic = "pairs of traces"
+
     method: Literal["joint", "tikhonov", "pairs"] = option(
         "joint", "one fit to all traces, or the paper's median of pairs: regularised, or plain"
     )
     roughness: Literal["differences", "mean"] = option(
         "differences", "what tikhonov penalises: first and second differences, or equation A21"
     )
-    lambda_: float | None = option(None, "its weight λ; default: by χ² and the L-curve", above=0)
-    confidence: float = option(0.68, "level of that χ² criterion", at_least=0.01, at_most=0.999)
+    lambda_: float | None = option(
+        None, "weight λ of method=tikhonov's penalty; default: by χ² and the L-curve", above=0
+    )
+    confidence: float = option(
+        0.68, "confidence level of the χ² criterion for λ", at_least=0.01, at_most=0.999
+    )
     seed: int = option(1, "seed of the simulation that gives a median's error", at_least=0)
 
 

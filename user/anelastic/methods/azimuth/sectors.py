@@ -23,9 +23,11 @@ _LEAST_RANGE = 0.008
 
 @dataclass(frozen=True, kw_only=True)
 class SectorOptions(Options):
+    topic = "sectors"
+
     sector: float = option(20.0, "width of a sector", "degrees", at_least=0.5, at_most=180)
     step: float | None = option(
-        None, "from one sector to the next; default: its width", "degrees", at_least=0.5
+        None, "step from one sector to the next; default: a sector's width", "degrees", at_least=0.5
     )
     azimuth0: float = option(0.0, "middle of the first sector", "degrees")
 

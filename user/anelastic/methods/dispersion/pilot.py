@@ -24,7 +24,7 @@ def choose_pilot(
 ) -> tuple[Gather, Gather]:
     """The record without its pilot, and the pilot from the one source that was named."""
     if sum(each is not None for each in (given, channel, parameters.fstart)) != 1:
-        raise InputError("give one pilot: sweep=, channel=, or fstart= with fend= and length=")
+        raise InputError("give one pilot: sweep=, channel=, or fstart= with fend= and duration=")
     if channel is not None:
         count = len(record.traces)
         if not 0 <= channel < count or count < 2:

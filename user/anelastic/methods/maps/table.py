@@ -29,6 +29,7 @@ class MapOptions(Options):
         "gathers",
         at_least=0,
         at_most=10**7,
+        shown_as="smooth",
     )
     columns: tuple[str, ...] | None = option(
         None, "estimates to smooth; default: all that have a column <name>_err"
@@ -58,7 +59,7 @@ def smooth_table(
     """`merged` is the size of the supergathers, along the line first."""
     names = columns.estimate_names(table, options.columns, "the input")
     if options.length and len(options.length) not in (1, len(grid.shape)):
-        raise InputError(f"length= has {len(options.length)} values for {len(grid.shape)} axes")
+        raise InputError(f"smooth= has {len(options.length)} values for {len(grid.shape)} axes")
     sizes = [max(int(size), 1) for size in grid.per_axis(merged)]
     layers = [
         _smooth_layer({n: v[k::intervals] for n, v in table.items()}, names, grid, sizes, options)

@@ -32,6 +32,8 @@ class MatchOptions(BandOptions, LawOptions):
 
 @dataclass(frozen=True, kw_only=True)
 class ScanOptions(MatchOptions):
+    topic = "the scan"
+
     waves: Literal["both", "p", "s"] = option("both", "the body waves whose energy is matched")
     alpha: tuple[float, ...] | None = option(
         None,

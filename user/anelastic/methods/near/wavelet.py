@@ -18,7 +18,9 @@ from anelastic.spectra.tapers import flat_top
 class WaveletOptions(BandOptions):
     x: float = option(0.0, "the traces nearest to this offset are used", "length", at_least=0)
     ntrace: int = option(1, "number of traces whose spectra are averaged", at_least=1)
-    length: float | None = option(None, "length of the wavelet; default: six periods", "s", above=0)
+    length: float | None = option(
+        None, "length of the wavelet; default: six periods", "s", above=0, shown_as="duration"
+    )
 
 
 def estimate_wavelet(shot: Gather, options: WaveletOptions) -> Wavelet:
@@ -29,7 +31,7 @@ def estimate_wavelet(shot: Gather, options: WaveletOptions) -> Wavelet:
     length, duration = options.length or 6 / band.centre, shot.end - shot.start
     if options.length and not 1 / band.centre <= length <= duration:
         raise InputError(
-            f"length={length:g} must lie between a period, {1 / band.centre:.3g} s, "
+            f"duration={length:g} must lie between a period, {1 / band.centre:.3g} s, "
             f"and the record's {duration:g} s"
         )
     nearest = np.argsort(np.abs(np.abs(shot.positions) - options.x), kind="stable")

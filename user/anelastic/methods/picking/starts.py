@@ -27,10 +27,12 @@ class PickOptions(Options):
     scan: Literal["hyperbolic", "nonhyperbolic"] = option(
         "nonhyperbolic", "whether η is scanned too"
     )
-    x: tuple[float, ...] | None = option(None, "or start from a few picks: their offsets", "length")
-    t: tuple[float, ...] | None = option(None, "their times", "s", above=0)
+    x: tuple[float, ...] | None = option(
+        None, "offsets of a few picks to start from, with t=", "length"
+    )
+    t: tuple[float, ...] | None = option(None, "times of the picks at x=", "s", above=0)
     interface: int | None = option(
-        None, "or start from model=: the layer whose base reflects, from 1", at_least=1
+        None, "to start from model=: the layer whose base reflects, from 1", at_least=1
     )
     mode: Literal["pp", "ps"] = option("pp", "with a model: the wave that comes up is P or S")
     sz: float = option(0.0, "with a model: depth of the source", "length", at_least=0)

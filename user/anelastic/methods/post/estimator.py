@@ -132,7 +132,7 @@ class Estimator:
         if self.pool(sums).is_used.sum() < FEWEST_CELLS:
             raise InputError(
                 f"fmin= and fmax= leave under {FEWEST_CELLS} frequencies, which are "
-                f"{0.5 / self.plan.hop:g} Hz apart; widen the band, or raise window="
+                f"{0.5 / self.plan.hop:g} Hz apart; widen the band, or raise length="
             )
         if self.has_stretch != bool(options.offsets or options.xmute):
             raise InputError("NMO stretch needs both vnmo= and the stack's offsets= or xmute=")

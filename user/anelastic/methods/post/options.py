@@ -16,7 +16,7 @@ class PostOptions(BandOptions):
         None, "radius of a moving triangle along axis 2; default: pool all", "traces", at_least=1
     )
     rect3: int | None = option(
-        None, "radius of that triangle across lines; default: rect2", "traces", at_least=1
+        None, "radius of the moving triangle across lines; default: rect2", "traces", at_least=1
     )
     reference: tuple[float, ...] | None = option(
         None,
@@ -30,6 +30,7 @@ class PostOptions(BandOptions):
         "length of the Hann windows; default: 0.2, but from 3 to 12 dominant periods",
         "s",
         above=0,
+        shown_as="length",
     )
     lag: int = option(
         2,

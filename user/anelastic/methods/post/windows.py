@@ -86,7 +86,7 @@ class Plan:
         half = max(round((options.window or _window(gather, top, bottom)) / dt / 2), 1)
         bins, hop = min(int(_ALIAS * half), _MOST_BINS), half * dt
         if bins < _FEWEST_BINS:
-            raise InputError(f"a window of {2 * hop:g} s holds too few samples; raise window=")
+            raise InputError(f"a window of {2 * hop:g} s holds too few samples; raise length=")
         top, bottom = max(top, max(gather.start, marks[0]) + hop), min(bottom, gather.end - hop)
         count = int((bottom - top) / hop + 1e-6) + 1
         if count < _FEWEST_WINDOWS:
@@ -101,7 +101,7 @@ class Plan:
         if count > _MOST_WINDOWS:
             raise InputError(
                 f"{count} windows of {2 * hop:g} s are above the limit of {_MOST_WINDOWS}; raise "
-                "window=, or cut the record"
+                "length=, or cut the record"
             )
         centres = (top + bottom) / 2 + hop * (np.arange(count) - (count - 1) / 2)
         centres = gather.start + dt * np.floor((centres - gather.start) / dt + 0.25)

@@ -17,10 +17,14 @@ Horizons = tuple[Moveout, Moveout]
 class IntervalOptions(Options):
     """Picks are an array [[t1, t2], [v1, v2]] of zero-offset times and stacking velocities."""
 
+    topic = "other ways to give the interval"
+
     eta1: float = option(
         0.0, "anellipticity η above the upper reflection", at_least=-0.3, at_most=1
     )
-    eta2: float = option(0.0, "anellipticity η between the two", at_least=-0.3, at_most=1)
+    eta2: float = option(
+        0.0, "anellipticity η between the two reflections", at_least=-0.3, at_most=1
+    )
     layers: tuple[int, ...] | None = option(
         None,
         "with a model: the layer to measure, or the first and last of several, from 1",

@@ -37,6 +37,8 @@ _DISCORD = (0, 1.5, 4), (0.9, 0.08, 0.02)
 
 @dataclass(frozen=True, kw_only=True)
 class FitOptions(Options):
+    topic = "the fit"
+
     method: Literal["simultaneous", "robust", "qvo"] = option(
         "simultaneous",
         "one fit to all cells, the same with outliers turned down, or the two steps of QVO",
@@ -44,9 +46,13 @@ class FitOptions(Options):
     contrast: bool = option(
         True, "correct for the reflectivity of Q contrasts, by the ratio's phase"
     )
-    powerlaw: bool = option(False, "fit Q(f) = Q·(f/fref)^power in place of a constant Q")
+    powerlaw: bool = option(False, "fit Q(f) = Q·(f/fq)^power in place of a constant Q")
     fref: float | None = option(
-        None, "with powerlaw: where Q is stated; default: mid-band", "Hz", above=0
+        None,
+        "with powerlaw=y: the frequency at which Q is stated; default: mid-band",
+        "Hz",
+        above=0,
+        shown_as="fq",
     )
 
     @property

@@ -42,7 +42,10 @@ class AlfordOptions(Options):
         None, "direction of the fast wave, clockwise from north; default: from the event", "degrees"
     )
     length: float | None = option(
-        None, "of the window, which must hold both split waves; default: six periods", "s", above=0
+        None,
+        "length of the window, which must hold both split waves; default: six periods",
+        "s",
+        above=0,
     )
     turn: float = option(
         0.0,

@@ -48,7 +48,7 @@ class StripOptions(AngleOptions, RatioOptions, KinematicOptions):
         False, "take the vector sum of the two inputs, as components of one record"
     )
     length: float | None = option(
-        None, "of the window; default: four periods of each mode's lower event", "s", above=0
+        None, "length of the window; default: four periods of each mode's lower event", "s", above=0
     )
     beam: float | None = option(
         None,

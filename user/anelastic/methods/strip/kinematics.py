@@ -28,7 +28,9 @@ class KinematicOptions(Options):
     water: float = option(
         0.0, "for a line: depth of sea-bed receivers below the shots", "length", at_least=0
     )
-    vwater: float | None = option(None, "with water: its velocity", "length/s", above=0)
+    vwater: float | None = option(
+        None, "with water=: the velocity of the water", "length/s", above=0
+    )
 
     def check(self) -> None:
         if self.water and self.vwater is None:

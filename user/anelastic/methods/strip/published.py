@@ -49,7 +49,7 @@ def equation_18(default: Interval, beams: Beams, time: Array, band: BandOptions)
     if is_used.sum() < FEWEST_FREQUENCIES:
         raise Unmeasurable(Flag.NO_BAND)
     # Half the logarithm of equation 14: over flat layers, twice the PS ratio less the PP ratio.
-    combined = sum(mix @ each for mix, each in zip(default.shares.values(), ratios, strict=True))
+    combined = np.hstack(list(default.shares.values())) @ np.vstack(ratios)
     line = np.c_[-np.pi * frequencies[is_used], np.ones(is_used.sum())]
     invq = np.array([robust_fit(line, row[is_used])[0][0] for row in combined]) / time
 

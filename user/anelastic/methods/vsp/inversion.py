@@ -104,9 +104,9 @@ class Well:
         noise = np.diag(losses.noise + (1e-5 * self.period) ** 2)
         noise += sum(np.outer(each, each) for each in known)
         shots = self.shots[np.ix_(used, used)]
-        coupling, groups, smooth = nuisance_terms(losses, design, places, shots, self.period)
+        groups, smooth = nuisance_terms(losses, design, places, shots, self.period)
         varying = Term.sized(durations @ variation @ durations.T, *unevenness)
-        tstar, priors = losses.tstar - coupling, np.ones(design.shape[1])
+        tstar, priors = losses.tstar, np.ones(design.shape[1])
         fit, expected = fit_in_turn(tstar, design, noise, [*groups, [*smooth, varying]], priors)
         # With a smooth error the best fit leans on the few levels at the ends, and swings with
         # them. So the answer takes that error for a rough one, and its own admits the cost.

@@ -19,8 +19,8 @@ _BEYOND_PARABOLA = (0.25, 0.5, 1)
 
 def nuisance_terms(
     losses: Losses, design: Array, places: Array, shots: Array, period: float
-) -> tuple[Array, list[list[Term]], list[Term]]:
-    """The t* that coupling is expected to add, groups for `fit_in_turn`, and the smooth terms.
+) -> tuple[list[list[Term]], list[Term]]:
+    """Groups for `fit_in_turn`, and the terms that are smooth along the well.
 
     `places` are seconds of travel along the well, and `shots` is as in `Levels`.
     """
@@ -34,7 +34,7 @@ def nuisance_terms(
     strength = np.sqrt(rough @ (interference + noise) / rough.sum(axis=1))
     other_waves = rough * np.outer(strength, strength) / (np.mean(strength**2) + 1e-300)
     coupling, its_like, casing = _coupling(losses, smooth, period)
-    misfit, errors = gap_misfit(losses.tstar - coupling, design, noise + interference, period)
+    misfit, errors = gap_misfit(losses.tstar, design, noise + interference, period)
     jumps = Term.sized(jump_covariance(misfit, errors, period) + casing, (0, 1))
     if np.ptp(shots):
         by_shot = _of_any_size([shots], noise, period)
@@ -44,14 +44,10 @@ def nuisance_terms(
         [jumps, by_shot, Term.along(np.column_stack([of_shots, coupling]), 1)],
         [Term.sized(np.diag(interference), (0, 0.5, 1, 2)), _of_any_size([each], noise, period)],
     ]
-    return (
-        coupling,
-        groups,
-        [
-            Term.sized(its_like, _BEYOND_PARABOLA),
-            _of_any_size([*smooth, rough, other_waves], noise, period),
-        ],
-    )
+    return groups, [
+        Term.sized(its_like, _BEYOND_PARABOLA),
+        _of_any_size([*smooth, rough, other_waves], noise, period),
+    ]
 
 
 def _within_shots(losses: Losses, shots: Array) -> Losses:

@@ -37,7 +37,9 @@ class VspOptions(BandOptions):
     )
     datum: float = option(0.0, "with model=: the depth of the model's top", "length")
     t0: float | None = option(
-        None, "first break of a receiver at the source; default: see the method's page", "s"
+        None,
+        "first break of a receiver at the source; default: times stay on the record's clock",
+        "s",
     )
 
     def check(self) -> None:

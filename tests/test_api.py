@@ -1,0 +1,113 @@
+"""What all public calls share: signatures, docstrings, checks of arguments, and the Result."""
+
+import doctest
+import inspect
+import json
+import pickle
+import re
+
+import numpy as np
+import pandas
+import pytest
+
+import anelastic
+from anelastic import Gather, InputError, LayeredModel, Result
+from anelastic.api.stub import stub
+from support import ROOT
+
+pytestmark = pytest.mark.filterwarnings("ignore::anelastic.DataWarning")
+CALLS = [name for name in anelastic.__all__ if hasattr(getattr(anelastic, name), "__signature__")]
+MODEL = LayeredModel([600, 450, 0], [2000, 2400, 2800], 1000, 2000, qp=[100, 50, 120])
+GATHER = anelastic.ray_gather(MODEL, 12.5 * np.arange(1, 121))
+PICKS = {"t1": 0.6, "v1": 2000, "t2": 0.975, "v2": 2160}
+PAGES = {"psqi", "post_q", "azimuthal_q", "strip_q", "dispersion", "near_surface_q", "vsp_q"}
+
+
+@pytest.mark.parametrize("name", [*CALLS, "Result"])
+def test_the_example_of_each_call_holds_and_its_result_is_a_table(name, monkeypatch):
+    call, results = getattr(anelastic, name), []
+    if name in PAGES:
+        monkeypatch.setattr(
+            anelastic, name, lambda *a, **k: results.append(call(*a, **k)) or results[-1], False
+        )
+    names = {"np": np, "anelastic": anelastic, "Result": Result}
+    example = doctest.DocTestParser().get_doctest(inspect.getdoc(call), names, name, None, None)
+    assert doctest.DocTestRunner().run(example).failed == 0
+    for result in results:
+        assert list(pandas.DataFrame(result)) == list(result) and "flag" in str(result)
+        assert len(result.plot().axes) > 3
+    assert bool(results) == (name in PAGES)
+
+
+@pytest.mark.parametrize("name", CALLS)
+def test_every_parameter_is_typed_and_described(name):
+    call = getattr(anelastic, name)
+    entries = re.findall(r"^([\w, ]+) : ", call.__doc__, re.MULTILINE)
+    parameters = inspect.signature(call).parameters
+    assert sorted(", ".join(entries).split(", ")) == sorted(parameters)
+    assert all(each.annotation is not each.empty for each in parameters.values())
+
+
+def test_the_stub_is_current():
+    assert (ROOT / "user/anelastic/__init__.pyi").read_text() == stub(), "run ./run docs"
+    assert "    fmin: float | None = None,\n" in stub()
+    compile(stub(), "stub", "exec")
+
+
+def test_one_row_is_a_dict_of_numbers_and_a_row_of_a_frame():
+    row = anelastic.psqi(GATHER, **PICKS)
+    assert isinstance(row, dict) and isinstance(row["invq"], float)
+    assert row["invq"] == pytest.approx(0.02, rel=0.03)
+    assert json.loads(json.dumps(row))["q"] == row["q"]
+    for frame, count in ((pandas.DataFrame(row), 1), (pandas.DataFrame([row, row]), 2)):
+        assert frame["invq"].tolist() == [row["invq"]] * count and frame["invq"].dtype == float
+    sent = pickle.dumps(row)
+    assert len(sent) < 5000 and pickle.loads(sent)["q"] == row["q"]
+
+
+def test_a_survey_goes_on_into_a_map_and_leaves_no_files(tmp_path, monkeypatch):
+    monkeypatch.setenv("DATAPATH", f"{tmp_path}/")
+    found = anelastic.psqi_survey([GATHER] * 4, **PICKS | {"t1": np.full(4, 0.6)}, workers=1)
+    volume = anelastic.q_map(found, to="q", nt=300)
+    assert volume.shape == (4, 300) and volume[:, 200] == pytest.approx(50, rel=0.03)
+    assert len(found.plot().axes) == 1 and not list(tmp_path.rglob("*.rsf@"))
+    with pytest.raises(InputError, match="Nyquist"):
+        anelastic.psqi_survey([GATHER], **PICKS, fmax=900)
+
+
+def test_text_for_a_switch_means_what_it_does_on_a_command_line():
+    lossy = anelastic.q_filter(GATHER, 50).traces
+    assert np.array_equal(anelastic.q_filter(GATHER, 50, inv="n").traces, lossy)
+
+
+def test_offsets_beside_a_gather_replace_its_own():
+    unplaced = Gather(GATHER.traces, GATHER.dt, 0 * GATHER.positions)
+    assert anelastic.psqi(unplaced, offset=GATHER.positions, **PICKS) == anelastic.psqi(
+        GATHER, **PICKS
+    )
+
+
+def test_lists_may_be_numbers_or_arrays():
+    assert anelastic.psqi(GATHER, model=MODEL, layers=2)["q"] == pytest.approx(50, rel=0.03)
+    around = {"azimuth": 137.5 * np.arange(120), "t0": 0.6, "vnmo": 2000}
+    found = anelastic.azimuthal_q(GATHER, **around, ranges=np.array([0, 300, 600]))
+    assert found.sectors["invq"].shape == (2, 9) and found["invq"].shape == (18,)
+
+
+@pytest.mark.parametrize(
+    ("keywords", "cause"),
+    [
+        ({"dt": 0.004}, "the Gather has dt=0.002"),
+        ({"debias": "perhaps"}, "must be y or n"),
+        ({"half": [1, 2]}, "must be y or n"),
+        ({"fmax": "60"}, "is not a number"),
+        ({"dt": "fine"}, "is not a number"),
+        ({"rows": 2.5}, "not a whole number"),
+        ({"offset": {"x": 1}}, "array of real numbers"),
+        ({"fmx": 60}, "did you mean fmax="),
+        ({"plot": "q.jpg"}, "must end in .png"),
+    ],
+)
+def test_arguments_are_checked(keywords, cause):
+    with pytest.raises(InputError, match=cause):
+        anelastic.psqi(GATHER, **PICKS | keywords)
