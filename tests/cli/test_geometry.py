@@ -17,8 +17,8 @@ from anelastic.formats.gathers import GatherStream
 from anelastic.formats.rsf import RsfReader
 from anelastic.formats.rsf_header import Axis
 from anelastic.formats.trace_headers import KEYS, offsets
-from anelastic.lengths import one_length_unit
 from anelastic.formats.vsp import VspStream
+from anelastic.lengths import one_length_unit
 from anelastic.survey.layout import Layout
 from support import as_words, layered_gather, picks_of, refusal, shell, table
 

@@ -256,3 +256,12 @@ def test_a_wavelet_that_rings_is_not_taken_for_a_train(shot):
     result = replace(shot, traces=traces).measure()
     assert result.fit["clutter"] > 0.12
     assert_true(result, SCENE, 0.03)
+
+
+def test_an_event_that_crosses_at_far_offsets_is_flagged_and_leaves_the_direction(shot):
+    slower = replace(SCENE, t0=0.62, fast=1170, slow=1170, swing=0).shoot(
+        shot.offsets, shot.azimuths
+    )
+    fit = replace(shot, traces=shot.traces + slower.traces).measure().fit
+    assert abs(turned(fit["azimuth_max"], SCENE.strike)) < 2 and fit["pvalue"] < 0.001
+    assert int(fit["flag"]) & Flag.INTERFERENCE

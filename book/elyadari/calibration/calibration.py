@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from anelastic import LayeredModel, model_gather, near_surface_q
-from anelastic.findings import Findings
 from anelastic.plot.page import page
+from findings import Findings
 
 COPIES = 30
 SOURCE = {"wavelet": "wavelet.rsf", "sz": 1, "fref": 25}

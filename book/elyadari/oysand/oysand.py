@@ -3,7 +3,7 @@
 import numpy as np
 
 from anelastic import Flag, read_table
-from anelastic.findings import Findings
+from findings import Findings
 
 RUNS = {"q": "defaults", "far": "offsets from 20 m"}
 

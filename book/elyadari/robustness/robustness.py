@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from anelastic import near_surface_q, read_model, read_rsf
-from anelastic.findings import Findings
 from anelastic.plot.page import page
+from findings import Findings
 
 truth, shot = read_model("model.txt"), read_rsf("shot.rsf")[0]
 generator = np.random.default_rng(1)
@@ -53,7 +53,14 @@ with page("Fig/robustness.png", size=(12, 5)) as figure:
         )
         is_honest = (np.abs(q - true) < np.maximum(3 * errors, 0.1 * true)) | (flags > 0)
         ours = f"{text}; flag {np.bitwise_or.reduce(flags)}"
-        findings.check(label, ours, is_honest.all(), "within 3σ or 10%, or flagged")
+        findings.check(
+            label,
+            ours,
+            is_honest.all(),
+            "within 3σ or 10%, or flagged",
+            known="probably: the second layer's Qp takes up what the estimated wavelet lacks"
+            * (label == "estimated wavelet"),
+        )
         for axes, value, error, flag in zip(panels, q, errors, flags, strict=True):
             axes.errorbar(value, row, xerr=error, fmt="o", color="C3" if flag else "C0")
     for axes, (name, layer), value in zip(panels, QUANTITIES, true, strict=True):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from anelastic import read_model, read_table
-from anelastic.findings import Findings
+from findings import Findings
 
 truth = read_model("../model.txt")
 findings = Findings(

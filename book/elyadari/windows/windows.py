@@ -5,8 +5,8 @@ import sys
 import numpy as np
 
 from anelastic import read_table
-from anelastic.findings import Findings
 from anelastic.plot.page import page
+from findings import Findings
 
 WIDTHS, USUAL = sys.argv[1:], "0.1"
 PAPER = {"0.05": "slightly different", "0.2": "quite similar", "1": "significantly different"}

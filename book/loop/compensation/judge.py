@@ -3,8 +3,8 @@
 import numpy as np
 
 from anelastic import read_rsf
-from anelastic.findings import Findings
 from anelastic.plot.page import BLUE, ORANGE, page
+from findings import Findings
 
 Q, FREF, DT = 70, 25, 0.002
 section, lossy, restored, pulses = (

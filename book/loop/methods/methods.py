@@ -3,8 +3,8 @@
 import numpy as np
 
 from anelastic import read_model, read_table
-from anelastic.findings import Findings
 from anelastic.plot.page import GREY, page
+from findings import Findings
 
 METHODS = ("ratio", "centroid", "peak", "match")
 RUNS = ("fourier", "multitaper", "unseparated")

@@ -1,7 +1,7 @@
 """How much of a known loss, added to a field VSP, sfqvsp finds."""
 
 from anelastic import read_table
-from anelastic.findings import Findings
+from findings import Findings
 
 findings = Findings(
     "VSP Q on field data",

@@ -3,8 +3,8 @@
 import numpy as np
 
 from anelastic import read_rsf, read_table
-from anelastic.findings import Findings
 from anelastic.plot.page import page
+from findings import Findings
 
 TRUTH, DT = 1 / 40, 0.002
 SHOWN = slice(70, 270)  # from after the direct wave

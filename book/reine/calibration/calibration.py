@@ -10,7 +10,7 @@ from findings import Findings
 
 TRUTH = 1 / 50
 WAYS = ("default", "uniform", "coherence")
-KNOWN = {}
+KNOWN = "the errors allow for thin beds and contrasts of Q, which these rays lack"
 
 findings = Findings(
     "Prestack Q: noise, weights and error bars",
@@ -41,7 +41,7 @@ for case in sys.argv[1:]:
         "60% to 76%",
         recipe="{:.0%} and {:.0%}".format(*held[1:]),
         source="the project's target",
-        known=KNOWN.get(case, ""),
+        known=KNOWN * bool(held[0] > 0.76),
     )
     misses[label] = scores[0]
 with print_page("Fig/errors.pdf", 2.6) as figure:

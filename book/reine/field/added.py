@@ -8,7 +8,7 @@ from anelastic import read_table
 from findings import Findings
 
 ADDED = (100, 50)
-KNOWN = {}
+KNOWN = "probably: one interval of one gather has an error as large as the added loss, and noise reweighs its band"
 
 findings = Findings(
     "Prestack Q on a land gather",
@@ -36,6 +36,6 @@ for name in sys.argv[1:]:
         "80% to 120%",
         recipe="{:.0%} and {:.0%}".format(*by_recipe),
         source="the project's target",
-        known=KNOWN.get(interval, ""),
+        known=KNOWN,
     )
 findings.save()

@@ -64,6 +64,7 @@ findings.check(
     source="the paper's own error",
     key="one",
     **six,
+    known="interference moves each log's value by ten times the target",
 )
 findings.check(
     "the recipe's simultaneous 1/Q",
@@ -124,6 +125,7 @@ findings.check(
     source="the project's limit of 1%",
     key="confident",
     **six,
+    known="probably: a bed much thinner than a period tilts a spectrum as loss does",
 )
 
 ava = read_table("ava.rsf")

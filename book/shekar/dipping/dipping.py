@@ -3,7 +3,7 @@
 import numpy as np
 
 from anelastic import read_table
-from anelastic.findings import Findings
+from findings import Findings
 
 findings = Findings(
     "Layer stripping: a dipping target",

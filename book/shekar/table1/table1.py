@@ -5,8 +5,8 @@ import runpy
 import numpy as np
 
 from anelastic import read_rsf, read_table, strip_q
-from anelastic.findings import Findings
 from anelastic.plot.page import page
+from findings import Findings
 
 DT, SNR, WINDOW, COPIES = 0.004, 2.5, 128, 100
 PULSE = 0.08  # s either way
@@ -21,14 +21,20 @@ findings = Findings(
     "on each component.",
 )
 ss, fit = read_table("ss.rsf"), {name: each[0] for name, each in read_table("fit.rsf").items()}
+recipe = {name: each[0] for name, each in read_table("fit-paper.rsf").items()}
 traced = exact["interval_time"](ss["offset"], 0, 1)
 miss = 1000 * np.abs(ss["time"] - traced).max()
 findings.check(
     "largest miss of the interval SS time, ms", miss, miss < 1000 * DT, "below a sample, 4"
 )
-findings.within("A_S0", fit["as0"], AS0, 0.02, "0.025 ± 0.0001")
+findings.within("A_S0", fit["as0"], AS0, 0.02, "0.025 ± 0.0001", recipe=recipe["as0"])
 findings.check(
-    "σQ", fit["sigmaq"], abs(fit["sigmaq"] - SIGMAQ) < 0.2, "−0.78 ± 0.2", "−0.72 ± 0.20"
+    "σQ",
+    fit["sigmaq"],
+    abs(fit["sigmaq"] - SIGMAQ) < 0.2,
+    "−0.78 ± 0.2",
+    "−0.72 ± 0.20",
+    recipe=recipe["sigmaq"],
 )
 findings.report(
     "σQ of the exact attenuation over these angles", exact["sigmaq"](fit["angle"], 0, 1)
@@ -61,9 +67,7 @@ mean = as0.mean()
 findings.check("noisy: mean A_S0", mean, abs(mean - AS0) <= 4e-4, "0.025 ± 0.0004", 0.0246)
 findings.report("noisy: standard deviation of A_S0", as0.std(), 0.0002)
 mean = sigmaq.mean()
-findings.report("noisy: mean σQ", mean, -0.6)
-is_as_near = abs(mean - SIGMAQ) <= abs(-0.6 - SIGMAQ)
-findings.report("noisy: mean σQ as near to −0.78 as the paper's", "yes" if is_as_near else "no")
+findings.as_near_as_paper("noisy: mean σQ", mean, SIGMAQ, -0.6)
 findings.check(
     "noisy: standard deviation of σQ", sigmaq.std(), sigmaq.std() <= 0.3, "at most 0.30", 0.3
 )

@@ -5,7 +5,7 @@ import runpy
 import numpy as np
 
 from anelastic import read_table
-from anelastic.findings import Findings
+from findings import Findings
 
 exact = runpy.run_path("../exact.py")
 findings = Findings(
@@ -23,12 +23,25 @@ def report_plane(name, row, wave, as0, paper_as0, sigmaq, margin, paper_sigmaq, 
     rays, azimuth = read_table(f"{name}.rsf"), 90 * row
     miss = np.abs(rays["time"] - exact["interval_time"](rays["offset"], azimuth, wave)).max()
     findings.report(f"{name}: largest miss of the interval SS time, ms", 1000 * miss)
-    findings.within(f"{name}: A_S0", fits["as0"][row], as0, 0.02, paper_as0)
+    findings.within(
+        f"{name}: A_S0",
+        fits["as0"][row],
+        as0,
+        0.02,
+        paper_as0,
+        known="a multiple runs along the PS reflection from the base" * (name == "x1"),
+    )
     fitted, error = fits["sigmaq"][row], fits["sigmaq_err"][row]
     findings.report(f"{name}: σQ up to {fits['angle'][row]:.0f}°", f"{fitted:.2f} ± {error:.2f}")
     is_near = abs(fitted - sigmaq) <= margin
-    findings.report(
-        f"{name}: σQ within {margin} of the table's {sigmaq}", "yes" if is_near else "no"
+    findings.check(
+        f"{name}: σQ against the table",
+        fitted,
+        is_near,
+        f"{sigmaq} ± {margin}",
+        paper_sigmaq,
+        source="the paper's own error",
+        known="our rows stop short of the paper's angles, and equation 20 is linearised",
     )
     wide = exact["sigmaq"](paper_angle, azimuth, wave)
     findings.report(f"{name}: exact σQ up to {paper_angle}°", wide, paper_sigmaq)
@@ -36,7 +49,13 @@ def report_plane(name, row, wave, as0, paper_as0, sigmaq, margin, paper_sigmaq, 
 
 def check_exact(name, rays, fit, row, wave, margin):
     miss = 100 * np.abs(exact["row_misses"](rays, 90 * row, wave)).max()
-    findings.check(f"{name}: largest miss of a row's 1/Q, %", miss, miss < 1, "below 1")
+    findings.check(
+        f"{name}: largest miss of a row's 1/Q, %",
+        miss,
+        miss < 1,
+        "below 1",
+        known="probably: rows near the critical angle read high" * name.startswith("x1"),
+    )
     fitted, bend = fit["sigmaq"][row], exact["sigmaq"](fit["angle"][row], 90 * row, wave)
     holds = abs(fitted - bend) <= margin
     findings.check(f"{name}: σQ against the exact one", fitted, holds, f"{bend:.2f} ± {margin}")

@@ -3,8 +3,8 @@
 import numpy as np
 
 from anelastic import read_rsf
-from anelastic.findings import Findings
 from anelastic.plot.page import BLUE, page
+from findings import Findings
 
 SOURCE, WELL, LEVELS = 250.0, 40, np.arange(45, 131, 5)
 (invq, in_time), (q, in_depth), (lossy, record), (lossless, _) = (

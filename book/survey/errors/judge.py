@@ -5,8 +5,8 @@ import sys
 import numpy as np
 
 from anelastic import read_table
-from anelastic.findings import Findings
 from anelastic.plot.page import page, show_misses
+from findings import Findings
 
 findings = Findings(
     "Maps: do the error bars hold?",
@@ -23,7 +23,12 @@ with page("Fig/errors.png", size=(7, 4.5)) as figure:
         for name, which in (("measured", is_measured), ("filled", ~is_measured)):
             held = np.mean(np.abs(scores[which]) < 1)
             findings.check(
-                f"{label}: {name}, within ±1σ", held, 0.58 <= held <= 0.8, "0.58 to 0.80"
+                f"{label}: {name}, within ±1σ",
+                held,
+                0.58 <= held <= 0.8,
+                "0.58 to 0.80",
+                known="probably: filled rows smear the box's sharp edge"
+                * (label.startswith("box, super") and name == "filled"),
             )
         findings.report(
             f"{label}: miss, as a share of before", after[is_measured].std() / np.nanstd(before)

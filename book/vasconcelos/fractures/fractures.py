@@ -1,7 +1,7 @@
 """The direction that a fractured layer gives to a full-waveform gather."""
 
 from anelastic import read_table
-from anelastic.findings import Findings
+from findings import Findings
 
 NORMAL = 30
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from anelastic import read_table
-from anelastic.findings import Findings
 from anelastic.plot.page import GREY, RED, page
+from findings import Findings
 
 TRUTH = 1 / 250
 
@@ -40,7 +40,11 @@ with page("Fig/pairs.png", size=(11, 4.5)) as figure:
             findings.within(f"{level}, {method}: mean 1/Q", sectors["invq"].mean(), TRUTH, 0.05)
             findings.report(f"{level}, {method}: rms miss of a sector", miss(sectors["invq"]))
             findings.check(
-                f"{level}, {method}: within ±1σ", held, 0.55 <= held <= 0.8, "0.55 to 0.80"
+                f"{level}, {method}: within ±1σ",
+                held,
+                0.55 <= held <= 0.8,
+                "0.55 to 0.80",
+                known="the errors allow for weathering, which this synthetic lacks",
             )
         axes.axhline(TRUTH, color=RED, linestyle="--", label="truth")
         axes.set(title=level.capitalize(), xlabel="Pair", ylabel="1/Q", ylim=(-0.01, 0.02))

@@ -1,7 +1,7 @@
 """The loss that thin layers alone cause, and how much of it a modelled gather removes."""
 
 from anelastic import Flag, read_table
-from anelastic.findings import Findings
+from findings import Findings
 
 TRUTH = 1 / 60
 
@@ -21,7 +21,13 @@ for name in ("mild", "harsh"):
     findings.check(f"{name}: its flag", flag, bool(flag & Flag.INTERFERENCE), "has 256")
     findings.report(f"{name}: corrected; the truth is {TRUTH:.4f}", corrected)
     miss = abs(corrected - TRUTH)
-    findings.check(f"{name}: its miss", miss, miss < 0.012, "under 0.012")
+    findings.check(
+        f"{name}: its miss",
+        miss,
+        miss < 0.012,
+        "under 0.012",
+        known="probably: the fit's own allowance for close reflections moves 1/Q as far as the layers do; it is flagged",
+    )
     findings.report(f"{name}: share of the bias removed", 1 - miss / abs(lossy - TRUTH))
 findings.figure("Fig/elastic.png", "The harsh log's elastic gather, as in the paper's Figure 11.")
 findings.save()

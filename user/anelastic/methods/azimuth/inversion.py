@@ -18,6 +18,7 @@ from anelastic.methods.azimuth.losses import Losses
 from anelastic.methods.azimuth.nuisances import LAW_ERROR, Interference, interference, weathering
 from anelastic.stats.detection import misfit_along
 from anelastic.stats.linear import LinearFit, Term, fit_linear
+from anelastic.stats.misfit import SIGNIFICANCE
 from anelastic.stats.robust import robust_fit
 
 # Columns of the design: the slope's three terms, the level's cos 2φ and sin 2φ, and a constant.
@@ -76,7 +77,9 @@ class JointFit:
         self._finer = fit.values[_TERMS : _TERMS + 4]
 
         self.flag = losses.flag
-        if any(each.is_evident for each in beds):
+        crossed = max(np.mean(_from_crossing(each) > 0) for each in (losses, above) if each)
+        # Noise alone makes a trace's bends so large far less often than the level of a flag.
+        if any(each.is_evident for each in beds) or crossed > 2 * SIGNIFICANCE:
             self.flag |= Flag.INTERFERENCE
         # Laws of constant Q differ among themselves by a share 1/(πQ).
         doubt[0, 0] += (fit.values[0] ** 2 / np.pi) ** 2
@@ -195,12 +198,25 @@ class JointFit:
 
 def trace_weights(losses: Losses, tstar: Array, variances: Array) -> Array:
     """Inverse variances, with the scatter that `variances` miss added, and lower for outliers."""
+    variances = variances + _from_crossing(losses)
+    variances += _from_crossing(losses.reference) if losses.reference else 0
     basis = smooth_basis(losses.times, losses.azimuths, 1 / variances)
     errors = np.sqrt(np.maximum(variances, np.median(variances)))
     squares = (tstar - basis @ robust_fit(basis, tstar, errors)[0]) ** 2
     # The median of a squared unit normal is 0.455.
     variances = variances + max(np.median(squares / 0.455 - variances), 0)
     return 1 / np.maximum(variances, squares / _WILD**2)
+
+
+def _from_crossing(losses: Losses) -> Array:
+    """The variance of t* where another event enters the window, as far larger bends than usual show.
+
+    It spoils neighbouring traces alike, so together they count as one.
+    """
+    squares = np.mean((losses.bends - np.median(losses.bends, axis=0)) ** 2, axis=1)
+    usual = np.maximum(np.median(squares / losses.variances), 1) * losses.variances
+    excess = np.maximum(squares - _WILD**2 * usual, 0)
+    return excess * np.count_nonzero(excess)
 
 
 def _chances(fits: list[LinearFit], alone: LinearFit) -> Array:

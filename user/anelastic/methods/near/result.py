@@ -60,7 +60,7 @@ def estimate(
         q = np.array([stripped[0].qp, stripped[0].qs])
         found = np.where(stripped[1] & Flag.UNRESOLVED, np.nan, 1 / q)
         invq, errors, flags = found, np.hypot(errors, found - invq), flags | stripped[1]
-    flags |= np.vectorize(judge)(invq, errors)
+    flags |= np.reshape(list(map(judge, invq.flat, errors.flat)), invq.shape)
     flags[errors > _WEAKLY_KNOWN * invq] |= Flag.NARROW_RANGE
     _apply_ratio(invq, errors, flags, options.ratio)
     return NearResult(_columns(fit.earth.layers, invq, errors, flags, fit), fit)
