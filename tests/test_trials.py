@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from trials import on_psqi
-from trials.scoring import Outcome, Scenario, Target, misses
+from trials.record import record_row
+from trials.scoring import USUAL, Outcome, Scenario, Target, misses
 
 SCENARIOS = {each.name: each for each in on_psqi.SCENARIOS}
 
@@ -21,3 +22,14 @@ def test_a_slice_of_the_prestack_trials(name):
 def test_a_method_that_measures_nothing_misses():
     scenario = Scenario("none", None, 1, {"bias": Target(-1, 1)})
     assert misses(scenario.score([Outcome(0.02, np.nan, np.nan, 4)])) == ["bias"]
+
+
+def test_a_recorded_row_replaces_its_last_one_and_shows_its_misses(tmp_path):
+    page = tmp_path / "trials.md"
+    page.write_text("# Accuracy\n\n## sfqvsp\n\n## sfqmap\n")
+    score = dict.fromkeys(USUAL, (0.5, None))
+    record_row("vsp/clean", 1, 10, score, page)
+    record_row("vsp/clean", 2, 10, score | {"1sigma": (0.9, Target(0.58, 0.8))}, page)
+    (row,) = [line for line in page.read_text().splitlines() if line.startswith("| clean")]
+    assert "| 2, 10 |" in row and "| 90% |" in row and row.endswith("**1sigma** |")
+    assert page.read_text().endswith("|\n\n## sfqmap\n")

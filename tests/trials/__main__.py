@@ -1,7 +1,8 @@
-"""./run trials [seed=N] [only=NAME] [share=X] [workers=N]: a row for each method and scenario.
+"""./run trials [seed=N] [only=NAME] [share=X] [workers=N] [record=y]: a row a scenario.
 
 `only` keeps the scenarios whose names start with any of its comma-separated words, and `share`
-scales the number of draws. The exit status is 1 if a target is missed.
+scales the number of draws. `record=y` puts the rows into docs/trials.md.
+The exit status is 1 if a target is missed.
 """
 
 import sys
@@ -14,6 +15,7 @@ from pathlib import Path
 import numpy as np
 
 from anelastic.threads import core_count
+from trials.record import record_row
 from trials.scoring import misses
 
 
@@ -37,7 +39,7 @@ def cell(name, value, target):
     return f"{text} [≤{target.high:.2g}]" if target.low < 0 else f"{text} [≥{target.low:.2g}]"
 
 
-def main(seed="0", only="", share="1", workers=None):
+def main(seed="0", only="", share="1", workers=None, record="n"):
     chosen = [each for name, each in scenarios().items() if name.startswith(tuple(only.split(",")))]
     if not chosen:
         sys.exit(f"trials: only={only} starts none of {', '.join(scenarios())}")
@@ -53,6 +55,8 @@ def main(seed="0", only="", share="1", workers=None):
             score = each.score(outcomes)
             failed = misses(score)
             missed += bool(failed)
+            if record == "y":
+                record_row(each.name, seed, len(outcomes), score)
             cells = (cell(name, *pair) + " MISS" * (name in failed) for name, pair in score.items())
             print(
                 f"{'MISS' if failed else 'held'} {each.name:28} n {len(outcomes)}",

@@ -8,7 +8,7 @@ from anelastic import read_table
 from findings import Findings
 
 ADDED = (100, 50)
-KNOWN = "probably: one interval of one gather has an error as large as the added loss, and noise reweighs its band"
+KNOWN = "the error of one interval of one gather is as large as the added loss"
 
 findings = Findings(
     "Prestack Q on a land gather",

@@ -26,7 +26,7 @@ for name in ("mild", "harsh"):
         miss,
         miss < 0.012,
         "under 0.012",
-        known="probably: the fit's own allowance for close reflections moves 1/Q as far as the layers do; it is flagged",
+        known="probably: the fit's allowance for close reflections moves 1/Q too; it is flagged",
     )
     findings.report(f"{name}: share of the bias removed", 1 - miss / abs(lossy - TRUTH))
 findings.figure("Fig/elastic.png", "The harsh log's elastic gather, as in the paper's Figure 11.")

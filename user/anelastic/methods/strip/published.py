@@ -21,7 +21,8 @@ from anelastic.spectra.noise import windowed_noise
 from anelastic.spectra.windows import Tukey, apply_kernel
 from anelastic.stats.robust import robust_fit
 
-_SAMPLES, _TAPERED = 128, 0.5
+# The paper gives no sample interval. Its band of 150 Hz needs about 2 ms, so none counts as longer.
+_SAMPLES, _LONGEST_INTERVAL, _TAPERED = 128, 0.002, 0.5
 # The paper asks only for a "sufficiently high" signal-to-noise ratio. Here every event must stand
 # 10 dB above its noise, and lie within 20 dB of its own peak.
 _ABOVE_NOISE, _OF_PEAK = 10.0, 0.01
@@ -29,7 +30,7 @@ _ABOVE_NOISE, _OF_PEAK = 10.0, 0.01
 
 def window_length(shots: Sequence[Shot]) -> float:
     """128 samples, unless the top and the base of the target are closer than that."""
-    lengths = [_SAMPLES * gather.dt for gather in shots[0].gathers.values()]
+    lengths = [_SAMPLES * min(gather.dt, _LONGEST_INTERVAL) for gather in shots[0].gathers.values()]
     for shot in shots:
         for top, bottom in (EVENTS[mode] for mode in shot.gathers):
             apart = np.abs(shot.times[bottom] - shot.times[top])
