@@ -1,4 +1,4 @@
-"""./run builds the demo; other targets: test, lint, trials, docs, book, data, bench and install."""
+"""./run builds the demo; other targets: test, lint, trials, docs, figures, book, data, bench and install."""
 
 import os
 import shlex
@@ -25,6 +25,7 @@ task("docs", [f"{PYTHON} -m anelastic.{module} > {path}" for module, path in wri
 flags = [flag for name, flag in (("keep_going", "-k"), ("silent", "-s")) if GetOption(name)]
 flags += [f"-j{GetOption('num_jobs')}"]
 task("book", f"@{SCONS} -C book {' '.join(flags)} {choices}")
+task("figures", f"@cd tests && {PYTHON} -m manual_pages")
 task("data", f"@{PYTHON} book/Recipes/datafiles.py {choices}")
 task("bench", [f"{PYTHON} {each}" for each in sorted(Path("bench").glob("bench_*.py"))])
 Default("demo")

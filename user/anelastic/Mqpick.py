@@ -16,7 +16,7 @@ from anelastic.cli.program import program
 from anelastic.cli.progress import progress
 from anelastic.cli.run import Run
 from anelastic.formats.model import read_model
-from anelastic.methods.picking.pick import pick
+from anelastic.methods.picking.pick import hyperbola, pick
 from anelastic.methods.picking.starts import PickOptions, start_times
 from anelastic.options import InputPath, Options, OutputPath, option
 from anelastic.plot import check_figure_name
@@ -26,6 +26,9 @@ from anelastic.plot import check_figure_name
 class Parameters(Options):
     model: InputPath | None = option(None, "a layered model to trace rays through; see interface=")
     slope: OutputPath | None = option(None, "the slope dt/dx on each trace")
+    fit: OutputPath | None = option(
+        None, "table of the best hyperbola, a row a gather: t0, vnmo and flag"
+    )
     plot: OutputPath | None = option(None, "a page on which to judge the pick, PNG or PDF")
     show: int = option(0, "the gather to plot, counted from 0", at_least=0)
 
@@ -33,13 +36,14 @@ class Parameters(Options):
         check_figure_name(self.plot)
 
 
-@program(reads="gather.rsf", writes="times.rsf", leading="t0 vnmo plot")
+@program(reads="gather.rsf", writes="times.rsf", leading="t0 vnmo fit plot")
 def main(run: Run, options: PickOptions, par: Parameters, offsets: Offsets) -> None:
     gathers = offsets.open(run)
     model = read_model(par.model) if par.model else None
     check_index("show", par.show, gathers.count)
     axes = [gathers.trace_axis, *gathers.gather_axes]
     slopes = par.slope and run.output(axes, par.slope, keys={"label": "Slope", "unit": "s/length"})
+    fits = par.fit and run.table(("t0", "vnmo", "flag"), gathers.gather_axes, par.fit)
     flags, out, previous = FlagCount(run), None, None
     for index, gather in enumerate(progress(gathers, gathers.count, "gathers")):
         picked = pick(gather, start_times(gather, options, model), options, previous)
@@ -47,6 +51,8 @@ def main(run: Run, options: PickOptions, par: Parameters, offsets: Offsets) -> N
         flags.add(picked.flag)
         if slopes:
             slopes.write(picked.slopes)
+        if fits:
+            fits.write(hyperbola(gather.positions, picked))
         if par.plot and index == par.show:
             from anelastic.plot.picks import draw_picked
 

@@ -133,7 +133,7 @@ def q_difference(data: Any, **options: Any) -> Result:
 
 
 @public(*groups_of("qpick"))
-def pick_event(data: Any, **options: Any) -> Any:
+def pick_event(data: Any, **options: Any) -> Result:
     """Follow a reflection across gathers, by `sfqpick`.
 
     Parameters
@@ -144,17 +144,20 @@ def pick_event(data: Any, **options: Any) -> Any:
 
     Returns
     -------
-    ndarray
-        Its time on each trace [s], as `strip_q` and `split_shear` take it.
+    Result
+        A row a gather: the zero-offset time `t0` [s] and stacking velocity `vnmo` of the best
+        hyperbola, and `flag`. `times` has the event's time on each trace [s], as `strip_q` takes it.
 
     Examples
     --------
     >>> layer = anelastic.LayeredModel([600, 0], 2000, 0, [2000, 2600])
     >>> gather = anelastic.ray_gather(layer, np.linspace(0, 900, 37))
-    >>> print(f"{anelastic.pick_event(gather, t0=0.6).ravel()[-1]:.3f}")
-    0.750
+    >>> picked = anelastic.pick_event(gather, t0=0.6)
+    >>> print(f"{picked.times[-1]:.3f} s, {picked['vnmo'][0].round(-1):g} m/s")
+    0.750 s, 2000 m/s
     """
-    return run("qpick", data, options)[""]
+    found = run("qpick", data, options, ["fit"])
+    return _with_parts(found["fit"], times=found[""].squeeze())
 
 
 @public(*groups_of("qalford"))

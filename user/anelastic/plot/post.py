@@ -39,7 +39,7 @@ def draw_page(
         top, bottom = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
         for plane, axes in enumerate(top.subplots(1, 2, sharey=True)):
             values = np.where(is_measured, samples[:, plane], np.nan)
-            high = np.nanpercentile(np.abs(values), 98) if is_measured.any() else INVQ
+            high = np.nanpercentile(np.abs(values), 90) if is_measured.any() else INVQ
             show_traces(axes, levelled(traces), times, positions)
             colours, low = ("viridis", 0) if plane else ("RdYlBu_r", -high)
             image = axes.pcolormesh(
@@ -82,7 +82,7 @@ def _profile(axes: Axes, table: dict[str, Array], name: str) -> None:
     title = "All traces pooled"
     if np.isfinite(invq).any():
         resolution, count = (np.nanmedian(table[key][is_kept]) for key in ("resolution", "count"))
-        title += f": resolution {resolution:.2g} s, {count:.0f} independent"
+        title += f"\nresolution {resolution:.2g} s, {count:.0f} reflectivities"
     axes.set(title=title, xlabel=f"{name} ± 1σ", ylabel="Time (s)")
 
 

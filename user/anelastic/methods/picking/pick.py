@@ -86,3 +86,15 @@ def _scanned(gather: Gather, times: Array, options: PickOptions, reach: float) -
             [trials, tilted(trials[: len(trials) // len(etas)], offsets, t0, period)]
         )
     return best_trial(gather, trials, period)
+
+
+def hyperbola(offsets: Array, picked: Picked) -> dict[str, float]:
+    """The zero-offset time and stacking velocity that fit the picks best."""
+    known = np.isfinite(picked.times)
+    row = {"t0": np.nan, "vnmo": np.nan, "flag": picked.flag}
+    if len(np.unique(offsets[known] ** 2)) < 2:
+        return row | {"flag": picked.flag or Flag.NO_DATA}
+    slope, start = np.polyfit(offsets[known] ** 2, picked.times[known] ** 2, 1)
+    if min(slope, start) <= 0:
+        return row | {"flag": picked.flag | Flag.NO_EVENT}
+    return row | {"t0": start**0.5, "vnmo": slope**-0.5}

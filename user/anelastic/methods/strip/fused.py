@@ -141,8 +141,11 @@ def strip(shots: Sequence[Shot], options: StripOptions) -> Iterator[Stripped]:
     ]
     for name, index, each in mended:
         picks[index][name] = picked(each.offsets, each.times - delay, sources[index])
-    if mended:
-        fans = trace_fans(picks, sources, options)
+    try:
+        fans = trace_fans(picks, sources, options) if mended else fans
+    except InputError:
+        # The user's picks gave rays, so it is the mending that followed noise.
+        records, flag = {}, flag | Flag.NO_EVENT
     nodes = {
         name: Nodes(each, sources[order], fold=len(shots) == 1 or "top" in name)
         for name, each in events.items()
