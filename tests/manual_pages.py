@@ -40,6 +40,6 @@ if __name__ == "__main__":
             os.environ["DATAPATH"] = "./"
             print(follow(page)[0])
             for name in figures_of(page):
-                # A palette makes the file a quarter of the size.
-                small = Image.open(name).convert("RGB").quantize(128, Image.Quantize.FASTOCTREE)
+                # A palette makes the file a third of the size.
+                small = Image.open(name).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE)
                 small.save(ROOT / "docs/figures" / name, optimize=True)

@@ -111,3 +111,10 @@ def test_lists_may_be_numbers_or_arrays():
 def test_arguments_are_checked(keywords, cause):
     with pytest.raises(InputError, match=cause):
         anelastic.psqi(GATHER, **PICKS | keywords)
+
+
+def test_a_parameter_keeps_its_earlier_name():
+    by_name = (
+        anelastic.psqi(GATHER, **PICKS, powerlaw=True, **{name: 20}) for name in ("fq", "fref")
+    )
+    assert [each["fref"] for each in by_name] == [20, 20]

@@ -37,11 +37,13 @@ def row_of(name, seed, count, score):
     others = [
         key for key in score if key not in _SIZES + _SHARES and (key in _OTHERS or key in failed)
     ]
+    # A scenario that states no errors has no shares of them.
+    shares = [score[key][0] if np.isfinite(score["error"][0]) else np.nan for key in _SHARES]
     cells = [
         name.partition("/")[2],
         f"{seed}, {count}",
         *(_number(score[key][0], ".2g") for key in _SIZES),
-        *(_number(score[key][0], ".1%" if key == "confident" else ".0%") for key in _SHARES),
+        *map(_number, shares, (".0%", ".1%", ".0%")),
         ", ".join(f"{key} {score[key][0]:.3g}" for key in others),
         ", ".join(f"**{key}**" for key in failed),
     ]

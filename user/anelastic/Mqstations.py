@@ -7,7 +7,7 @@ where no station stands. A plane cannot be measured, and is taken off.
 
 Example:
     sfqstations < cmps.rsf tfile=t.rsf t0=1 vnmo=2100 > stations.rsf
-    sfqmap < stations.rsf length=0 robust=n plot=stations.png > filled.rsf
+    sfqmap < stations.rsf smooth=0 robust=n plot=stations.png > filled.rsf
 """
 
 from dataclasses import dataclass

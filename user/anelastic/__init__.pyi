@@ -550,12 +550,13 @@ def pick_event(
     refine: bool = True,
     model: Any = None,
     slope: str | os.PathLike[str] | None = None,
+    fit: str | os.PathLike[str] | None = None,
     plot: str | os.PathLike[str] | None = None,
     show: int = 0,
     half: bool | None = None,
     offset: Any = None,
     tfile: Any = None,
-) -> Any:
+) -> Result:
     """Follow a reflection across gathers, by `sfqpick`."""
 
 def split_shear(

@@ -68,7 +68,7 @@ def dispersion(
 
     References
     ----------
-    Innanen, on measuring dispersion from uncorrelated vibroseis data; see docs/dispersion.md.
+    Innanen, Estimating anelastic dispersion from uncorrelated vibe data. CREWES research report.
 
     Examples
     --------

@@ -42,6 +42,8 @@ def q_filter(
 ) -> Any:
     """Apply the loss and dispersion of Q to traces or, with inv=True, compensate for them.
 
+    The law is Kjartansson's unless `law` says otherwise, as for `sfqfilter`.
+
     Parameters
     ----------
     data : Gather, RSF file or array with time last
@@ -63,11 +65,6 @@ def q_filter(
     -------
     Gather or ndarray
         A `Gather` for a `Gather`, and else a float32 array of the data's shape.
-
-    References
-    ----------
-    Kjartansson (1979), Constant Q-wave propagation and attenuation. Journal of Geophysical
-    Research 84.
 
     Examples
     --------

@@ -39,11 +39,6 @@ def model_from_log(
     -------
     LayeredModel
 
-    References
-    ----------
-    Backus (1962), Long-wave elastic anisotropy produced by horizontal layering. Journal of
-    Geophysical Research 67.
-
     Examples
     --------
     >>> depth = np.arange(0, 100, 0.5)

@@ -50,10 +50,6 @@ def model_gather(
         With several depths, the traces run through the depths below each offset in turn. The
         positions are the depths if there is one offset, and otherwise the offsets.
 
-    References
-    ----------
-    Kennett (1983), Seismic wave propagation in stratified media. Cambridge University Press.
-
     Examples
     --------
     >>> model = anelastic.LayeredModel([500, 0], [2000, 2500], [1000, 1300], 2000, qp=[100, 40])

@@ -76,7 +76,7 @@ def near_surface_q(
     References
     ----------
     El Yadari and Mulder, Elastic near-surface attenuation estimation for an Oman seismic data set.
-    EAGE extended abstract P333.
+    Conference abstract P333.
 
     Examples
     --------

@@ -68,10 +68,6 @@ def post_q(
         `volume`, `error` and `resolution` (s) are sampled at `times`, for each trace if `rect2` is
         given, and else once for all.
 
-    References
-    ----------
-    Whittle (1953), Estimation and information in stationary time series. Arkiv för Matematik 2.
-
     Examples
     --------
     >>> spikes = np.random.default_rng(1).laplace(size=(40, 600)).repeat(10, axis=0)

@@ -176,10 +176,6 @@ def split_shear(data: Any, **options: Any) -> Result:
         A row a gather: the direction `fast` [degrees], the `delay` [s] and `flag`. Its attributes
         `fast` and `slow` are the traces of the two waves.
 
-    References
-    ----------
-    Alford (1986), Shear data in the presence of azimuthal anisotropy. SEG Expanded Abstracts.
-
     Examples
     --------
     >>> radial = anelastic.Gather(np.ones((2, 50)), 0.004, [100, 200])

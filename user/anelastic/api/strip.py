@@ -69,7 +69,7 @@ def strip_q(
     References
     ----------
     Shekar and Tsvankin (2011), Estimation of shear-wave interval attenuation from mode-converted
-    data. Geophysics 76.
+    data. Geophysics.
 
     Examples
     --------

@@ -59,11 +59,6 @@ def vsp_q(
         A row an interval, also as `intervals`: `top`, `bottom`, `invq`, `invq_err` and `flag`.
         `profile` has 1/Q from level to level, and `levels` each one's first break and t* [s].
 
-    References
-    ----------
-    Tonn (1991), The determination of the seismic quality factor Q from VSP data: a comparison of
-    different computational methods. Geophysical Prospecting 39.
-
     Examples
     --------
     >>> model = anelastic.LayeredModel([500, 0], [2000, 2500], [1000, 1300], 2000, qp=[100, 40])

@@ -44,7 +44,17 @@ def draw_result(target: Target, result: NearResult) -> None:
             else:
                 axes.set_axis_off()
         bottom[3].set_axis_off()
-        bottom[3].text(0, 1, _summary(columns), va="top", family="monospace", in_layout=False)
+        bottom[3].text(
+            1,
+            1,
+            _summary(columns),
+            ha="right",
+            ma="left",
+            va="top",
+            size=7,
+            family="monospace",
+            in_layout=False,
+        )
         figure.supxlabel(notes, fontsize=9, x=0.01, ha="left")
 
 

@@ -1,5 +1,6 @@
 """The look that all figures share, and the panels that several of them use."""
 
+import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -42,6 +43,7 @@ _PRINT_STYLE: dict[Any, Any] = {
     "lines.linewidth": 1.2,
     "lines.markersize": 4,
 }
+_LETTERS_AN_INCH = 11
 _UNITS = {
     **dict.fromkeys(("Offset", "Depth", "Distance"), "{label} ({unit})"),
     "Velocity": "Velocity ({unit}/s)",
@@ -69,6 +71,7 @@ def page(
             figure.suptitle(title, fontsize=11, wrap=True)
         yield figure
         _plain_log_labels(figure)
+        _wrap_titles(figure)
         _name_lengths(figure, canvas.length_unit)
         canvas.figure = figure
         if file is not None:
@@ -96,6 +99,17 @@ def _letter_panels(figure: Figure) -> None:
     if len(panels) > 1:
         for letter, axes in zip(ascii_lowercase, panels.values(), strict=False):
             axes.set_title(f"({letter}) {axes.get_title('left')}".strip())
+
+
+def _wrap_titles(figure: Figure) -> None:
+    """So that none runs into the next panel's."""
+    for axes in figure.axes:
+        if (place := axes.get_subplotspec()) and (title := axes.get_title("left")):
+            inches = figure.get_figwidth() * len(place.colspan) / place.get_gridspec().ncols
+            lines = (
+                textwrap.fill(each, int(_LETTERS_AN_INCH * inches)) for each in title.split("\n")
+            )
+            axes.set_title("\n".join(lines))
 
 
 def _name_lengths(figure: Figure, unit: str) -> None:

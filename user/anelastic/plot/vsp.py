@@ -97,7 +97,10 @@ def _draw_loss(axes: Axes, measured: Measured, table: Table) -> None:
     errors = 1e3 * np.sqrt(losses.noise + losses.interference)
     axes.errorbar(well.depths, 1e3 * losses.tstar, errors, fmt=".", color=BLUE, elinewidth=0.5)
     is_fitted = well.is_inside(table["top"][0], table["bottom"][-1])
-    axes.plot(well.depths[is_fitted], 1e3 * measured.solution.fitted, color=RED, zorder=3)
+    # t* is known but for a constant, which the fit shares with its other terms.
+    fitted = measured.solution.fitted
+    fitted = fitted + np.median(losses.tstar[is_fitted] - fitted) if len(fitted) else fitted
+    axes.plot(well.depths[is_fitted], 1e3 * fitted, color=RED, zorder=3)
     for bound in np.clip(np.r_[table["top"], table["bottom"][-1]], *well.depths[[0, -1]]):
         axes.axvline(bound, color=GREY, linewidth=0.5)
     axes.set(title="Loss at each level, and the fit", xlabel="Depth", ylabel="t* (ms)")
