@@ -21,8 +21,7 @@ PREAMBLE = (HERE / "preamble.tex").read_text(encoding="utf-8")
 
 def Paper() -> None:
     """For the SConstruct beside paper.tex. The experiments are in the folders below it."""
-    if missing := [name for name in ("pdflatex", "bibtex", "epstopdf") if not shutil.which(name)]:
-        skip(f"TeX's {missing[0]} is not installed")
+    _need("pdflatex", "bibtex")
     os.environ["BIBINPUTS"] = os.pathsep.join([str(HERE), os.environ.get("BIBINPUTS", "")])
     try:
         # rsf.tex would copy locked figures over those of the flows, but the numbers are today's.
@@ -37,7 +36,13 @@ def Paper() -> None:
     project.Depends("paper.pdf", [*sorted(figures), values, str(HERE / "references.bib")])
 
 
+def _need(*programs: str) -> None:
+    if missing := [name for name in programs if not shutil.which(name)]:
+        skip(f"TeX's {missing[0]} is not installed")
+
+
 def _on_madagascar(tex: Any) -> Any:
+    _need("epstopdf")
     project = tex.default
     for plot in Path().glob("*/Fig/*.vpl"):
         postscript = project.Build(str(plot.with_suffix(".eps")), str(plot))
