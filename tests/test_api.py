@@ -13,6 +13,7 @@ import pytest
 import anelastic
 from anelastic import Gather, InputError, LayeredModel, Result
 from anelastic.api.stub import stub
+from anelastic.formats.trace_headers import KEYS, set_fields
 from support import ROOT
 
 pytestmark = pytest.mark.filterwarnings("ignore::anelastic.DataWarning")
@@ -23,7 +24,9 @@ PICKS = {"t1": 0.6, "v1": 2000, "t2": 0.975, "v2": 2160}
 PAGES = {"psqi", "post_q", "azimuthal_q", "strip_q", "dispersion", "near_surface_q", "vsp_q"}
 
 
-@pytest.mark.parametrize("name", [*CALLS, "Result"])
+@pytest.mark.parametrize(
+    "name", [*CALLS, "Result", "read_rsf", "write_rsf", "read_table", "read_model"]
+)
 def test_the_example_of_each_call_holds_and_its_result_is_a_table(name, monkeypatch):
     call, results = getattr(anelastic, name), []
     if name in PAGES:
@@ -118,3 +121,50 @@ def test_a_parameter_keeps_its_earlier_name():
         anelastic.psqi(GATHER, **PICKS, powerlaw=True, **{name: 20}) for name in ("fq", "fref")
     )
     assert [each["fref"] for each in by_name] == [20, 20]
+
+
+def headers_of(gather, **fields):
+    rows = np.zeros((len(gather.traces), len(KEYS)), np.int32)
+    set_fields(rows, fields)
+    anelastic.write_rsf("tfile.rsf", rows)
+    anelastic.write_rsf("data.rsf", gather.traces, [(gather.start, gather.dt), (1, 1, "Trace")])
+    return {"data": "data.rsf", "tfile": "tfile.rsf"}
+
+
+def test_geometry_comes_from_trace_headers():
+    azimuth = np.radians(137.5 * np.arange(120))
+    east, north = GATHER.positions * [np.sin(azimuth), np.cos(azimuth)]
+    files = headers_of(GATHER, gx=east, gy=north)
+    assert anelastic.psqi(**files, **PICKS)["q"] == pytest.approx(50, rel=0.03)
+    fit = anelastic.azimuthal_q(**files, t0=0.6, vnmo=2000).fit
+    assert fit["invq"] == pytest.approx(0.01, rel=0.1)
+    times = {"pptop": (0.6, 2000), "ppbot": (0.975, 2163)}
+    times = {name: np.hypot(t0, GATHER.positions / v) for name, (t0, v) in times.items()}
+    assert anelastic.strip_q(**files, **times).fit["q"] == pytest.approx(50, rel=0.05)
+    with pytest.raises(InputError, match="traces in a file"):
+        anelastic.psqi(GATHER, tfile="tfile.rsf", **PICKS)
+
+
+def test_the_depths_of_a_well_come_from_trace_headers():
+    depths = np.arange(200.0, 581, 20)
+    vsp = anelastic.model_gather(MODEL, [10], rz=depths, source="force", sz=5, nt=300)
+    assert anelastic.vsp_q(**headers_of(vsp, gelev=-depths))["q"] == pytest.approx(100, rel=0.05)
+
+
+def test_the_distances_of_a_sweep_may_be_given_in_three_ways():
+    t = 0.002 * np.arange(1000)
+    sweep = np.sin(2 * np.pi * (10 + 20 * t) * t) * np.clip(5 * np.minimum(t, 2 - t), 0, 1)
+    record = anelastic.model_gather(
+        MODEL, [300], rz=400, comp="p", wavelet=sweep, dt=0.002, nt=1300
+    )
+    files = headers_of(record, offset=np.array([300.0]), gelev=np.array([-400.0]))
+    ways = {"data": record, "dist": 500}, {"data": record, "offset": 300, "depth": 400}, files
+    speeds = [anelastic.dispersion(sweep=sweep, **each).fit["vref"] for each in ways]
+    assert speeds == pytest.approx([2000] * 3, rel=0.01)
+
+
+def test_workers_change_nothing_in_a_stack():
+    spikes = np.random.default_rng(1).laplace(size=(60, 400)).repeat(10, axis=0)
+    stack = anelastic.q_filter(spikes, 100, dt=0.004)
+    one, two = (anelastic.post_q(stack, dt=0.004, rect2=50, workers=each) for each in (1, 2))
+    assert np.array_equal(one.volume, two.volume)

@@ -4,7 +4,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from anelastic import azimuthal_q, read_rsf, read_table, write_rsf
+from anelastic import azimuthal_q, read_rsf, read_table, station_tstar, write_rsf
 from anelastic.formats.trace_headers import KEYS, set_fields
 from azimuth_support import Scene, turned
 from support import refusal, shell, table
@@ -84,6 +84,7 @@ def test_superbins_come_from_the_headers_of_a_survey():
     assert piped["invq"] == pytest.approx(fused["invq"], rel=2e-3, nan_ok=True)
 
 
+@pytest.mark.filterwarnings("ignore::anelastic.DataWarning")
 def test_stations_are_solved_for_and_mapped():
     survey = LandSurvey.random(np.random.default_rng(1))
     traces = survey.traces.traces()
@@ -100,6 +101,9 @@ def test_stations_are_solved_for_and_mapped():
     rows = np.linalg.norm(apart, axis=2).argmin(axis=1)
     assert np.std(found["receiver"][rows] - truth) < 0.5 * truth.std()
     assert found["traces"].sum() == pytest.approx(2 * len(traces), rel=0.1)
+    picks = {name: survey.traces.picks[name] for name in ("t0", "vnmo")}
+    called = station_tstar("data.rsf", tfile="tfile.rsf", **picks, workers=1)
+    assert called["tstar"] == pytest.approx(found["tstar"], nan_ok=True)
     mapped = table("sfqmap < stations.rsf length=0 robust=n plot=map.png")
     assert mapped["tstar"][rows] == pytest.approx(found["tstar"][rows], rel=1e-3)
     assert "many are needed" in refusal(f"sfqstations {words} sorted=n")

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from anelastic.api.inputs import as_array, as_gather
+from anelastic.api.inputs import as_array, as_gather, header_rows
 from anelastic.api.result import Result, flattened, plotted
 from anelastic.api.signatures import FileName, public
 from anelastic.errors import InputError
@@ -17,13 +17,14 @@ from anelastic.methods.azimuth.result import (
     tabulate,
 )
 from anelastic.plot import Canvas
+from anelastic.survey.azimuth import header_azimuths
 
 
 @public(AzimuthOptions)
 def azimuthal_q(
     data: Any,
     *,
-    azimuth: Any,
+    azimuth: Any = None,
     t0: float,
     vnmo: float,
     vslow: float | None = None,
@@ -35,6 +36,7 @@ def azimuthal_q(
     half: bool | None = None,
     start: float = 0.0,
     elastic: Any = None,
+    tfile: Any = None,
     plot: FileName | None = None,
     **options: Any,
 ) -> Result:
@@ -44,8 +46,8 @@ def azimuthal_q(
     ----------
     data : Gather, RSF file or array of shape (trace, time)
         One superbin, with statics but no NMO. `azimuthal_survey` takes many.
-    azimuth : array or RSF file
-        From source to receiver, a value a trace [degrees clockwise from north].
+    azimuth : array or RSF file, optional
+        From source to receiver, a value a trace [degrees clockwise from north]; default: from `tfile`.
     t0, vnmo : float
         The reflection's zero-offset time [s] and its fast NMO velocity [length/s].
     vslow, vazimuth : float, optional
@@ -60,6 +62,8 @@ def azimuthal_q(
         Whether the offsets are half-offsets; default: as the file's label says.
     elastic : Gather or RSF file, optional
         A gather modelled from a log with no Q, whose thin-layer loss is removed.
+    tfile : RSF file, optional
+        The trace headers of a file, for its geometry and its dead traces.
     plot : path, optional
         Where to save the page on which to judge the estimate, as `Result.plot` does.
     **options
@@ -88,7 +92,12 @@ def azimuthal_q(
     """
     settings = AzimuthOptions.from_keywords(options).with_recipe()
     picks = Picks(t0=t0, vnmo=vnmo, vslow=vslow, vazimuth=vazimuth, tref=tref, vref=vref)
-    gather, azimuths = as_gather(data, dt, offset, start, half), as_array(azimuth, "angle").ravel()
+    if azimuth is None and tfile is None:
+        raise InputError("azimuth= or tfile= is needed, to give each trace's azimuth")
+    gather = as_gather(data, dt, offset, start, half, tfile)
+    if azimuth is None:
+        azimuth = header_azimuths(header_rows(tfile), gather.positions)
+    azimuths = as_array(azimuth, "angle").ravel()
     if len(azimuths) != len(gather.traces):
         raise InputError(f"azimuth has {len(azimuths)} values for {len(gather.traces)} traces")
     picks.check_against(gather)

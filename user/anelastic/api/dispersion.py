@@ -5,10 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from anelastic.api.inputs import as_array, as_gather, is_file
+from anelastic.api.inputs import as_array, as_gather, header_rows, is_file
 from anelastic.api.result import Result, flattened, plotted
 from anelastic.api.signatures import FileName, public
+from anelastic.cli.vibroseis import header_distances
 from anelastic.errors import InputError
+from anelastic.formats.gathers import offset_factor
 from anelastic.formats.pilot import read_pilot
 from anelastic.formats.rsf import RsfReader
 from anelastic.gather import Gather
@@ -29,11 +31,16 @@ def dispersion(
     data: Any,
     sweep: Any = None,
     *,
-    dist: Any,
+    dist: Any = None,
+    offset: Any = None,
+    depth: Any = None,
+    sz: float = 0.0,
+    half: bool | None = None,
     dt: float | None = None,
     start: float = 0.0,
     sweep_start: float = 0.0,
     channel: int | None = None,
+    tfile: Any = None,
     plot: FileName | None = None,
     **options: Any,
 ) -> Result:
@@ -47,14 +54,22 @@ def dispersion(
         One record.
     sweep : array or RSF file, optional
         The pilot. An array is sampled like the data.
-    dist : number, array or RSF file
+    dist : number, array or RSF file, optional
         Distance from the source, one or a value a trace [length].
+    offset, depth : number, array or RSF file, optional
+        In place of `dist`: those of the receivers [length].
+    sz : float
+        The depth of the source, for `offset` and `depth` [length].
+    half : bool, optional
+        Whether the offsets are half-offsets.
     dt, start : float
         An array's sample interval and the time of its first sample [s].
     sweep_start : float
         The time of the first sample of a pilot that is an array [s].
     channel : int, optional
         The trace that holds the pilot, counted from 0.
+    tfile : RSF file, optional
+        The trace headers of a file, in place of `dist`.
     plot : path, optional
         Where to save the page on which to judge the estimate, as `Result.plot` does.
     **options
@@ -81,6 +96,15 @@ def dispersion(
     """
     settings = _Keywords.from_keywords(options)
     record = as_gather(data, dt, np.zeros(_count(data)), start)
+    if [dist is not None, offset is not None and depth is not None, tfile is not None].count(
+        True
+    ) != 1:
+        raise InputError("give one of dist=, offset= with depth=, and tfile=")
+    if tfile is not None:
+        dist = header_distances(header_rows(tfile), half)
+    elif dist is None:
+        across, down = (as_array(each, "length").ravel() for each in (offset, depth))
+        dist = np.hypot(offset_factor(half) * across, down - sz)
     distances = as_array(dist, "length").astype(float).ravel()
     if len(distances) == 1:
         distances = np.repeat(distances, len(record.traces))

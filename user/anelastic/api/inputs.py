@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from anelastic.errors import InputError
-from anelastic.formats.gathers import GatherStream, velocity_times
+from anelastic.formats.gathers import GatherStream, check_is_tfile, velocity_times
 from anelastic.formats.model import read_model
 from anelastic.formats.rsf import RsfReader
 from anelastic.formats.rsf_header import Axis
@@ -46,6 +46,20 @@ def check_axis(gather: Gather, dt: float | None, start: float) -> None:
             raise InputError(f"{name}={given:g}, but the Gather has {name}={own:g}")
 
 
+def check_goes_with_file(tfile: Any, data: Any) -> None:
+    if tfile is not None and not (is_file(tfile) and is_file(data)):
+        raise InputError("tfile= is a file, and goes with traces in a file, not in an array")
+
+
+def opened(file: Any) -> contextlib.AbstractContextManager[RsfReader | None]:
+    return contextlib.nullcontext() if file is None else RsfReader.open(file)
+
+
+def header_rows(tfile: Any) -> Array:
+    with RsfReader.open(tfile) as reader:
+        return reader.read_all().reshape(-1, check_is_tfile(reader))
+
+
 def as_model(value: Any) -> LayeredModel:
     if not (isinstance(value, LayeredModel) or is_file(value)):
         raise InputError(f"a LayeredModel or its file is needed, not {reprlib.repr(value)}")
@@ -58,6 +72,7 @@ def as_gather(
     positions: Any = None,
     start: float = 0.0,
     half: bool | None = None,
+    tfile: Any = None,
 ) -> Gather:
     """One gather. An array of shape (trace, time) needs `dt` and `positions`; a file or a
     `Gather` has its own, and `positions` replace those.
@@ -66,6 +81,7 @@ def as_gather(
     the positions are half-offsets, and are doubled.
     """
     given = None if positions is None else as_array(positions, "length")
+    check_goes_with_file(tfile, data)
     if isinstance(data, Gather):
         check_axis(data, dt, start)
         return replace(
@@ -75,10 +91,10 @@ def as_gather(
         if dt is None or given is None:
             raise InputError("an array of traces needs dt= and the position of each trace")
         return as_gather(Gather(as_numbers(data), dt, given, start), half=half)
-    with RsfReader.open(data) as reader:
+    with RsfReader.open(data) as reader, opened(tfile) as headers:
         if dt is not None and not reader.header.text("d1"):
             return as_gather(reader.read_all(), dt, given, start, half)
-        gathers = GatherStream(reader, given, half=half)
+        gathers = GatherStream(reader, given, headers, half)
         if dt is not None and not np.isclose(dt, gathers.time.step, rtol=1e-5, atol=0):
             raise InputError(
                 f"dt={dt:g}, but {reader.source} is sampled at {gathers.time.step:g} s"

@@ -5,7 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from anelastic.api.inputs import as_array, as_gather, as_model, as_wavelet, is_file
+from anelastic.api.inputs import (
+    as_array,
+    as_gather,
+    as_model,
+    as_wavelet,
+    check_goes_with_file,
+    is_file,
+    opened,
+)
 from anelastic.api.result import Result, plotted
 from anelastic.api.signatures import FileName, public
 from anelastic.cli.near import scan_mapper
@@ -40,6 +48,7 @@ def near_surface_q(
     half: bool | None = None,
     start: float = 0.0,
     elevation: Any = None,
+    tfile: Any = None,
     plot: FileName | None = None,
     **options: Any,
 ) -> Result:
@@ -63,6 +72,8 @@ def near_surface_q(
         Whether the offsets are half-offsets; default: as the file's label says.
     elevation : array or RSF file, optional
         Heights of the receivers above the model's top [length].
+    tfile : RSF file, optional
+        The trace headers of a file, for its geometry and its dead traces.
     plot : path, optional
         Where to save the page on which to judge the estimate, as `Result.plot` does.
     **options
@@ -90,7 +101,9 @@ def near_surface_q(
     15
     """
     settings = _Keywords.from_keywords(options)
-    shots = _as_shots(data, dt, None if offset is None else as_array(offset, "length"), start, half)
+    check_goes_with_file(tfile, data)
+    offsets = None if offset is None else as_array(offset, "length")
+    shots = _as_shots(data, dt, offsets, start, half, tfile)
     source = as_wavelet(wavelet, shots[0].dt, wavelet_start)
     heights = None if elevation is None else as_array(elevation, "length").ravel()
     mapper = map if settings.workers == 1 and not settings.scheduler else scan_mapper(settings)
@@ -105,11 +118,16 @@ def near_surface_q(
 
 
 def _as_shots(
-    data: Any, dt: float | None, offset: Array | None, start: float, half: bool | None
+    data: Any,
+    dt: float | None,
+    offset: Array | None,
+    start: float,
+    half: bool | None,
+    tfile: Any = None,
 ) -> list[Gather]:
     if is_file(data):
-        with RsfReader.open(data) as reader:
-            return list(GatherStream(reader, offset, half=half))
+        with RsfReader.open(data) as reader, opened(tfile) as headers:
+            return list(GatherStream(reader, offset, headers, half))
     if isinstance(data, Gather) or not len(data) or not _is_shot(data[0]):
         return [as_gather(data, dt, offset, start, half)]
     is_own = offset is not None and offset.ndim == 2 and len(offset) == len(data)

@@ -2,11 +2,12 @@
 
 import tempfile
 from contextlib import ExitStack
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from anelastic.api.inputs import check_axis, is_file
+from anelastic.api.inputs import check_axis, check_goes_with_file, is_file
 from anelastic.api.result import Result, flattened, plotted
 from anelastic.api.signatures import FileName, public
 from anelastic.cli.post import Shown
@@ -17,6 +18,8 @@ from anelastic.gather import Gather
 from anelastic.methods.post.inversion import COLUMNS
 from anelastic.methods.post.options import PostOptions
 from anelastic.methods.post.volume import sample_times
+from anelastic.options import option
+from anelastic.survey.parallel import ParallelOptions, ordered_map
 from anelastic.survey.post import PostRun
 from anelastic.survey.post_results import Results
 from anelastic.survey.rows import HeldRows
@@ -24,7 +27,12 @@ from anelastic.survey.stack import Stack
 from anelastic.survey.stack_sides import with_sides
 
 
-@public(PostOptions)
+@dataclass(frozen=True, kw_only=True)
+class _Keywords(PostOptions, ParallelOptions):
+    workers: int | None = option(1, "processes that share the traces", at_least=1)
+
+
+@public(_Keywords)
 def post_q(
     data: Any,
     *,
@@ -77,7 +85,8 @@ def post_q(
     >>> anelastic.post_q(stack, dt=0.004, tint=[0.3, 2.1])["invq"].round(3)
     array([0.01])
     """
-    settings = PostOptions.from_keywords(options)
+    settings = _Keywords.from_keywords(options)
+    check_goes_with_file(tfile, data)
     with ExitStack() as cleanup:
 
         def opened(value: Any) -> Any:
@@ -87,15 +96,13 @@ def post_q(
         if is_file(data):
             stack = Stack.open(reader := opened(data), opened(tfile), cleanup, folder)
             shape = tuple(axis.n for axis in reader.axes[:0:-1])
-        elif tfile is not None:
-            raise InputError("tfile= goes with traces in a file, not in an array")
         else:
             stack, shape = _held(data, dt, start)
         if is_file(tint) or not np.iterable(tint):
             tint = () if tint is None else (tint,)
         bounds = [opened(each) for each in tint]
         stack = with_sides(stack, opened(tstart), bounds, opened(vnmo), cleanup, folder)
-        run = PostRun(stack, settings)
+        run = PostRun(stack, settings, lambda work, n: ordered_map(work, range(n), n, settings))
         tables, traces, shown = [], [], Shown(run)
         for rows, samples in (results := Results(run, shown.keep)):
             tables += [] if rows is None else [rows]

@@ -38,6 +38,7 @@ def psqi(
     tint: Any = None,
     velocities: Any = None,
     nmo: Any = None,
+    tfile: Any = None,
     plot: FileName | None = None,
     **options: Any,
 ) -> Result:
@@ -65,6 +66,8 @@ def psqi(
         Stacking velocities, in place of v1 and v2 [length/s].
     nmo : number, a value a sample or RSF file, optional
         The velocities that flattened an NMO-corrected gather [length/s].
+    tfile : RSF file, optional
+        The trace headers of a file, for its geometry and its dead traces.
     plot : path, optional
         Where to save the page on which to judge the estimate, as `Result.plot` does.
     **options
@@ -89,7 +92,7 @@ def psqi(
     0.020, flag 0
     """
     settings = _Keywords.from_keywords(options)
-    gather = as_gather(data, dt, offset, start, half)
+    gather = as_gather(data, dt, offset, start, half, tfile)
     check_not_stacked(gather.positions)
     times, speeds = [settings.t1, settings.t2], [settings.v1, settings.v2]
     if tint is not None:

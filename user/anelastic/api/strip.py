@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from anelastic.api.inputs import as_array, as_gather, is_file
+from anelastic.api.inputs import as_array, as_gather, check_goes_with_file, is_file, opened
 from anelastic.api.result import Result, flattened, plotted
 from anelastic.api.signatures import FileName, public
 from anelastic.errors import InputError
@@ -34,6 +34,7 @@ def strip_q(
     half: bool | None = None,
     start: float = 0.0,
     shots: Any = None,
+    tfile: Any = None,
     plot: FileName | None = None,
     **options: Any,
 ) -> Result:
@@ -55,6 +56,8 @@ def strip_q(
     shots : array or RSF file, optional
         The position of each shot of a line [length]. The data then hold a gather a shot, and the
         times and the columns of `rows`, `fit` and `spectrum` gain a first axis of shots.
+    tfile : RSF file, optional
+        The trace headers of a file, for its geometry and its dead traces.
     plot : path, optional
         Where to save the page on which to judge the estimate, as `Result.plot` does.
     **options
@@ -84,9 +87,9 @@ def strip_q(
     modes = given_modes({"ps": ps, **picks})
     sources = [0.0] if shots is None else as_array(shots, "length").astype(float).ravel().tolist()
     gathers = {
-        mode: [as_gather(each, dt, offset, start, half)]
+        mode: [as_gather(each, dt, offset, start, half, tfile)]
         if shots is None
-        else _line(each, dt, offset, start, half)
+        else _line(each, dt, offset, start, half, tfile)
         for mode, each in zip(modes, (data, ps), strict=False)
     }
     times = {name: as_array(picks[name], "time").ravel() for mode in modes for name in EVENTS[mode]}
@@ -126,12 +129,13 @@ def _stacked(tables: Sequence[dict[str, Any]]) -> dict[str, Array]:
 
 
 def _line(
-    data: Any, dt: float | None, offset: Any, start: float, half: bool | None
+    data: Any, dt: float | None, offset: Any, start: float, half: bool | None, tfile: Any
 ) -> Sequence[Gather]:
     given = None if offset is None else as_array(offset, "length")
+    check_goes_with_file(tfile, data)
     if is_file(data):
-        with RsfReader.open(data) as reader:
-            return list(GatherStream(reader, given, half=half))
+        with RsfReader.open(data) as reader, opened(tfile) as headers:
+            return list(GatherStream(reader, given, headers, half))
     is_shared = given is None or given.ndim < 2
     offsets: Any = [given] * len(data) if is_shared else given
     if len(offsets) != len(data):

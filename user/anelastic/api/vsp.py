@@ -1,15 +1,23 @@
 """Q from a VSP, from Python."""
 
+from contextlib import ExitStack
 from typing import Any
 
 import numpy as np
 
-from anelastic.api.inputs import as_array, as_gather, as_model, is_file
+from anelastic.api.inputs import (
+    as_array,
+    as_gather,
+    as_model,
+    check_goes_with_file,
+    is_file,
+    opened,
+)
 from anelastic.api.result import Result, plotted
 from anelastic.api.signatures import FileName, public
 from anelastic.errors import InputError
 from anelastic.formats.rsf import RsfReader
-from anelastic.formats.vsp import VspStream, read_monitor, read_picks
+from anelastic.formats.vsp import VspStream, header_depths, read_monitor, read_picks
 from anelastic.gather import Array, Gather
 from anelastic.methods.vsp.options import VspOptions
 from anelastic.methods.vsp.recording import Recording
@@ -28,6 +36,8 @@ def vsp_q(
     monitor: Any = None,
     shot: Any = None,
     model: Any = None,
+    components: bool | None = None,
+    tfile: Any = None,
     plot: FileName | None = None,
     **options: Any,
 ) -> Result:
@@ -49,6 +59,10 @@ def vsp_q(
         A shot number a level, so that each shot may have a loss of its own.
     model : LayeredModel or its file, optional
         Fine layers from the log, for intrinsic Q.
+    components : bool, optional
+        Whether axis 3 of a file holds components; default: if its label says so.
+    tfile : RSF file, optional
+        The trace headers of a file, for its geometry and its dead traces.
     plot : path, optional
         Where to save the page on which to judge the estimate, as `Result.plot` does.
     **options
@@ -68,9 +82,15 @@ def vsp_q(
     array([0.01 , 0.025])
     """
     settings = VspOptions.from_keywords(options)
-    components = _as_components(data, dt, depth, start)
-    shots = None if shot is None else as_array(shot).ravel()
-    recording = Recording(components, _as_picks(pick), _as_monitor(monitor, components[0]), shots)
+    check_goes_with_file(tfile, data)
+    if is_file(data):
+        parts, shots = _read(data, depth, components, tfile)
+    else:
+        is_one = isinstance(data, Gather) or np.ndim(data) != 3
+        parts = tuple(as_gather(each, dt, depth, start) for each in ([data] if is_one else data))
+        shots = None
+    shots = shots if shot is None else as_array(shot).ravel()
+    recording = Recording(parts, _as_picks(pick), _as_monitor(monitor, parts[0]), shots)
     result = estimate(recording, settings, None if model is None else as_model(model))
 
     def draw(canvas: Canvas) -> None:
@@ -82,17 +102,22 @@ def vsp_q(
     return plotted(Result(result.intervals, draw, **tables), plot)
 
 
-def _as_components(data: Any, dt: float | None, depth: Any, start: float) -> tuple[Gather, ...]:
-    if not is_file(data):
-        parts = [data] if isinstance(data, Gather) or np.ndim(data) != 3 else data
-        return tuple(as_gather(each, dt, depth, start) for each in parts)
-    with RsfReader.open(data) as reader:
-        stream = VspStream(
-            reader, None if depth is None else as_array(depth, "length").ravel(), None
-        )
+def _read(
+    data: Any, depth: Any, components: bool | None, tfile: Any
+) -> tuple[tuple[Gather, ...], Array | None]:
+    """The components of one VSP, and the shot numbers in its headers."""
+    depths = None if depth is None else as_array(depth, "length").ravel()
+    with ExitStack() as files:
+
+        def reader(path: Any) -> Any:
+            return files.enter_context(opened(path))
+
+        if depths is None and tfile is not None:
+            depths = header_depths(reader(tfile))
+        stream = VspStream(source := reader(data), depths, components, reader(tfile))
         if stream.count > 1:
-            raise InputError(f"{reader.source} holds {stream.count} VSPs, but one is needed")
-        return next(iter(stream))
+            raise InputError(f"{source.source} holds {stream.count} VSPs, but one is needed")
+        return next(iter(stream)), None if tfile is None else stream.header_shots(reader(tfile))[0]
 
 
 def _as_picks(pick: Any) -> Array | None:

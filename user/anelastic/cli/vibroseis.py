@@ -94,7 +94,7 @@ class Distances(HalfOffsets):
         if self.dist:
             return given("dist")
         if self.tfile:
-            return per_trace(self.tfile, _header_distances(_headers(run, self.tfile), self.half))
+            return per_trace(self.tfile, header_distances(_headers(run, self.tfile), self.half))
         if self.offset and (self.depth or label == "depth"):
             depths = given("depth") if self.depth else axis.values
             return np.hypot(offset_factor(self.half) * given("offset"), depths - self.sz)
@@ -120,7 +120,7 @@ def _headers(run: Run, path: str) -> Array:
     return reader.read_all().reshape(-1, check_is_tfile(reader))
 
 
-def _header_distances(rows: Array, half: bool | None) -> Array:
+def header_distances(rows: Array, half: bool | None) -> Array:
     keys = ("offset", "sx", "sy", "gx", "gy", "selev", "sdepth", "gelev")
     field = {key: trace_headers.field(rows, key) for key in keys}
     across = np.hypot(field["gx"] - field["sx"], field["gy"] - field["sy"])

@@ -19,10 +19,24 @@ _MAY_BE_BLANK = ("thick", "vp", "nu", *PLANE_COLUMNS)
 
 
 def read_model(path: str | Path) -> LayeredModel:
-    """A table with the columns of `LayeredModel`, in any order; its last row is the half-space.
+    """Read a layered model.
 
-    Where vp is blank, it follows from vs and a column `nu` of Poisson's ratios. An RSF file has
-    depth on axis 1, and vp, vs, rho and optionally qp and qs on axis 2.
+    Parameters
+    ----------
+    path : path
+        A text table with the columns of `LayeredModel`, in any order, whose last row is the
+        half-space. Where vp is blank, it follows from vs and a column `nu` of Poisson's ratios.
+        Or an RSF file with depth on axis 1, and vp, vs, rho and optionally qp and qs on axis 2.
+
+    Returns
+    -------
+    LayeredModel
+
+    Examples
+    --------
+    >>> np.savetxt("model.txt", [[500, 2000, 900, 2000], [0, 2500, 1200, 2200]], header="thick vp vs rho")
+    >>> anelastic.read_model("model.txt").vp
+    array([2000., 2500.])
     """
     if str(path).lower().endswith(".rsf") and _is_rsf(Path(path)):
         return _read_profiles(path)

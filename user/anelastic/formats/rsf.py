@@ -223,6 +223,25 @@ def _read_header(stream: io.BufferedReader, source: str) -> tuple[str, bool]:
 
 
 def read_rsf(path: Any) -> tuple[Array, Header]:
-    """All samples of an RSF file (axis 1 last) and its header."""
+    """Read an RSF file whole.
+
+    Parameters
+    ----------
+    path : path or m8r.File
+
+    Returns
+    -------
+    samples : ndarray
+        With axis 1 last.
+    header : Header
+        Its `axis(1)`, `axis(2)` and so on have `n`, `origin`, `step`, `label` and `unit`.
+
+    Examples
+    --------
+    >>> anelastic.write_rsf("a.rsf", np.ones((2, 5)), [(0, 0.004)])
+    >>> samples, header = anelastic.read_rsf("a.rsf")
+    >>> samples.shape, header.axis(1).step
+    ((2, 5), 0.004)
+    """
     with RsfReader.open(path) as reader:
         return reader.read_all(), reader.header

@@ -114,8 +114,21 @@ def write_rsf(
 ) -> None:
     """Write an array, whose last dimension is axis 1, as an RSF file.
 
-    `axes` holds (origin, step[, label[, unit]]) for axis 1, 2 and so on; `keys` go into the
-    header. Samples are stored as 32-bit floats, integers or complex numbers.
+    Parameters
+    ----------
+    path : path
+    samples : array
+        They are stored as 32-bit floats, integers or complex numbers.
+    axes : sequence, optional
+        (origin, step[, label[, unit]]) for axis 1, 2 and so on.
+    **keys
+        Further keys of the header.
+
+    Examples
+    --------
+    >>> anelastic.write_rsf("a.rsf", np.ones(5), [(0, 0.004, "Time", "s")], label="Amplitude")
+    >>> anelastic.read_rsf("a.rsf")[1].text("label")
+    'Amplitude'
     """
     array = np.atleast_1d(samples)
     if len(axes) > array.ndim or array.size == 0:

@@ -92,6 +92,22 @@ def load_table(reader: RsfReader) -> dict[str, Array]:
 
 
 def read_table(path: Any) -> dict[str, Array]:
-    """A result table as {column name: a value a row}."""
+    """Read the table that a program wrote.
+
+    Parameters
+    ----------
+    path : path or m8r.File
+
+    Returns
+    -------
+    dict
+        For each column's name, an array with a value a row.
+
+    Examples
+    --------
+    >>> anelastic.write_rsf("q.rsf", [[0.5, 0.0]], columns="invq,flag")
+    >>> anelastic.read_table("q.rsf")["invq"]
+    array([0.5])
+    """
     with RsfReader.open(path) as reader:
         return load_table(reader)

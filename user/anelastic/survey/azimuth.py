@@ -130,9 +130,13 @@ def _picked(bins: Sequence[Bin]) -> list[Bin]:
 def _azimuths(each: Bin) -> Array:
     if "azimuth" in each.fields:
         return each.fields["azimuth"].ravel().astype(float)
-    sources, receivers = _places(each.fields["tfile"])
+    return header_azimuths(each.fields["tfile"], each.gather.positions)
+
+
+def header_azimuths(headers: Array, offsets: Array) -> Array:
+    sources, receivers = _places(headers)
     east, north = (receivers - sources).T
-    if each.gather.positions.any() and not (east.any() or north.any()):
+    if offsets.any() and not (east.any() or north.any()):
         raise InputError("tfile= holds no source and receiver coordinates; give azimuth= too")
     return np.degrees(np.arctan2(east, north))
 
