@@ -145,6 +145,15 @@ def test_geometry_comes_from_trace_headers():
         anelastic.psqi(GATHER, tfile="tfile.rsf", **PICKS)
 
 
+def test_a_filter_finds_each_traces_cdp_and_offset_in_the_headers():
+    cdp = np.repeat([7, 9], 60)
+    files = headers_of(GATHER, cdp=cdp, offset=2 * GATHER.positions)
+    table = {"cdp": [9, 7], "t1": [0, 0], "t2": [2, 2], "invq": [0.02, 0.01]}
+    found = anelastic.q_filter(q=table, vnmo=2000, **files)
+    wanted = anelastic.q_filter(GATHER, np.where(cdp == 9, 50, 100)[:, None], vnmo=2000, half=True)
+    assert np.abs(found - wanted.traces).max() < 1e-3 * np.abs(found).max()
+
+
 def test_the_depths_of_a_well_come_from_trace_headers():
     depths = np.arange(200.0, 581, 20)
     vsp = anelastic.model_gather(MODEL, [10], rz=depths, source="force", sz=5, nt=300)

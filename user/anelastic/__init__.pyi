@@ -357,6 +357,8 @@ def q_filter(
     tstart: Any = 0.0,
     vnmo: Any = None,
     offsets: Any = None,
+    half: bool | None = None,
+    tfile: Any = None,
     background: float | None = None,
     oneway: bool = False,
     law: Literal["kjartansson", "futterman", "aki", "none"] = "kjartansson",

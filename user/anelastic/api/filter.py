@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from anelastic.api.inputs import check_axis, is_file
+from anelastic.api.inputs import as_array, check_axis, check_goes_with_file, is_file
 from anelastic.api.signatures import public
 from anelastic.errors import InputError
 from anelastic.filtering.paths import Paths
 from anelastic.filtering.qfilter import QFilter
 from anelastic.filtering.response import FilterOptions
 from anelastic.formats import qpaths, qsource
-from anelastic.formats.gathers import is_shared, time_axis
+from anelastic.formats.gathers import is_shared, offset_factor, time_axis
 from anelastic.formats.qfield import QField, QValues, Rows, sampled_field
 from anelastic.formats.qtable import TableOptions, table_field
 from anelastic.formats.rsf import RsfReader
@@ -38,6 +38,8 @@ def q_filter(
     tstart: Any = 0.0,
     vnmo: Any = None,
     offsets: Any = None,
+    half: bool | None = None,
+    tfile: Any = None,
     **options: Any,
 ) -> Any:
     """Apply the loss and dispersion of Q to traces or, with inv=True, compensate for them.
@@ -59,6 +61,10 @@ def q_filter(
         NMO velocity [length/s]. With it, the loss follows each offset's path.
     offsets : array, optional
         With `vnmo` and an array of traces: for one gather or for all [length].
+    half : bool, optional
+        Whether the offsets are half-offsets.
+    tfile : RSF file, optional
+        The trace headers of a file, for each trace's CDP and offset.
     **options
 
     Returns
@@ -73,10 +79,11 @@ def q_filter(
     >>> print(f"{lossy[505]:.2f} for {np.exp(-np.pi * 25 * 1.01 / 50):.2f}")
     0.20 for 0.20
     """
+    check_goes_with_file(tfile, data)
     if isinstance(data, Gather):
         check_axis(data, dt, start)
         offsets = data.positions if offsets is None else offsets
-        options |= {"tstart": tstart, "vnmo": vnmo, "offsets": offsets}
+        options |= {"tstart": tstart, "vnmo": vnmo, "offsets": offsets, "half": half}
         traces = q_filter(data.traces, q, dt=data.dt, start=data.start, **options)
         return replace(data, traces=traces)
     settings = _Keywords.from_keywords(options)
@@ -94,17 +101,18 @@ def q_filter(
         apply = QFilter(settings, time.n, time.step, time.origin)
         field = _as_field(q, time, opener, settings)
         qsource.check_reach(field, apply.end)
-        places = qsource.match_field(field, axes)
-        horizon = _as_horizon(tstart, opener, axes)
         traces = samples.reshape(-1, time.n)
+        headers = None if tfile is None else qsource.TraceHeaders(opener(tfile), len(traces))
+        places = qsource.match_field(field, axes, headers)
+        horizon = _as_horizon(tstart, opener, axes, headers)
         result = np.empty(traces.shape, np.float32)
         paths, size = None, apply.traces_a_block
         if vnmo is not None:
             if offsets is None and is_file(data):
-                offsets = qpaths.open_offsets(reader, None, None, None)(
-                    np.arange(reader.header.axis(2).n)
-                )
-            paths = _as_paths(vnmo, offsets, time, opener, axes)
+                offsets = qpaths.open_offsets(reader, None, headers, half)(np.arange(len(traces)))
+            elif offsets is not None:
+                offsets = offset_factor(half) * as_array(offsets, "length")
+            paths = _as_paths(vnmo, offsets, time, opener, axes, headers)
         blocks = qsource.blocks_of(len(traces), size, field, places, horizon, paths)
         for which, profiles, times, rays in blocks:
             apply(traces[which], profiles, times, rays, result[which])
@@ -142,15 +150,25 @@ def _as_field(q: Any, time: Axis, opener: qsource.Opener, options: TableOptions)
     return sampled_field("q", replace(time, n=count), _axes_of(values.shape[:-1]), rows)
 
 
-def _as_horizon(tstart: Any, opener: qsource.Opener, axes: tuple[Axis, ...]) -> Rows:
+def _as_horizon(
+    tstart: Any,
+    opener: qsource.Opener,
+    axes: tuple[Axis, ...],
+    headers: qsource.TraceHeaders | None,
+) -> Rows:
     if is_file(tstart):
-        return qsource.open_horizon(str(tstart), opener, axes)
+        return qsource.open_horizon(str(tstart), opener, axes, headers)
     times = np.asarray(tstart, float)
     return qsource.horizon_of("tstart", _axes_of(times.shape), times.ravel().__getitem__, axes)
 
 
 def _as_paths(
-    vnmo: Any, offsets: Any, time: Axis, opener: qsource.Opener, axes: tuple[Axis, ...]
+    vnmo: Any,
+    offsets: Any,
+    time: Axis,
+    opener: qsource.Opener,
+    axes: tuple[Axis, ...],
+    headers: qsource.TraceHeaders | None,
 ) -> Callable[[Array], Paths]:
     if offsets is None:
         raise InputError("vnmo= on an array of traces needs offsets=")
@@ -158,7 +176,7 @@ def _as_paths(
     is_shared("offsets", np.size(offsets), axes[0].n, math.prod(axis.n for axis in axes[1:]))
     distances = qpaths.repeated(np.ravel(offsets))
     if is_file(vnmo) or np.ndim(vnmo) == 0:
-        return qpaths.open_paths(str(vnmo), opener, distances, axes)
+        return qpaths.open_paths(str(vnmo), opener, distances, axes, headers)
     if (count := np.shape(vnmo)[-1]) not in (1, time.n):
         raise InputError(f"vnmo has {count} samples along its last axis, but the traces {time.n}")
     rows = np.reshape(vnmo, (-1, count))

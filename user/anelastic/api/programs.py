@@ -78,6 +78,22 @@ def station_tstar(data: Any, **options: Any) -> Result:
     -------
     Result
         A row a cell of a map, with t* and its error [s], as `q_map` takes it.
+
+    Examples
+    --------
+    Twelve CMPs of 120 traces over even ground, so that no station differs from the rest.
+
+    >>> random, cdp = np.random.default_rng(1), np.arange(12).repeat(120)
+    >>> middle, half = 100 * np.c_[cdp % 4, cdp // 4], random.uniform(-300, 300, (1440, 2)).round()
+    >>> headers = np.zeros((1440, 91), int)
+    >>> headers[:, 5], headers[:, 21:23], headers[:, 23:25] = cdp + 1, middle - half, middle + half
+    >>> anelastic.write_rsf("headers.rsf", headers)
+    >>> layer = anelastic.LayeredModel([1000, 0], 2000, 0, [2000, 2600], qp=50)
+    >>> traces = anelastic.ray_gather(layer, 2 * np.hypot(*half.T), nt=350, dt=0.004).traces
+    >>> anelastic.write_rsf("cmps.rsf", traces, [(0, 0.004)])
+    >>> found = anelastic.station_tstar("cmps.rsf", tfile="headers.rsf", t0=1, vnmo=2000, cell=200)
+    >>> bool(np.nanmax(np.abs(found["tstar"])) < 1e-4)
+    True
     """
     return run("qstations", data, options)[""]
 
