@@ -127,11 +127,16 @@ def test_a_book_flow_on_rsf_proj(installed, their_python):
     with open("SConstruct", "a") as flow:
         flow.write("Result('cmp', 'qplot title=\"a | grey\"', suffix='.svg')\nimport rsf.proj\n")
         flow.write("assert rsf.proj.project['BAR']\n")
+        synth = "qsynth model=$SOURCE nx=120 dx=12.5 noise=0.003"
+        flow.write(f"Flow('plain', 'model.txt', '{synth} | qpsqi {PICKS}', stdin=0)\n")
     shell(f"{their_python} -m SCons -Q", **installed)
+    shell(f"{their_python} -m SCons -Q plain.rsf", **installed)
+    assert abs(read_table("plain.rsf")["q"][0] - 50) < 2
     found = read_table("q.rsf")
     assert abs(found["invq"] - 0.02) < 2 * found["invq_err"] < 0.015
     assert "estimated" in Path("summary.txt").read_text()
     assert "a | grey" in Path("Fig/cmp.svg").read_text()
+    shell(f"{their_python} -m SCons -Q -c plain.rsf", **installed)
     shell(f"{their_python} -m SCons -Q -c", **installed)
     assert not [*Path().glob("*.rsf*"), *Path().glob("Fig/*")]
 

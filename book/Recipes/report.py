@@ -1,5 +1,6 @@
 """Collects the findings of every experiment into book/report/README.md, the misses first."""
 
+import ast
 import shutil
 import subprocess
 from collections import Counter
@@ -56,6 +57,7 @@ def write_report(book: Path, chosen: Collection[Path]) -> None:
     )
     summary = _summary(experiments)
     parts = ["# The book of experiments\n", summary + "\n", *_shortfalls(experiments)]
+    parts += _missed_in_tests(book.parent)
     for chapter in chapters:
         own = [each for each in experiments if each.folder.parent.name == chapter]
         parts += _chapter(book / chapter, own, report)
@@ -101,6 +103,20 @@ def _shortfalls(experiments: list[Experiment]) -> Iterator[str]:
     if unbuilt:
         yield "## Experiments that failed or were not run\n"
         yield markdown_table(("experiment", "outcome", "why"), unbuilt)
+
+
+def _missed_in_tests(root: Path) -> Iterator[str]:
+    """The tests that are marked `known_miss`. Each fails the suite if its target starts to hold."""
+    rows = [
+        (f"`{path.relative_to(root)}::{test.name}`", ast.literal_eval(call.args[0]))
+        for path in sorted(root.glob("tests/**/test_*.py"))
+        for test in ast.parse(path.read_text(encoding="utf-8")).body
+        if isinstance(test, ast.FunctionDef)
+        for call in ast.walk(test)
+        if isinstance(call, ast.Call) and getattr(call.func, "id", "") == "known_miss"
+    ]
+    if rows:
+        yield "## Missed in the tests\n\n" + markdown_table(("test", "what it finds"), rows)
 
 
 def _chapter(folder: Path, experiments: list[Experiment], report: Path) -> Iterator[str]:

@@ -42,8 +42,11 @@ def test_a_new_miss_fails_the_book_but_the_rest_is_built_and_reported(small_book
     experiment("b", 0.04, 'known="too thin"')
     experiment("c")
     experiment("d", flow="import anelastic.proj, datafiles\ndatafiles.shared_file('field/none')")
+    Path("tests").mkdir()
+    Path("tests/test_e.py").write_text('@known_miss("3%, for 1%")\ndef test_e(): ...\n')
     assert book("-k").returncode != 0
     report = Path("book/report/README.md").read_text()
+    assert "| `tests/test_e.py::test_e` | 3%, for 1% |" in report
     assert "2 missed (1 of them new), 0 not run, 1 held" in report
     assert "1 failed, 1 not run, 2 built" in report
     assert (

@@ -102,6 +102,7 @@ def test_a_record_cut_in_mid_signal_is_restored(widths):
     truth = section(900)
     lossy = q_filter(truth, 70, dt=DT)[:, 200:750]
     restored = q_filter(lossy, 70, dt=DT, start=0.4, inv=True, gain=60)
+    assert misfit(restored, truth[:, 200:750]) < 0.02
     kept = slice(round(widths * 200 / 70), 550 - round(widths * 750 / 70))
     assert misfit(restored[:, kept], truth[:, 200:750][:, kept]) < 0.01
 

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from anelastic import DataWarning, Flag, Gather, InputError
 from azimuth_support import Scene, turned
+from support import known_miss
 
 SCENE = Scene(count=400)
 DECATUR = {"sarray": "line:3,20,45", "rarray": "circle:8,2"}
@@ -89,6 +90,20 @@ def test_units_scale_polarity_order_and_datum_change_nothing(
     assert found.fit["pvalue"] == pytest.approx(expected.fit["pvalue"], rel=0.02)
 
 
+def test_order_units_gain_and_reciprocity_change_nothing_under_an_ellipse(shot):
+    noisy, random = shot.noisy(0.02), np.random.default_rng(1)
+    order, signs = random.permutation(400), random.choice([-1, 1], 400)
+    other = replace(
+        noisy,
+        traces=1e-20 * noisy.traces[order],
+        offsets=signs * noisy.offsets[order] / 1000,
+        azimuths=noisy.azimuths[order] - 180 * random.integers(0, 3, 400),
+    )
+    found = other.measure(vnmo=2.1, vslow=1.95).sectors
+    for name in ("invq", "invq_err"):
+        assert found[name] == pytest.approx(noisy.measure().sectors[name], rel=2e-3)
+
+
 def with_loss(shot, tstar):
     count = shot.traces.shape[1]
     f = np.fft.rfftfreq(count, shot.scene.dt) + 1e-9
@@ -142,10 +157,18 @@ def test_a_polar_variation_counts_twice_at_small_offsets():
     assert factors[0] > 1.97 and factors[2] < 1.6
 
 
-def test_errors_and_pvalues_hold_and_noise_brings_no_bias():
+@pytest.mark.parametrize(
+    ("weathering", "draws"),
+    [
+        (0, 200),
+        pytest.param(None, 100, marks=known_miss("the default's bias is 0.152σ, for 0.15σ")),
+    ],
+)
+def test_errors_and_pvalues_hold_and_noise_brings_no_bias(weathering, draws):
     clean = replace(SCENE, count=200, swing=0, statics=0.002, dt=0.004).shoot()
     fading = replace(clean, traces=clean.traces * (1 - 0.4 * (clean.offsets / 1050) ** 2)[:, None])
-    results = [fading.noisy(0.1, seed).measure(sector=45, weathering=0) for seed in range(200)]
+    options = {"sector": 45, "weathering": weathering}
+    results = [fading.noisy(0.1, seed).measure(**options) for seed in range(draws)]
     scores = np.array(
         [(each.sectors["invq"] - 0.016) / each.sectors["invq_err"] for each in results]
     )
@@ -185,12 +208,22 @@ def test_noise_can_come_from_before_the_first_arrival(shot):
         shot.measure(noise="before")
 
 
+@cache
+def with_arrays():
+    shot = replace(SCENE, count=200, arrays=True).shoot()
+    return shot, shot.measure(sector=45), shot.measure(sector=45, **DECATUR)
+
+
+@known_miss("the arrays add 0.033 to the default 1/Q, and 0.026 is said to be removed")
+def test_what_is_removed_for_the_arrays_is_what_they_add():
+    _, raw, corrected = with_arrays()
+    assert corrected.fit["removed"] == pytest.approx(raw.fit["invq"] - 0.016, rel=0.1)
+
+
 def test_arrays_are_corrected():
-    scene = replace(SCENE, count=200, arrays=True)
-    shot = scene.shoot()
-    raw, corrected = shot.measure(sector=45), shot.measure(sector=45, **DECATUR)
+    shot, raw, corrected = with_arrays()
     assert raw.fit["invq_max"] > 0.06
-    assert_true(corrected, scene, 0.05)
+    assert_true(corrected, shot.scene, 0.05)
     # The plain ratio, since the default takes some of the arrays' curvature for a thin bed's.
     plain = shot.measure(sector=45, debias=False, weathering=0).fit
     assert corrected.fit["removed"] == pytest.approx(plain["invq"] - 0.016, rel=0.1)
@@ -204,17 +237,30 @@ def with_neighbours(scene, offsets=None, azimuths=None):
     return replace(shot, traces=shot.traces + 0.5 * beds[0] - 0.4 * beds[1])
 
 
-def test_thin_layers_are_flagged_and_can_be_corrected():
+@cache
+def thin_layers():
+    """The shot, its lossless twin, and the fit without and with that."""
     scene = replace(SCENE, swing=0, slow=2100, dispersion=False)
     offsets = np.linspace(0, 1100, 56)
     lossless = with_neighbours(replace(scene, mean=0, peak=28, dt=0.004), offsets, 0 * offsets)
-    shot = with_neighbours(scene)
-    raw = shot.measure().fit
+    shot, elastic = with_neighbours(scene), Gather(lossless.traces, 0.004, offsets, scene.start)
+    return shot, elastic, shot.measure().fit, shot.measure(elastic=elastic).fit
+
+
+@known_miss("elastic= leaves 16% of the miss, for 10%")
+def test_a_lossless_gather_takes_away_nine_tenths_of_the_miss():
+    *_, raw, corrected = thin_layers()
+    assert abs(corrected["invq"] - 0.016) < 0.1 * abs(raw["invq"] - 0.016)
+
+
+def test_thin_layers_are_flagged_and_can_be_corrected():
+    shot, elastic, raw, corrected = thin_layers()
     assert int(raw["flag"]) & Flag.INTERFERENCE and abs(raw["invq"] - 0.016) < 2 * raw["invq_err"]
-    corrected = shot.measure(elastic=Gather(lossless.traces, 0.004, offsets, scene.start)).fit
     assert abs(corrected["invq"] - 0.016) < 0.1 * abs(corrected["removed"])
     with pytest.raises(InputError, match="reaches an offset of 580"):
-        shot.measure(elastic=Gather(lossless.traces[:30], 0.004, offsets[:30], scene.start))
+        shot.measure(
+            elastic=Gather(elastic.traces[:30], 0.004, elastic.positions[:30], elastic.start)
+        )
 
 
 def test_sectors_may_lie_apart_and_two_lines_give_no_direction():

@@ -3,6 +3,7 @@ import pytest
 
 from anelastic.methods.azimuth.tikhonov import Differences, DistanceFromMean
 from azimuth_support import Scene, turned
+from support import known_miss
 
 PAIRS, FREQUENCIES = 15, np.linspace(30, 80, 6)
 IDENTITY = np.eye(PAIRS)
@@ -31,22 +32,34 @@ def test_matches_the_full_matrices_of_appendix_a(kind, rough):
     assert penalty.variances(variances, 40) == pytest.approx(expected)
 
 
+REGULARISED = [{"method": "tikhonov"}, {"method": "tikhonov", "roughness": "mean"}]
+
+
+def along_nine_lines(options, *seed):
+    offsets, azimuths = np.meshgrid(np.linspace(50, 1000, 25), np.arange(0, 180, 20.0))
+    shot = Scene(count=1).shoot(offsets.ravel(), azimuths.ravel()).noisy(0.003, *seed)
+    return shot.measure(sector=5, step=20, fmin=15, fmax=50, **options)
+
+
 @pytest.mark.parametrize(
     "options",
-    [{"method": "pairs"}, {"method": "tikhonov"}, {"method": "tikhonov", "roughness": "mean"}],
+    [
+        pytest.param({"method": "pairs"}, marks=known_miss("3σ is 0.00222, for 0.0022")),
+        *REGULARISED,
+    ],
 )
+def test_the_papers_methods_have_a_small_error(options):
+    fit = along_nine_lines(options).fit
+    assert abs(fit["invq_max"] - 0.022) < 3 * fit["invq_max_err"] < 0.0022
+
+
+@pytest.mark.parametrize("options", [{"method": "pairs"}, *REGULARISED])
 def test_the_papers_methods_find_the_direction(options):
-    scene = Scene(count=1)
-    offsets, azimuths = np.meshgrid(np.linspace(50, 1000, 25), np.arange(0, 180, 20.0))
-    clean = scene.shoot(offsets.ravel(), azimuths.ravel())
-    result = clean.noisy(0.003).measure(sector=5, step=20, fmin=15, fmax=50, **options)
+    scene, result = Scene(count=1), along_nine_lines(options)
     misses = result.sectors["invq"] - scene.truth(result.sectors["azimuth"])
     assert (np.abs(misses) < 3.5 * result.sectors["invq_err"]).all()
     # The error is no larger than the scatter of the estimate over other draws of the noise.
-    others = [
-        clean.noisy(0.003, seed).measure(sector=5, step=20, fmin=15, fmax=50, **options).fit
-        for seed in range(10, 18)
-    ]
+    others = [along_nine_lines(options, seed).fit for seed in range(10, 18)]
     scatter = np.sqrt(np.mean([(each["invq_max"] - 0.022) ** 2 for each in others]))
     assert abs(result.fit["invq_max"] - 0.022) < min(3 * result.fit["invq_max_err"], 0.0022)
     assert result.fit["invq_max_err"] == pytest.approx(scatter, rel=2 / np.sqrt(2 * len(others)))

@@ -7,6 +7,7 @@ from anelastic.methods.maps.grid import located_grid
 from anelastic.methods.maps.scatter import outliers, scatter_of
 from anelastic.methods.maps.smooth import smooth
 from anelastic.methods.maps.table import MapOptions, smooth_table
+from support import known_miss
 from trials import scoring
 from trials.on_maps import SCENARIOS
 from trials.scoring import rms
@@ -48,6 +49,7 @@ def test_errors_hold_the_truth_two_times_in_three(body, merged):
     scores = np.abs(misses) / [each.errors for each in maps]
     assert 0.6 < np.mean(scores < 1) < 0.78 and np.mean(scores < 2) > 0.9
     assert rms(misses) < 1.2 * least_miss(truth, 0.2 + 0.1 * X, merged)
+    assert misses.std() < 0.2 * (0.6 if merged == 1 else 0.9)  # supergathers are averages already
 
 
 def test_a_map_gets_a_length_for_each_axis():
@@ -82,10 +84,15 @@ def test_errors_that_the_scatter_belies_are_not_believed():
     honest, small, shared = (
         measured(0 * X, 1.0, np.random.default_rng(0), stated=stated) for stated in (1, 1 / 3, 10)
     )
-    assert scatter_of(honest).own == pytest.approx(1, rel=0.1)
+    assert scatter_of(honest).own == pytest.approx(1, rel=1e-3)
     assert np.sqrt(scatter_of(small).own) == pytest.approx(3, rel=0.15)
     assert smooth(small, [10]).errors == pytest.approx(smooth(honest, [10]).errors, rel=0.2)
     assert smooth(shared, [10]).errors == pytest.approx(10, rel=0.05)
+
+
+@known_miss("0.99994 of the stated variance, a mean over the sizes that the noise may have")
+def test_honest_errors_are_taken_as_they_are():
+    assert (scatter_of(measured(0 * X, 1.0, np.random.default_rng(0))).own == 1).all()
 
 
 @pytest.mark.parametrize("is_shared", [True, False])

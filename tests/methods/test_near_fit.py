@@ -14,7 +14,7 @@ from anelastic import (
     read_model,
 )
 from near_support import DT, ELASTIC, OFFSETS, SOURCE, TRUTH, WAVELET, shot, shot_over
-from support import SHARED, needs_shared
+from support import SHARED, known_miss, needs_shared
 
 
 def assert_true_q(result, top=0.05):
@@ -74,9 +74,13 @@ def test_errors_hold_the_uncertainty_of_the_model_and_flags_what_noise_hides():
     assert np.isnan(free["qp"][1]) and free["flag"][1] & Flag.UNRESOLVED
 
 
-def test_a_q_that_noise_hides_follows_from_the_other():
+@pytest.mark.parametrize(
+    "level",
+    [pytest.param(0.015, marks=known_miss("1/Qp is fitted as 0.12 ± 0.05, for 0.033")), 0.02],
+)
+def test_a_q_that_noise_hides_follows_from_the_other(level):
     noise = np.random.default_rng(1).normal(size=shot().traces.shape)
-    noisy = replace(shot(), traces=shot().traces + 0.02 * np.abs(shot().traces).max() * noise)
+    noisy = replace(shot(), traces=shot().traces + level * np.abs(shot().traces).max() * noise)
     result = near_surface_q(noisy, ELASTIC, **SOURCE, ratio=2)
     assert result["qp_flag"][0] & Flag.ASSUMED
     assert result["qp"][0] == pytest.approx(2 * result["qs"][0])

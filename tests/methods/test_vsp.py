@@ -145,9 +145,18 @@ def test_a_log_takes_away_the_loss_of_thin_layers():
 
 
 def test_errors_hold_under_noise():
-    tables = [intervals(with_noise(layered_vsp(), 0.01, seed)) for seed in range(6)]
+    tables = [intervals(with_noise(layered_vsp(), 0.01, seed)) for seed in range(16)]
     scores = np.array([(each["invq"] - TRUTH) / each["invq_err"] for each in tables])
     assert 0.6 < np.sqrt(np.mean(scores**2)) < 1.35
+
+
+@known_miss("the window shortens by 11%, and an added 0.02 is seen as up to 0.0246")
+def test_added_loss_moves_neither_window_nor_band():
+    traces = with_noise(layered_vsp(), 0.01)
+    times = vsp_q(traces, dt=DT, depth=DEPTHS).levels["time"]
+    before, after = (intervals(with_loss(traces, DT, times * loss)) for loss in (0, 0.02))
+    assert after["length"] == pytest.approx(before["length"], rel=0.1)
+    assert after["invq"] - before["invq"] == pytest.approx([0.02] * 3, rel=0.15)
 
 
 @cache
@@ -183,10 +192,19 @@ def test_a_shot_for_each_setting_of_the_tool_is_no_loss(is_named):
     assert table["invq"] == pytest.approx(TRUTH, rel=0.15)
 
 
-def test_a_tube_wave_does_not_capture_the_picks():
+@pytest.mark.parametrize(
+    "noise_follows_tube",
+    [False, pytest.param(True, marks=known_miss("the deepest 1/Q is 19% low, for 15%"))],
+)
+def test_a_tube_wave_does_not_capture_the_picks(noise_follows_tube):
     direct = layered_vsp() * 110 / DEPTHS[:, None]
     tube = in_time(np.exp(-1j * np.outer(DEPTHS / 1450, OMEGA)), 22)
-    traces = with_noise(direct, 0.0005) + np.abs(direct[6]).max() * tube / np.abs(tube).max()
+    tube *= np.abs(direct[6]).max() / np.abs(tube).max()
+    traces = (
+        with_noise(direct + tube, 0.0005)
+        if noise_follows_tube
+        else with_noise(direct, 0.0005) + tube
+    )
     with pytest.warns(DataWarning, match="tube wave"):
         table = intervals(traces)
     assert np.diff(ZINT) / (table["tbottom"] - table["ttop"]) == pytest.approx(

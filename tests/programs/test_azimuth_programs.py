@@ -7,7 +7,7 @@ import pytest
 from anelastic import azimuthal_q, read_rsf, read_table, station_tstar, write_rsf
 from anelastic.formats.trace_headers import KEYS, set_fields
 from azimuth_support import Scene, turned
-from support import refusal, shell, table
+from support import known_miss, refusal, shell, table
 from trials.superbins import LandSurvey
 
 SCENE = Scene(count=200, polar=True, swing=0.003)
@@ -35,6 +35,14 @@ def test_the_fixed_call_its_steps_and_python_agree():
     for name in ("invq", "invq_err", "flag"):
         assert piped[name] == pytest.approx(fused[name], rel=1e-3)
         assert called[name] == pytest.approx(fused[name], rel=1e-4)
+
+
+@known_miss("the least 1/Q is 6.7% high, for 6%; p < 1e-6 needs weathering=0")
+def test_the_fixed_call_is_sure_of_a_swing_and_finds_both_ends():
+    shell(f"sfqazimuth {SCENE.shoot().noisy(0.005).write()} sector=30 fit=fit.rsf > sectors.rsf")
+    fit = read_table("fit.rsf")
+    assert [*fit["invq_min"], *fit["invq_max"]] == pytest.approx([0.010, 0.022], rel=0.06)
+    assert fit["pvalue"] < 1e-6
 
 
 def test_a_reference_passes_through_the_steps():

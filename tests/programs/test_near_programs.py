@@ -91,6 +91,6 @@ def test_windows_follow_receivers_on_hills():
 
 def test_refusals():
     assert "has 2 layers" in refusal(f"sfqnearscan {INPUTS} model=model.txt layer=3")
-    assert "duration=300" in refusal("sfqwavelet < shot.rsf length=300")
+    assert "length=300" in refusal("sfqwavelet < shot.rsf length=300")
     write_shot(0 * shot().traces)
     assert "all 20 traces are dead" in refusal("sfqwavelet < shot.rsf")

@@ -30,6 +30,7 @@ findings = Findings(
     "in a figure; ours is of the same kind.",
 )
 findings.as_near_as_paper("1/Q", invq["default"], 0.02, 0.019, recipe=invq["recipe"], key="invq")
+findings.within("1/Q against the model", invq["default"], 0.02, 0.03, source="the model")
 findings.check(
     "the recipe's 1/Q",
     "",

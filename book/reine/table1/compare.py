@@ -22,6 +22,7 @@ for index, (name, paper) in enumerate(PAPER.items(), 1):
     findings.as_near_as_paper(
         f"{name}: simultaneous A", robust[index], -10, paper[0], recipe=one[index], key=name
     )
+    findings.within(f"{name}: robust A", robust[index], -10, 0.01, source="the model")
     findings.check(
         f"{name}: the recipe's A against the table",
         "",
@@ -38,8 +39,8 @@ for index, (name, paper) in enumerate(PAPER.items(), 1):
     findings.check(
         f"{name}: two-step A",
         "",
-        abs(two[index] + 10) > abs(one[index] + 10),
-        "further from −10 than the simultaneous A",
+        abs(two[index] + 10) > 3 * abs(one[index] + 10),
+        "three times as far from −10 as the simultaneous A",
         paper[1],
         recipe=two[index],
         source="the paper",

@@ -38,4 +38,29 @@ findings.check(
     source="the paper",
     key="two",
 )
+findings.check(
+    "our 1/Q against the intrinsic",
+    f"{invq:.4f} ± {error:.4f}",
+    abs(invq - 0.02) < 2 * error,
+    "0.02 within 2σ",
+    source="the model",
+)
+findings.check(
+    "two-step 1/Q against the intrinsic",
+    "",
+    abs(two - 0.02) > abs(one - 0.02),
+    "further off than the simultaneous",
+    recipe=f"{two:.4f}",
+    source="the paper",
+)
+spreads = [np.ptp(np.nanpercentile(scan["invq"], [10, 90])) for scan in scans]
+findings.check(
+    "range of the middle 80% of bands, simultaneous and two-step",
+    "",
+    spreads[1] > 2 * spreads[0],
+    "the second is twice as wide",
+    "more uniform",
+    recipe=f"{spreads[0]:.4f} and {spreads[1]:.4f}",
+    source="our reading of the paper's words",
+)
 findings.save()

@@ -31,8 +31,8 @@ def estimate_wavelet(shot: Gather, options: WaveletOptions) -> Wavelet:
     length, duration = options.length or 6 / band.centre, shot.end - shot.start
     if options.length and not 1 / band.centre <= length <= duration:
         raise InputError(
-            f"duration={length:g} must lie between a period, {1 / band.centre:.3g} s, "
-            f"and the record's {duration:g} s"
+            f"duration={length:g}, or length={length:g}, must lie between a period, "
+            f"{1 / band.centre:.3g} s, and the record's {duration:g} s"
         )
     nearest = np.argsort(np.abs(np.abs(shot.positions) - options.x), kind="stable")
     traces = shot.traces[nearest[: options.ntrace]].astype(float)
