@@ -3,12 +3,10 @@
 import contextlib
 import os
 import re
-import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
-from support import ROOT, SHARED
+from support import ROOT, SHARED, shell
 
 FIELD_FILES = ("cdp700.su", "penobscot_xl1155.sgy")
 
@@ -18,13 +16,11 @@ def follow(page):
     text, printed, names = (ROOT / "docs" / page).read_text(), "", {}
     for name in (each for each in FIELD_FILES if each in text):
         Path(name).symlink_to(SHARED / "field" / name)
-    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     for language, code in re.findall(r"```(sh|python)\n(.*?)```", text, re.DOTALL):
         if language == "python":
             exec(code, names)
-            continue
-        command = ["bash", "-e", "-o", "pipefail", "-c", code]
-        printed += subprocess.check_output(command, env=os.environ | {"PATH": path}, text=True)
+        else:
+            printed += shell(f"set -e\n{code}").stdout
     return printed, names
 
 

@@ -96,9 +96,8 @@ def dispersion(
     """
     settings = _Keywords.from_keywords(options)
     record = as_gather(data, dt, np.zeros(_count(data)), start)
-    if [dist is not None, offset is not None and depth is not None, tfile is not None].count(
-        True
-    ) != 1:
+    ways = dist is not None, offset is not None and depth is not None, tfile is not None
+    if sum(ways) != 1:
         raise InputError("give one of dist=, offset= with depth=, and tfile=")
     if tfile is not None:
         dist = header_distances(header_rows(tfile), half)

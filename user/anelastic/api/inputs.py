@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from anelastic.errors import InputError
-from anelastic.formats.gathers import GatherStream, check_is_tfile, velocity_times
+from anelastic.formats.gathers import GatherStream, offset_factor, read_headers, velocity_times
 from anelastic.formats.model import read_model
 from anelastic.formats.rsf import RsfReader
 from anelastic.formats.rsf_header import Axis
@@ -57,7 +57,12 @@ def opened(file: Any) -> contextlib.AbstractContextManager[RsfReader | None]:
 
 def header_rows(tfile: Any) -> Array:
     with RsfReader.open(tfile) as reader:
-        return reader.read_all().reshape(-1, check_is_tfile(reader))
+        return read_headers(reader)
+
+
+def gathers_in(file: Any, offsets: Array | None, half: bool | None, tfile: Any) -> list[Gather]:
+    with RsfReader.open(file) as reader, opened(tfile) as headers:
+        return list(GatherStream(reader, offsets, headers, half))
 
 
 def as_model(value: Any) -> LayeredModel:
@@ -84,9 +89,8 @@ def as_gather(
     check_goes_with_file(tfile, data)
     if isinstance(data, Gather):
         check_axis(data, dt, start)
-        return replace(
-            data, positions=(data.positions if given is None else given) * (1 + bool(half))
-        )
+        positions = data.positions if given is None else given
+        return replace(data, positions=offset_factor(half) * positions)
     if not is_file(data):
         if dt is None or given is None:
             raise InputError("an array of traces needs dt= and the position of each trace")

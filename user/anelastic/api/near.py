@@ -11,14 +11,12 @@ from anelastic.api.inputs import (
     as_model,
     as_wavelet,
     check_goes_with_file,
+    gathers_in,
     is_file,
-    opened,
 )
 from anelastic.api.result import Result, plotted
 from anelastic.api.signatures import FileName, public
 from anelastic.cli.near import scan_mapper
-from anelastic.formats.gathers import GatherStream
-from anelastic.formats.rsf import RsfReader
 from anelastic.gather import Array, Gather
 from anelastic.methods.near.options import NearOptions
 from anelastic.methods.near.result import estimate
@@ -30,10 +28,6 @@ from anelastic.survey.parallel import ParallelOptions
 @dataclass(frozen=True, kw_only=True)
 class _Keywords(NearOptions, ParallelOptions):
     workers: int | None = option(1, "processes that share the scan of recipe=paper", at_least=1)
-
-    def check(self) -> None:
-        NearOptions.check(self)
-        ParallelOptions.check(self)
 
 
 @public(_Keywords)
@@ -126,8 +120,7 @@ def _as_shots(
     tfile: Any = None,
 ) -> list[Gather]:
     if is_file(data):
-        with RsfReader.open(data) as reader, opened(tfile) as headers:
-            return list(GatherStream(reader, offset, headers, half))
+        return gathers_in(data, offset, half, tfile)
     if isinstance(data, Gather) or not len(data) or not _is_shot(data[0]):
         return [as_gather(data, dt, offset, start, half)]
     is_own = offset is not None and offset.ndim == 2 and len(offset) == len(data)

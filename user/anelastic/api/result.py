@@ -58,8 +58,8 @@ class Result(dict[str, Any]):
         super().__init__(columns)
         if isinstance(self.get("flag"), int):
             self["flag"] = int(self["flag"])
-        for name in [name for name, value in self.items() if isinstance(value, float)][:1]:
-            self[name] = _NAN if np.isnan(self[name]) else _Cell(self[name])
+        if first := next((name for name in self if isinstance(self[name], float)), None):
+            self[first] = _NAN if np.isnan(self[first]) else _Cell(self[first])
         self._draw, self._unit = draw, stated_length()
         for name, part in parts.items():
             setattr(self, name, Result(part) if type(part) is dict else part)

@@ -37,10 +37,11 @@ def run(
     parameters = import_module(f"anelastic.M{program}").main.manual.parameters
     given = {name: value for name, value in keywords.items() if value is not None}
     gathers = data if isinstance(data, list) else [data]
-    if not (is_file(data) or isinstance(data, Mapping) or _are_gathers(gathers)):
-        raise InputError("the data must be an RSF file, a Gather, a list of gathers or a table")
-    if _are_gathers(gathers) and any(each.name == "offset" for each in parameters):
-        given = {"offset": [each.positions for each in gathers]} | given
+    if not (is_file(data) or isinstance(data, Mapping)):
+        if not _are_gathers(gathers):
+            raise InputError("the data must be an RSF file, a Gather, a list of gathers or a table")
+        if any(each.name == "offset" for each in parameters):
+            given = {"offset": [each.positions for each in gathers]} | given
     with tempfile.TemporaryDirectory() as folder:
         given = {name: f"{folder}/{name}.out.rsf" for name in sides} | given
         words = [_word(each, value, folder) for each, value in by_keyword(parameters, given)]

@@ -6,12 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from anelastic.api.inputs import as_array, as_gather, check_goes_with_file, is_file, opened
+from anelastic.api.inputs import as_array, as_gather, check_goes_with_file, gathers_in, is_file
 from anelastic.api.result import Result, flattened, plotted
 from anelastic.api.signatures import FileName, public
 from anelastic.errors import InputError
-from anelastic.formats.gathers import GatherStream
-from anelastic.formats.rsf import RsfReader
 from anelastic.gather import Array, Gather
 from anelastic.methods.strip.anisotropy import fit_anisotropy
 from anelastic.methods.strip.events import Shot
@@ -134,8 +132,7 @@ def _line(
     given = None if offset is None else as_array(offset, "length")
     check_goes_with_file(tfile, data)
     if is_file(data):
-        with RsfReader.open(data) as reader, opened(tfile) as headers:
-            return list(GatherStream(reader, given, headers, half))
+        return gathers_in(data, given, half, tfile)
     is_shared = given is None or given.ndim < 2
     offsets: Any = [given] * len(data) if is_shared else given
     if len(offsets) != len(data):

@@ -11,7 +11,7 @@ from anelastic.cli.gathers import HalfOffsets
 from anelastic.cli.run import Run
 from anelastic.errors import InputError
 from anelastic.formats import trace_headers
-from anelastic.formats.gathers import GatherStream, check_is_tfile, is_shared, offset_factor
+from anelastic.formats.gathers import GatherStream, is_shared, offset_factor, read_headers
 from anelastic.formats.pilot import read_pilot
 from anelastic.formats.rsf_header import Axis
 from anelastic.formats.text_table import read_columns
@@ -94,7 +94,8 @@ class Distances(HalfOffsets):
         if self.dist:
             return given("dist")
         if self.tfile:
-            return per_trace(self.tfile, header_distances(_headers(run, self.tfile), self.half))
+            rows = read_headers(run.open(self.tfile))
+            return per_trace(self.tfile, header_distances(rows, self.half))
         if self.offset and (self.depth or label == "depth"):
             depths = given("depth") if self.depth else axis.values
             return np.hypot(offset_factor(self.half) * given("offset"), depths - self.sz)
@@ -113,11 +114,6 @@ def _numbers(run: Run, name: str, text: str) -> Array:
     if not np.isfinite(values).all():
         raise InputError(f"{name}= holds a value that is not a finite number")
     return values
-
-
-def _headers(run: Run, path: str) -> Array:
-    reader = run.open(path)
-    return reader.read_all().reshape(-1, check_is_tfile(reader))
 
 
 def header_distances(rows: Array, half: bool | None) -> Array:

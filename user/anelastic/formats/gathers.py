@@ -120,6 +120,11 @@ def check_is_tfile(reader: RsfReader) -> int:
     return keys
 
 
+def read_headers(tfile: RsfReader) -> Array:
+    """A whole tfile, of shape (trace, key)."""
+    return tfile.read_all().reshape(-1, check_is_tfile(tfile))
+
+
 def is_shared(source: str, found: int, fold: int, gathers: int) -> bool:
     """Whether a side file of `found` rows describes one gather for all, rather than every trace."""
     if found not in (fold, fold * gathers):

@@ -6,7 +6,7 @@ import numpy as np
 
 from anelastic.errors import InputError
 from anelastic.formats import trace_headers
-from anelastic.formats.gathers import GatherStream, check_is_tfile, is_shared, note_axis_unit
+from anelastic.formats.gathers import GatherStream, is_shared, note_axis_unit, read_headers
 from anelastic.formats.rsf import RsfReader
 from anelastic.gather import Array, Gather
 
@@ -58,8 +58,7 @@ class VspStream:
 
     def header_shots(self, tfile: RsfReader) -> Array:
         """The key fldr, of shape (VSP, level)."""
-        rows = tfile.read_all().reshape(-1, check_is_tfile(tfile))
-        return self.spread("tfile=", trace_headers.field(rows, "fldr"))
+        return self.spread("tfile=", trace_headers.field(read_headers(tfile), "fldr"))
 
     def __iter__(self) -> Iterator[tuple[Gather, ...]]:
         gathers = iter(self._gathers)
@@ -70,7 +69,7 @@ class VspStream:
 
 def header_depths(tfile: RsfReader) -> Array:
     """How far each receiver's elevation, gelev, is from the source's, selev."""
-    rows = tfile.read_all().reshape(-1, check_is_tfile(tfile))
+    rows = read_headers(tfile)
     receiver, source = (trace_headers.field(rows, key) for key in ("gelev", "selev"))
     if not np.ptp(receiver):
         raise InputError(f"{tfile.source} has no depths in its key gelev; give depth= instead")
