@@ -1,5 +1,7 @@
 from pathlib import Path
 
+import pytest
+
 from anelastic import read_table
 from anelastic.cli.commands import code_behind, expand_flow
 from support import ROOT, shell
@@ -35,6 +37,20 @@ def test_a_failure_early_in_a_pipe_fails_the_flow():
         "from anelastic.proj import *\nFlow('a.txt', None, 'qsynth model=none | cat')"
     )
     assert shell("scons -Q", check=False).returncode != 0
+
+
+@pytest.mark.parametrize(
+    ("flow", "is_built"),
+    [
+        ("yes | head -1", True),
+        ("yes | head -1 > b.txt && echo 'a && b' | sort", True),
+        ("false | sort > b.txt && echo a", False),
+        ("false | yes | head -1", False),
+    ],
+)
+def test_a_stage_may_leave_before_it_has_read_everything(flow, is_built):
+    Path("SConstruct").write_text(f"from anelastic.proj import *\nFlow('a.txt', None, {flow!r})")
+    assert (shell("scons -Q", check=False).returncode == 0) == is_built
 
 
 def test_a_result_depends_on_the_code_that_made_it_and_no_other():

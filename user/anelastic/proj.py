@@ -14,7 +14,7 @@ from typing import Any
 
 from SCons.Script import DEFAULT_TARGETS, Environment
 
-from anelastic.cli.commands import code_behind, expand_flow
+from anelastic.cli.commands import checking_every_stage, code_behind, expand_flow
 from anelastic.madagascar.interpreter import PACKAGE, find_python
 from anelastic.madagascar.targets import environment
 
@@ -37,9 +37,11 @@ else:
     _project = Environment(tools=[], ENV=_variables | {"DATAPATH": "./"})
 _project["BAR"], _project["AMPERSAND"] = "|", "&"
 if _bash := shutil.which("bash"):
-    # Without pipefail, a stage that fails early in a pipe would go unnoticed.
+    _spawn = _project["SPAWN"]
     _project["SHELL"] = _bash
-    _project["ENV"]["SHELLOPTS"] = "pipefail"
+    _project["SPAWN"] = lambda shell, escape, program, words, variables: _spawn(
+        shell, escape, program, [checking_every_stage(" ".join(words))], variables
+    )
 # As in Madagascar's books, the experiments share the modules in a folder called Recipes.
 _RECIPES = Path("../../Recipes").resolve()
 if _RECIPES.is_dir():

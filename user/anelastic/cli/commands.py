@@ -15,6 +15,7 @@ from anelastic.madagascar.interpreter import PACKAGE
 # Quoted text is matched first, so that a | inside a title starts no command.
 _COMMAND = re.compile(r"""("[^"]*"|'[^']*')|(^|\||&&)(\s*)([\w.-]+)(?=\s|\||$)""")
 _BLANKS = re.compile(r"""("[^"]*"|'[^']*')|\s+""")
+_AND = re.compile(r"""("[^"]*"|'[^']*')|&&""")
 _MODULE = re.compile(
     r"^\s*(?:from|import) anelastic\.([\w.]+)(?: import \(?\s*([\w, ]+))?", re.MULTILINE
 )
@@ -38,6 +39,17 @@ def expand_flow(flow: str, python: str = sys.executable) -> tuple[str, list[str]
 
     one_line = _BLANKS.sub(lambda found: found[1] or " ", flow.strip())
     return _COMMAND.sub(expand, one_line), programs
+
+
+def checking_every_stage(command: str) -> str:
+    """For bash: the command fails if any stage of a pipe does.
+
+    A stage is not at fault if the next one has all it needs and leaves, as sfwindow does.
+    """
+    judged = 'judge "${PIPESTATUS[@]}"'
+    chained = _AND.sub(lambda found: found[1] or f"|| {judged} &&", command)
+    judge = "judge() { for s; do case $s in 0|141) ;; *) return $s;; esac; done; return $s; }"
+    return f"set -o pipefail; {judge}\n{chained}\n{judged}"
 
 
 def _madagascar_program(name: str) -> str | None:
