@@ -13,11 +13,12 @@ from anelastic import (
     model_gather,
     psqi,
     ray_gather,
+    read_rsf,
 )
 from anelastic.methods.psqi.fused import PsqiOptions, estimate
 from anelastic.methods.psqi.subsets import by_sector
 from anelastic.physics.moveout import dix_moveouts
-from support import layered_gather, picks_of, ricker
+from support import SHARED, layered_gather, needs_shared, picks_of, ricker
 
 pytestmark = pytest.mark.filterwarnings("ignore::anelastic.DataWarning")
 
@@ -265,3 +266,24 @@ def test_what_cannot_be_measured_is_nan_with_its_reason(spoil, flag):
 def test_refusals(change, cause):
     with pytest.raises(InputError, match=cause):
         psqi(gather_with(), **PICKS | change)
+
+
+@needs_shared
+@pytest.mark.parametrize(
+    "traces", [slice(0, None, 2), slice(1, None, 3), slice(4, None), slice(60)]
+)
+@pytest.mark.parametrize(("step", "late", "fast"), [(1, 0.006, 1.02), (2, -0.004, 0.98), (2, 0, 1)])
+def test_parts_of_a_noise_free_gather_give_its_q(traces, step, late, fast):
+    """Far down the flanks of its spectra lies the modeller's own error, which is not random."""
+    data, header = read_rsf(SHARED / "reference/cmp.rsf")
+    gather = Gather(data[traces, ::step], step * header.axis(1).step, header.axis(2).values[traces])
+    result = psqi(gather, t1=0.497 + late, v1=1992 * fast, t2=0.82, v2=2195)
+    assert result["q"] == pytest.approx(40, rel=0.03) and result["flag"] == 0
+
+
+def test_rows_of_very_unequal_noise_are_weighed_by_their_own_signal():
+    gather = gather_with()
+    noise = with_noise(gather, 1, np.random.default_rng(0)).traces - gather.traces
+    levels = np.geomspace(1e-5, 0.3, len(OFFSETS))[:, None]
+    result = psqi(replace(gather, traces=gather.traces + levels * noise), **PICKS)
+    assert result["q"] == pytest.approx(40, rel=0.01) and result["flag"] == 0

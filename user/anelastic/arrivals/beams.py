@@ -73,7 +73,7 @@ def stack_noise(aligned: Array, mix: Array) -> tuple[Array, Array]:
     power = periodograms(np.diff(aligned, 2, axis=0)) / 6
     levels = power.mean(axis=1) + 1e-300
     # Of the three differences that hold a trace, the least is not spoilt by a loud neighbour alone.
-    edged = np.pad(levels, 2, mode="edge")
+    edged = levels.take(np.arange(-2, len(levels) + 2), mode="clip")
     own = np.minimum(np.minimum(edged[:-2], edged[2:]), edged[1:-1])
     use = (mix**2).sum(axis=0)
     trust = np.minimum(np.minimum(use[:-2], use[2:]), use[1:-1]) + 1e-3 * use.mean()

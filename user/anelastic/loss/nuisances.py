@@ -15,14 +15,14 @@ from anelastic.spectra.windows import noise_correlation
 from anelastic.stats.linear import Term, fit_linear
 from anelastic.stats.misfit import Misfit
 
-_MOST_SHAPES = 7
+_MOST_SHAPES = 5
 # The priors: sizes, and their odds. docs/model.md gives the reasons.
 # Of the interference that the rows show, the share that does not average out between them.
-_SHARED = (1, 0.4, 0.1), (4, 1, 1)
+_SHARED = (1, 0.3, 0.05), (4, 1, 1)
 # Reflections close to an arrival: the chance of any, and their equally likely kinds. A kind lies
 # between two lags, in periods, and has an rms over the arrival's size. Ghosts and multiples only
 # follow. A thin bed tilts a spectrum far more than it bends it, so short lags have kinds of their own.
-_BED_CHANCE = 0.05
+_BED_CHANCE = 0.1
 _BEDS = np.array(
     [(side * a, side * b, 0.3) for a, b in pairwise((0.04, 0.1, 0.2, 0.35)) for side in (1, -1)]
     + [(-0.35, 0.35, size) for size in (0.1, 1)]
@@ -98,7 +98,7 @@ def fit_surface(surface: Surface, weights: Array, use_phase: bool = True) -> Pul
     return PulseLoss(
         slope + float(fit.values[0]),
         # Laws of constant Q differ among themselves by a share 1/(πQ).
-        float(np.hypot(fit.errors[0], slope**2 / np.pi)),
+        float(np.hypot(fit.first.covering_error, slope**2 / np.pi)),
         float(fit.errors_from(noise)[0]),
         float(gamma),
         _evidence(terms[1], fit.chances[1]) > _BAYES_FACTOR,

@@ -83,8 +83,8 @@ class Surface:
 
 def row_means(values: Array, weights: Array) -> Array:
     """Weighted mean of each row, as a column; zero for a row without weight."""
-    total = weights.sum(axis=-1, keepdims=True)
-    return (weights * values).sum(axis=-1, keepdims=True) / np.where(total > 0, total, 1)
+    total = np.add.reduce(weights, axis=-1, keepdims=True)
+    return np.add.reduce(weights * values, axis=-1, keepdims=True) / (total + (total <= 0))
 
 
 def slope_influence(exposure: Array, weights: Array) -> Array:

@@ -32,6 +32,8 @@ _DETECTED = 3.0
 _LAGS = np.linspace(-0.5, 0.5, 17)
 # Interference 80 dB below the pulse is the least that is assumed.
 _LEAST_INTERFERENCE = 1e-8
+# What lies 50 dB below the pulse's peak is other waves, which are not random and so are no noise.
+_RANGE = 1e-5
 _MOST_STEPS = 12
 # The result is linear about the last trial. That holds for a step of this share of the error, or
 # of a tilt of `_LINEAR` nepers across the band.
@@ -58,7 +60,8 @@ def measure_surface(pairs: Pairs, options: RatioOptions, one_q: bool = True) -> 
         if one_q:
             change = _as_one_layer(tstar + change, leverage, pairs.delays, sharing) - tstar
             sigmas = np.sqrt(leverage @ change**2)
-        width = np.sqrt(12 * np.cov(cells.seen, aweights=cells.weights.sum(axis=0), bias=True))
+        column = cells.weights.sum(axis=0) / cells.weights.sum()
+        width = np.sqrt(12 * column @ (cells.seen - column @ cells.seen) ** 2)
         tilt = np.pi * width * (np.abs(change).max() if one_q else np.abs(change))
         unsettled = np.minimum(sigmas, tilt / _LINEAR)
         if step == _MOST_STEPS - 1 or (step > 1 and np.max(unsettled) < _SETTLED):
@@ -101,7 +104,7 @@ def measure_surface(pairs: Pairs, options: RatioOptions, one_q: bool = True) -> 
 def _as_one_layer(tstar: Array, leverage: Array, delays: Array, sharing: float) -> Array:
     """The nearest t* that a layer gives whose 1/Q drifts evenly with the length of the path."""
     weights = leverage * delays**2 + 1e-300
-    drift = delays - np.average(delays, weights=weights)
+    drift = delays - weights @ delays / weights.sum()
     drift *= delays / (np.abs(drift).max() + 1e-6 * np.abs(delays).max() + 1e-300)
     invq = (leverage * delays) @ tstar / weights.sum()
     slope = (leverage * drift) @ tstar / (leverage @ drift**2 + sharing / _DRIFT**2)
@@ -164,7 +167,7 @@ class _Spectra:
         self._unmirrored = self._unmirrored**4
         self.ties = self._correlation.sum(axis=0)
         self._rows = len(scales[0]) ** 2 / pairs.row_correlation.sum()
-        self._noise_tilt = np.gradient(np.log(self._noise[0].mean(axis=0)), frequencies)
+        self._noise_tilt = _slope(np.log(self._noise[0].mean(axis=0)), frequencies)
         self._lag_kernel = delays(-_LAGS / self._dominant, frequencies).T.astype(complex)
         if (np.abs(self._recorded) ** 2).max() < 1e-4 * (np.abs(self._reference) ** 2).max():
             raise Unmeasurable(Flag.NO_BAND)
@@ -179,11 +182,12 @@ class _Spectra:
         target, noise = self._recorded[1], self._noise[1]
         lossy, late = np.abs(reference) ** 2 - hiss, np.abs(target) ** 2 - noise
         # Each row's gain is the one that leaves z no mean.
-        trust = np.ones_like(late)
+        trust, form = np.ones_like(late), np.ones(1)
         if last is not None:
-            trust = last.weights / last.shape + 1e-6 * last.weights.max() / last.shape.max()
+            form = last.shape
+            trust = last.weights + 1e-6 * last.weights.max() * form / form.max()
         early_level, level = (
-            np.maximum(row_means(power, trust), 0.1 * row_means(each, trust))
+            np.maximum(row_means(power / form, trust), 0.1 * row_means(each / form, trust))
             for power, each in ((lossy, hiss), (late, noise))
         )
         gain = level / early_level
@@ -226,7 +230,7 @@ class _Spectra:
         if np.count_nonzero(weights.any(axis=0)) < FEWEST_FREQUENCIES:
             raise Unmeasurable(Flag.NO_BAND)
         # On a slope, a window sees a frequency on its stronger side.
-        seen = self.frequencies + self._blur * np.gradient(np.log(shape), self.frequencies)
+        seen = self.frequencies + self._blur * _slope(np.log(shape), self.frequencies)
         log_gain = 0.5 * np.log(gain) + self._log_scale + 1j * rotation
         seen = np.maximum(seen, self.frequencies / 2 + 1e-3 * self._dominant)
         return _Cells(
@@ -272,7 +276,8 @@ class _Spectra:
         peak = int((shape * np.minimum(height, 1)).argmax())
         if height[peak] < 1:
             raise Unmeasurable(Flag.NO_BAND)
-        return shape, np.minimum(height, 1) ** 2 * _is_reached(height > 0, peak) * self._unmirrored
+        height = np.minimum(height, 1) * shape / (shape + _RANGE * shape[peak])
+        return shape, height**2 * _is_reached(height > 0, peak) * self._unmirrored
 
     def _texture(
         self,
@@ -312,6 +317,12 @@ def _least_squares_above_zero(normal: Array, pulls: Array) -> Array:
         if not values.min() < 0:
             return values * scale
         is_free[values.argmin()] = 0
+
+
+def _slope(values: Array, frequencies: Array) -> Array:
+    """On even frequencies, for a fifth of what numpy.gradient costs."""
+    steps = (values[1:] - values[:-1]) / (frequencies[1] - frequencies[0])
+    return np.concatenate([steps[:1], (steps[1:] + steps[:-1]) / 2, steps[-1:]])
 
 
 def _is_reached(is_open: Array, start: int) -> Array:

@@ -23,7 +23,7 @@ HANN_SPREAD = float(np.sqrt(1 / 12 - 5 / (8 * np.pi**2)))
 _FINE, _KNOTS = 2, 2
 # What is expected before the data are seen: how the bend of ln(power) changes from knot to knot
 # (so a Gaussian's fall costs nothing), the step of an iteration in ln(power), t* in s, and 1/Q.
-_BEND, _STEP, _TSTAR, _INVQ = 1.0, 2.0, 0.1, 0.2
+_BEND, _STEP, _TSTAR, _INVQ = 1.0, 5.0, 0.1, 0.2
 _COHERENT = 5
 _MOST_STEPS = 25
 # Of the standard errors.
@@ -137,13 +137,14 @@ def measure_train(train: Train, times: Array) -> TrainLoss:
     penalty[:knots, :knots] = bend
     damping = np.diag(np.r_[np.full(knots + count, _STEP**-2.0), np.full(zones, _INVQ**-2.0)])
     tied_penalty = tie.T @ penalty @ tie
+    stiffness, sides = tied_penalty + damping, np.eye(len(damping))[:, -zones - 1 :].copy()
 
-    def step_from(
-        slopes: Array, weights: Array, misfit: Array, values: Array
-    ) -> tuple[Array, Array]:
-        normal = tie.T @ _normal(slopes, slopes * weights[..., None]) @ tie + tied_penalty + damping
-        pull = tie.T @ _spread((slopes * (weights * misfit)[..., None]).sum(axis=1))
-        return np.linalg.solve(normal, pull - tied_penalty @ values), normal
+    def step_from(slopes: Array, weights: Array, misfit: Array, values: Array) -> Array:
+        """The step, then the last columns of the inverse of the normal matrix."""
+        weighted = slopes * weights[..., None]
+        normal = tie.T @ _normal(slopes, weighted) @ tie + stiffness
+        sides[:, 0] = _spread((misfit[:, None] @ weighted)[:, 0]) @ tie - tied_penalty @ values
+        return np.linalg.solve(normal, sides)
 
     # The start is a straight fit of the logarithm where the signal is plain.
     at_bins = np.arange(1, bins + 1) * _FINE
@@ -154,7 +155,7 @@ def measure_train(train: Train, times: Array) -> TrainLoss:
     values = np.zeros(tie.shape[1])
     for _ in range(2):
         logs = _unpack(tie @ values, count) @ basis[at_bins].T
-        values += step_from(slopes, 4 * plain, start - logs, values)[0]
+        values += step_from(slopes, 4 * plain, start - logs, values)[:, 0]
 
     seen = (response[..., None] * basis[:, None]).reshape(len(rate), -1)
     for iteration in range(_MOST_STEPS):
@@ -173,13 +174,11 @@ def measure_train(train: Train, times: Array) -> TrainLoss:
         gentle = np.where(
             misfit > 8, 8 * np.log(np.abs(misfit) / 8 + 1e-30) + 8, np.maximum(misfit, -8)
         )
-        step, normal = step_from(slopes, weights, gentle, values)
-        if (
-            iteration > 1
-            and step[-zones:] ** 2 @ (1 / np.diagonal(np.linalg.inv(normal))[-zones:]) < _SETTLED**2
-        ):
+        solved = step_from(slopes, weights, gentle, values)
+        step, variances = solved[:, 0], solved[-zones:, 1:].diagonal()
+        if iteration > 1 and step[-zones:] ** 2 @ (1 / variances) < _SETTLED**2:
             break
-        values += step / max(np.abs(step[: knots + count]).max() / (2 * _STEP), 1)
+        values += step / max(np.abs(step[: knots + count]).max() / _STEP, 1)
     else:
         iteration += 1
 
@@ -192,7 +191,8 @@ def measure_train(train: Train, times: Array) -> TrainLoss:
     inverse = np.linalg.inv(information + prior)[-count:]
     # The fit used up some of the independent values, and the variance grows as n/(n − p).
     shares = weights * slopes[..., knots] ** 2
-    spent = np.trace(np.linalg.solve(normal, tie.T @ information @ tie))
+    tied = tie.T @ information @ tie
+    spent = np.trace(np.linalg.solve(tied + stiffness, tied))
     covariance /= max(1 - spent / shares.sum().clip(1e-9), 0.5)
     full = tie @ values
     pull = _spread((weighted * gentle[..., None]).sum(axis=1)) - penalty @ full
@@ -235,8 +235,9 @@ def _cell_covariance(
 
 def _unpack(values: Array, count: int) -> Array:
     """For each window, the spline's coefficients followed by its own gain and t*."""
-    shared = np.broadcast_to(values[: -2 * count], (count, len(values) - 2 * count))
-    return np.column_stack([shared, values[-2 * count : -count], values[-count:]])
+    rows = np.empty((count, len(values) - 2 * count + 2))
+    rows[:, :-2], rows[:, -2:] = values[: -2 * count], values[-2 * count :].reshape(2, -1).T
+    return rows
 
 
 def _spread(per_window: Array) -> Array:

@@ -55,12 +55,9 @@ def envelope(traces: Array) -> Array:
 
 def peak_position(values: Array) -> Array:
     """The index of the largest value along the last axis, between samples by a parabola."""
-    count = values.shape[-1]
-    index = values.argmax(axis=-1)
-    around = np.clip(index[..., None] + [-1, 0, 1], 0, count - 1)
-    before, top, after = np.moveaxis(np.take_along_axis(values, around, -1), -1, 0)
-    curvature = before - 2 * top + after
+    count, index = values.shape[-1], values.argmax(axis=-1)
+    flat, at = values.ravel(), index + np.arange(0, values.size, count).reshape(np.shape(index))
+    before, after = flat.take(at - 1, mode="clip"), flat.take(at + 1, mode="clip")
+    curvature = before - 2 * flat[at] + after
     is_inside = (index > 0) & (index < count - 1) & (curvature < 0)
-    return index + np.where(
-        is_inside, (before - after) / (2 * np.where(is_inside, curvature, 1)), 0
-    )
+    return index + np.where(is_inside, before - after, 0) / np.where(is_inside, 2 * curvature, 1)

@@ -17,6 +17,7 @@ from numpy.typing import ArrayLike
 
 from anelastic.gather import Array
 from anelastic.stats.misfit import Misfit
+from anelastic.stats.mixture import Mixture
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,8 @@ class LinearFit:
     """influence: the values are influence·data, so any covariance can be carried through it.
 
     chances: for each term, the posterior probability of each of its choices. predicted: for each
-    term, the part of the data that it explains. misfit: under each term's first choice.
+    term, the part of the data that it explains. misfit: under each term's first choice. first: the
+    posterior of the first value.
     """
 
     values: Array
@@ -69,6 +71,7 @@ class LinearFit:
     chances: list[Array]
     predicted: list[Array]
     misfit: Misfit
+    first: Mixture
 
     @property
     def errors(self) -> Array:
@@ -131,4 +134,5 @@ def fit_linear(
             for term, each, offsets in zip(terms, sums, means, strict=True)
         ],
         Misfit(float(squares[0]), len(data) - float(np.trace(influences[0] @ design))),
+        Mixture(chance, apart[:, 0], spreads[:, 0, 0]),
     )

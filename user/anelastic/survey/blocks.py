@@ -100,6 +100,8 @@ class Finished:
 
 
 def measure_block(measure: Measure, block: Block) -> Finished:
+    # Once it has freed a large array, glibc keeps the pages of small ones, which saves a tenth.
+    np.empty(2**24, np.uint8)
     # Small products gain nothing from threads, and their rounding must not depend on the machine.
     with collected_warnings() as warnings, single_threaded_blas():
         results = [measure(bins) for bins in block]
