@@ -12,6 +12,9 @@ Value = float | str
 NEW_MISS, KNOWN_MISS, NOT_RUN, HELD = "MISSED", "missed (known)", "not run", "held"
 # What a failed experiment found. Under the target's own name, SCons could take it for up to date.
 MISSED_FILE = "missed.json"
+# Where a target is from. The project's are those of docs/trials.md and the methods' pages.
+PAPER, PROJECT = "the paper", "the project's target"
+MODEL = "the model; the tolerance is ours"
 HEADINGS = ("quantity", "paper", "recipe=paper", "our default", "target", "check")
 
 
@@ -65,8 +68,11 @@ def markdown_table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> st
 
 @dataclass
 class Findings:
+    """`source` is that of every target that names none of its own."""
+
     title: str
     summary: str
+    source: str = ""
     rows: list[Finding] = field(default_factory=list)
     figures: dict[str, str] = field(default_factory=dict)
 
@@ -126,6 +132,9 @@ class Findings:
         holds: bool | None,
         details: Details,
     ) -> None:
+        details = {"source": self.source if target else "", **details}
+        if target and not details["source"]:
+            sys.exit(f"{self.title}: the check of {quantity} does not say where its target is from")
         texts = {name: _text(value) for name, value in details.items()}  # type: ignore[arg-type]
         self.rows.append(Finding(quantity, _text(ours), _text(paper), target, holds, **texts))
 

@@ -17,9 +17,11 @@ def show_model(axes: Any, model: LayeredModel) -> None:
     axes.set(title="Model", xlabel="P velocity (km/s)", ylabel="Depth (m)", ylim=(edges[-1], 0))
 
 
-def show_gather(axes: Any, path: str, start: float, end: float) -> None:
+def show_gather(axes: Any, path: str, start: float, end: float, is_levelled: bool = False) -> None:
     """A gather in t-x, with offsets in metres, or in τ-p, between two times."""
     traces, header = read_rsf(path)
+    if is_levelled:
+        traces = traces / np.abs(traces).max(axis=1, keepdims=True)
     times, across = header.axis(1).values, header.axis(2)
     shown, is_taup = (times >= start) & (times <= end), across.label == "Slowness"
     show_traces(axes, traces[:, shown], times[shown], across.values * (1e3 if is_taup else 1))

@@ -78,8 +78,6 @@ def _summary(experiments: list[Experiment]) -> str:
         f"{rows[NOT_RUN]} not run, {rows[HELD]} held. "
         f"Experiments: {flows[FAILED]} failed, {flows[NOT_RUN]} not run, {flows[BUILT]} built."
     )
-    if unfounded := sum(not row.source for row in checks):
-        text += f" Checks that do not say where their target comes from: {unfounded}."
     return text
 
 

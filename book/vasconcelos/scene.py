@@ -52,7 +52,7 @@ class Scene:
         across = east * np.cos(turn) - north * np.sin(turn)
         return np.sqrt(self.t0**2 + (along / self.fast) ** 2 + (across / self.slow) ** 2)
 
-    def shoot(self, offsets=None, azimuths=None):
+    def shoot(self, offsets=None, azimuths=None, weathering=0):
         random = np.random.default_rng(self.seed)
         if offsets is None:
             offsets = random.uniform(0.03, self.reach, self.count) * self.fast * self.t0 / 2
@@ -60,7 +60,7 @@ class Scene:
         east, north = offsets * np.sin(np.radians(azimuths)), offsets * np.cos(np.radians(azimuths))
         times = self.times(east, north)
         share = 1 - (self.t0 / times) ** 2 if self.polar else 1
-        tstar = times * (self.mean + share * (self.truth(azimuths) - self.mean))
+        tstar = weathering + times * (self.mean + share * (self.truth(azimuths) - self.mean))
         samples = round((self.end - self.start) / self.dt)
         f = np.fft.rfftfreq(2 * samples, self.dt) + 1e-9
         wavelet = f**2 * np.exp(-((f / self.peak) ** 2))

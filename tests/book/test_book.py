@@ -79,11 +79,16 @@ def test_the_paper_holds_the_numbers_of_the_flows(small_book):
 
 
 def test_nan_meets_no_target():
-    findings = Findings("A", "B")
+    findings = Findings("A", "B", "the model")
     findings.check("1/Q", float("nan"), True, "anything")
     with pytest.raises(SystemExit, match="new misses: 1/Q"):
         findings.save()
     assert not Path("findings.json").exists()
+
+
+def test_a_target_must_say_where_it_is_from():
+    with pytest.raises(SystemExit, match="does not say where its target is from"):
+        Findings("A", "B").within("1/Q", 0.02, 0.02, 0.1)
 
 
 def test_a_minus_sign_is_set_as_one_and_a_hyphen_is_not():

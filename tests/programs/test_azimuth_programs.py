@@ -57,8 +57,12 @@ def test_a_reference_passes_through_the_steps():
 
 def test_the_papers_pairs_are_written_and_drawn():
     words = replace(SCENE, count=30, swing=0).shoot().noisy(0.002).write()
-    sector = table(f"sfqazimuth {words} sector=180 method=tikhonov pairs=pairs.rsf plot=q.pdf")
-    pairs = read_table("pairs.rsf")
+    sides = "pairs=pairs.rsf lcurve=curve.rsf plot=q.pdf"
+    sector = table(f"sfqazimuth {words} sector=180 method=tikhonov {sides}")
+    pairs, curve = read_table("pairs.rsf"), read_table("curve.rsf")
+    assert (np.diff(curve["misfit"]) >= 0).all() and (np.diff(curve["roughness"]) <= 0).all()
+    roughness = sum((np.diff(pairs["plain"], order) ** 2).sum() for order in (1, 2))
+    assert roughness / 100 < curve["roughness"][0] <= roughness
     assert 430 <= len(pairs["invq"]) <= 30 * 29 / 2
     assert np.median(pairs["invq"]) == pytest.approx(sector["invq"][0], rel=1e-4)
     assert np.std(pairs["invq"]) < np.std(pairs["plain"]) / 5
@@ -143,6 +147,7 @@ def test_sfqarray_gives_the_papers_directions_and_the_line_formula():
         ("length=100", "length=100"),
         ("azimuth=short.rsf", "describes 5 traces"),
         ("pairs=p.rsf", "method=tikhonov"),
+        ("lcurve=l.rsf method=pairs", "method=tikhonov"),
         ("tref=0.8", "go together"),
         ("tref=1.2 vref=2000", "earlier than t0"),
         ("weathering=0.2", "weathering=0.2"),

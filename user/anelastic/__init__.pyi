@@ -480,6 +480,7 @@ def azimuthal_survey(
     map: str | os.PathLike[str] | None = None,
     plot: str | os.PathLike[str] | None = None,
     pairs: str | os.PathLike[str] | None = None,
+    lcurve: str | os.PathLike[str] | None = None,
     show: int = 0,
     workers: int | None = None,
     scheduler: str | None = None,

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from anelastic import LayeredModel, model_gather, near_surface_q
-from anelastic.plot.page import page
-from findings import Findings
+from anelastic.plot.page import print_page
+from findings import PROJECT, Findings
 
 COPIES = 30
 SOURCE = {"wavelet": "wavelet.rsf", "sz": 1, "fref": 25}
@@ -33,12 +33,13 @@ findings = Findings(
     "Near-surface Q: do the error bars hold?",
     f"{COPIES} shots over one layer and a half-space, each with its own noise (20% of each trace's "
     "rms), coupling (10%) and errors in velocities, densities and thickness (5%).",
+    PROJECT,
 )
 held = np.mean(np.abs(scores) < 1)
 findings.check("share within ±1σ", held, 0.58 <= held <= 0.8, "0.58 to 0.80")
 findings.report("share within ±2σ", np.mean(np.abs(scores) < 2))
 names = ("1/Qp, layer", "1/Qp, half-space", "1/Qs, layer", "1/Qs, half-space")
-with page("Fig/errors.png", size=(7, 4.5)) as figure:
+with print_page("Fig/errors.pdf", 2.6, 4.5) as figure:
     axes = figure.subplots()
     for name, each in zip(names, np.transpose(scores), strict=True):
         findings.report(
@@ -50,5 +51,5 @@ with page("Fig/errors.png", size=(7, 4.5)) as figure:
     axes.plot(z, np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi), "k--", label="unit normal")
     axes.set(xlabel="(estimate − truth) / stated error", ylabel="Density")
     axes.legend()
-findings.figure("Fig/errors.png", "Misses, in units of the stated error.")
+findings.figure("Fig/errors.pdf", "Misses, in units of the stated error.")
 findings.save()

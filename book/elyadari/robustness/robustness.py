@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from anelastic import near_surface_q, read_model, read_rsf
-from anelastic.plot.page import page
-from findings import Findings
+from anelastic.plot.page import print_page
+from findings import PROJECT, Findings
 
 truth, shot = read_model("model.txt"), read_rsf("shot.rsf")[0]
 generator = np.random.default_rng(1)
@@ -18,7 +18,7 @@ signs = np.array([1, -1, 1])
 cases = {
     "noise 5%": {},
     "noise 30%": {"data": shot + 0.3 * noise},
-    "coupling ±30%, shot time 0.13 s late": {"data": gains * usual["data"], "start": 0.13},
+    "coupling ±30%, late shot": {"data": gains * usual["data"], "start": 0.13},
     "body waves only": {"surface": False},
     "estimated wavelet": {"wavelet": "estimated.rsf"},
     "densities ±10%": {"model": replace(truth, rho=truth.rho * (1 + 0.1 * signs))},
@@ -35,10 +35,11 @@ findings = Findings(
     "A three-layer shot whose true Qp, Qs are 30, 15 over 60, 30. Noise is a share of each trace's "
     "rms, and 5% unless stated; ± errors alternate in sign from layer to layer. Held velocities "
     "are taken as given, as in the paper, which finds errors under 10% tolerable.",
+    PROJECT,
 )
 QUANTITIES = [(name, layer) for layer in (0, 1) for name in ("qp", "qs")]
 true = np.array([getattr(truth, name)[layer] for name, layer in QUANTITIES])
-with page("Fig/robustness.png", size=(12, 5)) as figure:
+with print_page("Fig/robustness.pdf", 3.2) as figure:
     panels = figure.subplots(1, len(QUANTITIES), sharey=True)
     for row, (label, change) in enumerate(cases.items()):
         result = near_surface_q(
@@ -51,22 +52,25 @@ with page("Fig/robustness.png", size=(12, 5)) as figure:
         text = ", ".join(
             f"{value:.1f} ± {error:.2g}" for value, error in zip(q, errors, strict=True)
         )
-        is_honest = (np.abs(q - true) < np.maximum(3 * errors, 0.1 * true)) | (flags > 0)
+        is_near = np.abs(q - true) < np.maximum(3 * errors, 0.1 * true)
+        # Only a model that is held at wrong values may be answered with a flag alone.
+        is_held = label.endswith("held")
+        is_honest = is_near | (flags > 0) if is_held else is_near & (flags == 0).any()
         ours = f"{text}; flag {np.bitwise_or.reduce(flags)}"
         findings.check(
             label,
             ours,
             is_honest.all(),
-            "within 3σ or 10%, or flagged",
-            known="probably: the second layer's Qp takes up what the estimated wavelet lacks"
+            "within 3σ or 10%, " + ("or flagged" if is_held else "and not all flagged"),
+            known="the second layer's Qp is low; with the true wavelet it is not"
             * (label == "estimated wavelet"),
         )
         for axes, value, error, flag in zip(panels, q, errors, flags, strict=True):
             axes.errorbar(value, row, xerr=error, fmt="o", color="C3" if flag else "C0")
     for axes, (name, layer), value in zip(panels, QUANTITIES, true, strict=True):
         axes.axvline(value, color="black", linewidth=0.8)
-        axes.set(xlabel=f"{name.title()} of layer {layer + 1}", xlim=(0, 2 * value))
+        axes.set(xlabel=f"{name.title()}, layer {layer + 1}", xlim=(0, 2 * value))
     panels[0].set_yticks(range(len(cases)), list(cases))
     panels[0].invert_yaxis()
-findings.figure("Fig/robustness.png", "Estimates with their errors; red ones are flagged.")
+findings.figure("Fig/robustness.pdf", "Estimates with their errors; red ones are flagged.")
 findings.save()

@@ -6,7 +6,7 @@ import numpy as np
 
 from anelastic import DataWarning, Flag, dispersion, read_rsf
 from anelastic.plot.page import print_page, show_misses
-from findings import Findings
+from findings import PROJECT, Findings
 
 INVQ, COPIES = 1 / 30, 150
 GAMMA = np.arctan(INVQ) / np.pi
@@ -26,6 +26,7 @@ findings = Findings(
     "The errors of one trace",
     f"{COPIES} noisy copies of one trace: 8–120 Hz in 6 s, 500 m, Q 30, with harmonics and a "
     "reflection. Noise is given over the trace's root mean square.",
+    PROJECT,
 )
 generator = np.random.default_rng(1)
 with print_page("Fig/errors.pdf", height=2.6) as figure:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from anelastic import read_table
-from findings import Findings
+from findings import MODEL, Findings
 
 Q = 30
 RATIO = np.sqrt(1 + 1 / 20**2) + 1 / 20
@@ -23,6 +23,7 @@ findings = Findings(
     "10–300 Hz in 20 s, 320 m offset, 23 receivers from 60 to 500 m deep, with harmonics of 25% and "
     "10%, a reflection of 32%, and noise of 10% of the largest sample. The medium has Q 30, or one "
     "relaxation at 60 Hz. Pairs are 11 receivers apart.",
+    MODEL,
 )
 for name, truth in TRUTHS.items():
     for part, label in (("curves", "any receiver"), ("mean", "all together")):
@@ -45,7 +46,7 @@ recipe = read_table("recipe.rsf")["q"][0]
 findings.within("Q from the dispersion", fit["q"][0], Q, 0.05, recipe=f"{recipe:.1f}", key="q")
 findings.within("Q from the amplitudes", fit["q_amp"][0], Q, 0.05, key="amplitudes")
 findings.within("Q from the dispersion between pairs", read_table("pairs-fit.rsf")["q"][0], Q, 0.05)
-findings.figure("Fig/constant.png", "Constant Q.")
-findings.figure("Fig/relaxing.png", "One relaxation, which constant Q does not fit.")
-findings.figure("Fig/pairs.png", "Constant Q, between pairs of receivers.")
+findings.figure("Fig/constant.pdf", "Constant Q.")
+findings.figure("Fig/relaxing.pdf", "One relaxation, which constant Q does not fit.")
+findings.figure("Fig/pairs.pdf", "Constant Q, between pairs of receivers.")
 findings.save()

@@ -4,7 +4,7 @@ import numpy as np
 
 from anelastic import read_rsf, read_table
 from anelastic.plot.page import BLUE, ORANGE, RED, print_page
-from findings import Findings
+from findings import PAPER, Findings
 from ridges import rows_of, show_gabor
 
 Q, DEPTHS = 15, (120, 400)
@@ -20,6 +20,7 @@ findings = Findings(
     "10–300 Hz in 20 s, 320 m offset, receivers 120 and 400 m deep, 2000 m/s, and the band 10–40 Hz, "
     "as in the paper. We chose Q 15, harmonics of 25% and 10%, and faint noise. A first break is "
     "where the Gabor amplitude rises through half its maximum.",
+    PAPER,
 )
 found, ours = rows_of("equation9", 0), rows_of("curves", 0)
 delay = np.interp(37.5, found["freq"], found["delay"])

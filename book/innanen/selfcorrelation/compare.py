@@ -4,7 +4,7 @@ import numpy as np
 
 from anelastic import read_rsf
 from anelastic.plot.page import print_page
-from findings import Findings
+from findings import MODEL, Findings
 
 TARGET, BANDWIDTH = 8, 190
 
@@ -20,6 +20,7 @@ findings = Findings(
     "10–200 Hz, designed for 4000 m of a medium whose phase velocity rises from 1620 to 2000 m/s. "
     "As in the paper's argument, the loss is left out. Durations hold 80% of the energy. Equation 13 "
     "times the departures by the phase velocity, but energy travels at the group velocity.",
+    MODEL,
 )
 (group, header), (phase, _) = read_rsf("group.rsf"), read_rsf("phase.rsf")
 time, distances = header.axis(1), header.axis(2).values

@@ -4,7 +4,7 @@ import numpy as np
 
 from anelastic import read_rsf, read_table
 from anelastic.plot.page import BLUE, GREY, ORANGE, RED, print_page, show_wiggles
-from findings import Findings
+from findings import MODEL, Findings
 from ridges import rows_of, show_gabor
 
 Q, PAPER_Q, SPEED, FREF, SIGMA, RATE = 5, 8, 2000, 100, 0.1, 98 / 2.5
@@ -34,6 +34,7 @@ findings = Findings(
     "2–100 Hz in 2.5 s, 40 receivers from 100 to 4000 m, 500 m offset, Q 5 in equation 11. The text "
     "gives no velocity and no window: we chose 2000 m/s at 100 Hz, and a Gaussian of 0.1 s. As in "
     "Figure 11, the recipe holds that velocity and changes only Q.",
+    MODEL,
 )
 curves, fit, paths = (read_table(f"{name}.rsf") for name in ("curves", "fit", "paths"))
 held, long, free = (1 / read_table(f"{name}-q.rsf")["invq"] for name in ("held", "long", "free"))
@@ -59,6 +60,7 @@ for index, (depth, trace) in enumerate(TRACES.items()):
         "rounds to 8",
         PAPER_Q,
         recipe=f"{held[trace]:.1f}",
+        source="the paper",
         known="it depends on the window and the band, which the text does not give",
         **where,
     )
@@ -163,5 +165,5 @@ findings.figure("Fig/sweep.pdf", "The sweep (Figure 8) and the gather (Figure 5)
 findings.figure("Fig/gabor.pdf", "Gabor spectra over 100 dB, with maxima (Figures 6, 7 and 9).")
 findings.figure("Fig/picks.pdf", "The picks and their differences (Figure 10).")
 findings.figure("Fig/velocity.pdf", "Velocities (Figure 11).")
-findings.figure("Fig/dispersion.png", "The page of sfqdisp.")
+findings.figure("Fig/dispersion.pdf", "The page of sfqdisp.")
 findings.save()

@@ -3,8 +3,8 @@
 import numpy as np
 
 from anelastic import read_rsf
-from anelastic.plot.page import BLUE, ORANGE, page
-from findings import Findings
+from anelastic.plot.page import BLUE, ORANGE, print_page
+from findings import PROJECT, Findings
 
 Q, FREF, DT = 70, 25, 0.002
 section, lossy, restored, pulses = (
@@ -31,13 +31,14 @@ def misfit(ours):
 findings = Findings(
     "Q filtering, forward and back",
     "sfqfilter with Q 70 on 1.5 s of a 25 Hz section, on spikes and on white noise.",
+    PROJECT,
 )
 findings.report("misfit after the loss", misfit(lossy))
 findings.check(
     "misfit after the inverse, 60 dB", misfit(restored), misfit(restored) < 0.02, "< 0.02"
 )
 
-with page("Fig/filter.png", size=(12, 4.5)) as figure:
+with print_page("Fig/filter.pdf", 2.8) as figure:
     left, right = figure.subplots(1, 2)
     for arrival, pulse in zip((0.3, 0.75, 1.2), pulses, strict=True):
         near = np.abs(times - arrival - 0.02) < 0.05
@@ -68,7 +69,7 @@ with page("Fig/filter.png", size=(12, 4.5)) as figure:
     )
     right.legend()
 
-with page("Fig/sections.png", size=(13, 5.5)) as figure:
+with print_page("Fig/sections.pdf", 3.4) as figure:
     clip = np.percentile(np.abs(section), 99)
     panels = {
         "Lossless": section,
@@ -81,6 +82,6 @@ with page("Fig/sections.png", size=(13, 5.5)) as figure:
         axes.imshow(values.T, "gray_r", vmin=-clip, vmax=clip, aspect="auto", extent=extent)
         axes.set(title=title, xlabel="Trace", ylabel="Time (s)")
 
-findings.figure("Fig/sections.png", "Forward, then inverse.")
-findings.figure("Fig/filter.png", "The pulse, and the gain limit.")
+findings.figure("Fig/sections.pdf", "Forward, then inverse.")
+findings.figure("Fig/filter.pdf", "The pulse, and the gain limit.")
 findings.save()

@@ -3,8 +3,8 @@
 import numpy as np
 
 from anelastic import read_model, read_rsf, vsp_q
-from anelastic.plot.page import page, show_misses
-from findings import Findings
+from anelastic.plot.page import print_page, show_misses
+from findings import PROJECT, Findings
 
 COPIES, LEVELS = 30, (0.005, 0.02)
 METHODS = ("ratio", "centroid", "peak", "match")
@@ -18,8 +18,9 @@ findings = Findings(
     "VSP Q: do the error bars hold?",
     f"{COPIES} noisy copies of a full-wavefield VSP with 31 levels and three intervals. White "
     "noise is given as a share of each trace's largest sample.",
+    PROJECT,
 )
-with page("Fig/errors.png", size=(7, 4.5)) as figure:
+with print_page("Fig/errors.pdf", 2.8, 5) as figure:
     shown = {}
     for level in LEVELS:
         copies = traces + level * generator.standard_normal((COPIES, *traces.shape))
@@ -49,5 +50,5 @@ with page("Fig/errors.png", size=(7, 4.5)) as figure:
                     )
                 shown[label] = scores.ravel()
     show_misses(figure.subplots(), shown)
-findings.figure("Fig/errors.png", "Misses, in units of the stated error.")
+findings.figure("Fig/errors.pdf", "Misses, in units of the stated error.")
 findings.save()

@@ -3,8 +3,8 @@
 import numpy as np
 
 from anelastic import read_model, read_table
-from anelastic.plot.page import GREY, page
-from findings import Findings
+from anelastic.plot.page import GREY, print_page
+from findings import MODEL, Findings
 
 METHODS = ("ratio", "centroid", "peak", "match")
 RUNS = ("fourier", "multitaper", "unseparated")
@@ -14,8 +14,9 @@ findings = Findings(
     "VSP Q: four methods",
     "The full wavefield of a vertical force, 20 m from a well with 48 levels, in layers with Q 30, "
     "90 and 45. Each number is the largest miss of the three intervals, as a share of 1/Q.",
+    MODEL,
 )
-with page("Fig/methods.png", size=(11, 4)) as figure:
+with print_page("Fig/methods.pdf", 2.5) as figure:
     for axes, run in zip(figure.subplots(1, 3, sharey=True), RUNS, strict=True):
         table = read_table(f"{run}.rsf")
         for index, method in enumerate(METHODS):
@@ -32,6 +33,6 @@ with page("Fig/methods.png", size=(11, 4)) as figure:
         axes.set_title(run.capitalize())
     figure.axes[0].set_ylabel("Miss, as a share of 1/Q")
     figure.axes[0].legend()
-findings.figure("Fig/vsp.png", "The page that plot= draws.")
-findings.figure("Fig/methods.png", "Misses and stated errors.")
+findings.figure("Fig/vsp.pdf", "The page that plot= draws.")
+findings.figure("Fig/methods.pdf", "Misses and stated errors.")
 findings.save()

@@ -1,13 +1,14 @@
 """How much of a known loss, added to a field VSP, sfqvsp finds."""
 
 from anelastic import read_table
-from findings import Findings
+from findings import PROJECT, Findings
 
 findings = Findings(
     "VSP Q on field data",
     "The three-component offset VSP from Normetal (Geological Survey of Canada), 102 to 577 m. "
     "Its Q is not known, so a loss is added along the first breaks, which "
     "the estimate must rise by.",
+    PROJECT,
 )
 recorded = {name: values[0] for name, values in read_table("q.rsf").items()}
 findings.check(
@@ -16,8 +17,8 @@ findings.check(
 findings.report("1/Q as recorded", f"{recorded['invq']:.3f} ± {recorded['invq_err']:.3f}")
 for q in (20, 30, 50):
     rise = read_table(f"q{q}.rsf")["invq"][0] - recorded["invq"]
-    findings.within(f"rise in 1/Q with Q {q} added", rise, 1 / q, 0.25)
+    findings.within(f"rise in 1/Q with Q {q} added", rise, 1 / q, 0.2)
 rise = read_table("filtered.rsf")["invq"][0] - recorded["invq"]
-findings.within("rise after sfqfilter q=30, whose loss grows within the window", rise, 1 / 30, 0.25)
-findings.figure("Fig/q.png", "As recorded. Interference, not loss, rules the spectra.")
+findings.within("rise after sfqfilter q=30, whose loss grows within the window", rise, 1 / 30, 0.2)
+findings.figure("Fig/q.pdf", "As recorded. Interference, not loss, rules the spectra.")
 findings.save()

@@ -3,8 +3,8 @@
 import numpy as np
 
 from anelastic import read_rsf, read_table
-from anelastic.plot.page import page
-from findings import Findings
+from anelastic.plot.page import print_page
+from findings import MODEL, Findings
 
 TRUTH, DT = 1 / 40, 0.002
 SHOWN = slice(70, 270)  # from after the direct wave
@@ -14,6 +14,7 @@ findings = Findings(
     "Well P-135 in 8 m blocks with Q 40, under an overburden with Q 80 and above a slower "
     "half-space; these two are ours, and give the reflections. The full wavefield is modelled at "
     "the surface and in the well. A plane-wave section is compensated with the VSP's intrinsic Q.",
+    MODEL,
 )
 vsp = {name: values[1] for name, values in read_table("vspq.rsf").items()}
 surface = {name: values[0] for name, values in read_table("surfaceq.rsf").items()}
@@ -41,7 +42,7 @@ findings.check(
     "below 0.1",
 )
 
-with page("Fig/sections.png", size=(12, 6)) as figure:
+with print_page("Fig/sections.pdf", 3.7) as figure:
     *panels, overlay = figure.subplots(1, 4, sharey=True)
     clip = 0.3 * np.abs(lossless).max()
     for axes, (name, traces) in zip(panels, sections.items(), strict=True):
@@ -54,9 +55,9 @@ with page("Fig/sections.png", size=(12, 6)) as figure:
     panels[0].set(ylabel="Intercept time (s)", ylim=times[[-1, 0]])
     overlay.set(title="At normal incidence", xticks=[])
     overlay.legend()
-findings.figure("Fig/vsp.png", "Q from the VSP.")
-findings.figure("Fig/surface.png", "Q from the surface gather.")
+findings.figure("Fig/vsp.pdf", "Q from the VSP.")
+findings.figure("Fig/surface.pdf", "Q from the surface gather.")
 findings.figure(
-    "Fig/sections.png", "The compensated section beside the lossless one, at one scale."
+    "Fig/sections.pdf", "The compensated section beside the lossless one, at one scale."
 )
 findings.save()

@@ -69,5 +69,5 @@ with print_page("Fig/sections.pdf", height=2.8) as figure:
     profile.set(title="Traces 0 to 260", xlabel="1/Q", xlim=(-0.005, 0.045))
     figure.legend(loc="outside lower right", ncols=3)
 findings.figure("Fig/sections.pdf", "1/Q of the model, and as measured with no horizons.")
-findings.figure("Fig/page.png", "The page of sfqpost.")
+findings.figure("Fig/page.pdf", "The page of sfqpost.")
 findings.save()

@@ -5,7 +5,7 @@ from scipy.signal import periodogram
 
 from anelastic import read_rsf, read_table
 from anelastic.plot.page import print_page, show_traces
-from findings import Findings
+from findings import PROJECT, Findings
 
 WINDOWS, BOTTOM = ((0.4, 1.2), (1.2, 2.0), (2.0, 3.0)), 3.2
 
@@ -13,6 +13,7 @@ findings = Findings(
     "From SEG-Y to a Q section and a compensated line",
     "Crossline 1155 of the Penobscot survey (Nova Scotia Department of Energy), migrated. Its 1/Q "
     "is measured with no horizons, and compensated with a gain of at most 20 dB.",
+    PROJECT,
 )
 line, header = read_rsf("line.rsf")
 lines = {"As delivered": line, "Compensated": read_rsf("compensated.rsf")[0]}
@@ -62,5 +63,5 @@ findings.figure(
     "Fig/lines.pdf", "The line before and after, each with a gain for display, and 1/Q."
 )
 findings.figure("Fig/spectra.pdf", "Mean spectra before and after.")
-findings.figure("Fig/page.png", "The page of sfqpost.")
+findings.figure("Fig/page.pdf", "The page of sfqpost.")
 findings.save()

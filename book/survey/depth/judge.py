@@ -3,8 +3,8 @@
 import numpy as np
 
 from anelastic import read_rsf
-from anelastic.plot.page import BLUE, page
-from findings import Findings
+from anelastic.plot.page import BLUE, print_page
+from findings import MODEL, Findings
 
 SOURCE, WELL, LEVELS = 250.0, 40, np.arange(45, 131, 5)
 (invq, in_time), (q, in_depth), (lossy, record), (lossless, _) = (
@@ -28,11 +28,12 @@ findings = Findings(
     "Q in depth for Madagascar's viscoacoustic waves",
     "sfqconvert turns a volume of 1/Q in time into Q on the grid of a velocity model. sfzfraclr2 and "
     "sfcfftwave2 send a wave through it, and its spectra are compared with those of a lossless run.",
+    MODEL,
 )
 findings.within("t* below the lens (ms)", 1000 * met[-1], 1000 * truth[-1], 0.05)
 miss = np.abs(met - truth).max() / truth[-1]
 findings.check("largest miss at any level, as a share of that", miss, miss < 0.05, "< 0.05")
-with page("Fig/depth.png", size=(12, 4.5)) as figure:
+with print_page("Fig/depth.pdf", 2.8) as figure:
     left, middle, right = figure.subplots(1, 3)
     figure.colorbar(left.pcolormesh(x, in_time.axes[0].values, invq.T, rasterized=True))
     left.set(title="1/Q in time", xlabel="Distance (m)", ylabel="Time (s)")
@@ -44,5 +45,5 @@ with page("Fig/depth.png", size=(12, 4.5)) as figure:
     right.legend()
     for axes in (left, middle, right):
         axes.invert_yaxis()
-findings.figure("Fig/depth.png", "From time to depth, and the loss that the waves meet.")
+findings.figure("Fig/depth.pdf", "From time to depth, and the loss that the waves meet.")
 findings.save()

@@ -5,15 +5,16 @@ import sys
 import numpy as np
 
 from anelastic import read_table
-from anelastic.plot.page import page, show_misses
-from findings import Findings
+from anelastic.plot.page import print_page, show_misses
+from findings import PROJECT, Findings
 
 findings = Findings(
     "Maps: do the error bars hold?",
     "100 noisy lines of 300 gathers over each of three bodies, with a tenth of the gathers missing "
     "and a gap of 24. Supergathers of 5 have errors that are correlated with their neighbours'.",
+    PROJECT,
 )
-with page("Fig/errors.png", size=(7, 4.5)) as figure:
+with print_page("Fig/errors.pdf", 2.8, 5) as figure:
     misses = {}
     for case in sys.argv[1:]:
         raw, smooth = read_table(f"{case}.rsf"), read_table(f"{case}-map.rsf")
@@ -35,5 +36,5 @@ with page("Fig/errors.png", size=(7, 4.5)) as figure:
         )
         misses[label] = scores
     show_misses(figure.subplots(), misses)
-findings.figure("Fig/errors.png", "Misses, in units of the stated error.")
+findings.figure("Fig/errors.pdf", "Misses, in units of the stated error.")
 findings.save()

@@ -3,8 +3,8 @@
 import numpy as np
 
 from anelastic import Flag, read_rsf, read_table
-from anelastic.plot.page import BLUE, GREY, page
-from findings import Findings
+from anelastic.plot.page import BLUE, GREY, print_page
+from findings import PROJECT, Findings
 
 truth, header = read_rsf("truth.rsf")
 times, x = (axis.values for axis in header.axes)
@@ -33,6 +33,7 @@ findings = Findings(
     "200 noisy ray-theory gathers, six of them dead, over a lens of Q 25 in a layer of Q 100. "
     "Four strong reflections lie among 36 that are a fifth as strong and change along the line. "
     "sfqpsqi measures three intervals, sfqmap smooths them, and sfqfilter compensates the stack.",
+    PROJECT,
 )
 findings.within(
     "Q in the body", 1 / smooth["invq"][is_body, 1].mean(), 1 / true[is_body, 1].mean(), 0.1
@@ -80,7 +81,7 @@ before, after = (
 findings.report("misfit to the lossless pulse below the body, as recorded", before)
 findings.check("the same, compensated", after, after < 0.2, "below 0.2")
 
-with page("Fig/body.png", size=(13, 7)) as figure:
+with print_page("Fig/body.pdf", 4.3) as figure:
     panels = figure.subplot_mosaic("abc;ddd")
     pictures = (("True 1/Q", truth, 0.042), ("Estimate", invq, 0.042), ("Its error", error, None))
     for key, (title, values, most) in zip("abc", pictures, strict=True):
@@ -95,7 +96,7 @@ with page("Fig/body.png", size=(13, 7)) as figure:
     axes.set(title="The interval that holds the body", xlabel="Midpoint (m)", ylabel="1/Q")
     axes.legend()
 
-with page("Fig/sections.png", size=(13, 5.5)) as figure:
+with print_page("Fig/sections.pdf", 3.4) as figure:
     sections = {"Recorded": stack, "Compensated": compensated, "Lossless": lossless}
     clip = np.abs(lossless * times).max() / 3
     for axes, (title, section) in zip(figure.subplots(1, 3), sections.items(), strict=True):
@@ -103,7 +104,7 @@ with page("Fig/sections.png", size=(13, 5.5)) as figure:
         axes.pcolormesh(x, times, shown, cmap="gray_r", vmin=-clip, vmax=clip, rasterized=True)
         axes.set(title=title, xlabel="Midpoint (m)", ylabel="Time (s)", ylim=(1.7, 0.3))
 
-findings.figure("Fig/body.png", "Truth, estimate and error.")
-findings.figure("Fig/sections.png", "The near-offset stack, scaled by time, at one clip.")
-findings.figure("Fig/map.png", "The page that sfqmap draws.")
+findings.figure("Fig/body.pdf", "Truth, estimate and error.")
+findings.figure("Fig/sections.pdf", "The near-offset stack, scaled by time, at one clip.")
+findings.figure("Fig/map.pdf", "The page that sfqmap draws.")
 findings.save()

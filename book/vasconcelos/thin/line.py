@@ -1,9 +1,9 @@
-"""Write the azimuths of a gather whose traces all lie to the north."""
+"""Write the azimuths of traces that all lie to the north. Arguments: the file, and their number."""
 
 import sys
 
 import numpy as np
 
-from anelastic import read_rsf, write_rsf
+from anelastic import write_rsf
 
-write_rsf(f"{sys.argv[1]}-azimuth.rsf", np.zeros(len(read_rsf(f"{sys.argv[1]}.rsf")[0])))
+write_rsf(sys.argv[1], np.zeros(int(sys.argv[2])))

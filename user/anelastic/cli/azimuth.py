@@ -16,7 +16,7 @@ from anelastic.formats.rsf_header import Axis
 from anelastic.formats.table import TableWriter
 from anelastic.gather import Array, Gather
 from anelastic.methods.azimuth.event import check_reference
-from anelastic.methods.azimuth.pairs import PAIR_COLUMNS
+from anelastic.methods.azimuth.pairs import LCURVE_COLUMNS, PAIR_COLUMNS
 from anelastic.methods.azimuth.result import FIT_COLUMNS, LAST_COLUMNS, SECTOR_COLUMNS, Superbin
 from anelastic.methods.azimuth.sectors import InversionOptions
 from anelastic.options import InputPath, Options, OutputPath, option, required
@@ -114,7 +114,10 @@ class Reports(Options):
     pairs: OutputPath | None = option(
         None, "table of the pairs of traces of superbin show=, with method=tikhonov or pairs"
     )
-    show: int = option(0, "the superbin for plot= and pairs=, counted from 0", at_least=0)
+    lcurve: OutputPath | None = option(
+        None, "table of λ, misfit, roughness and the χ² limit in each sector, with method=tikhonov"
+    )
+    show: int = option(0, "the superbin for plot=, pairs= and lcurve=, counted from 0", at_least=0)
 
     def check(self) -> None:
         check_figure_name(self.plot)
@@ -123,6 +126,8 @@ class Reports(Options):
     def check_with(self, options: InversionOptions) -> None:
         if self.pairs and options.method == "joint":
             raise InputError("pairs= needs method=tikhonov or method=pairs")
+        if self.lcurve and options.method != "tikhonov":
+            raise InputError("lcurve= needs method=tikhonov")
 
     def write(
         self,
@@ -166,24 +171,29 @@ class Reports(Options):
         if self.map:
             from anelastic.plot.azimuth_map import draw_directions
 
-            joined = {name: np.concatenate([each[name] for each in ticks]) for name in ticks[0]}
-            draw_directions(joined, gathers, run.file(self.map))
+            draw_directions(_joined(ticks, ticks[0]), gathers, run.file(self.map))
 
     @property
     def shows_one(self) -> bool:
-        return bool(self.plot or self.pairs)
+        return bool(self.plot or self.pairs or self.lcurve)
 
     def show_one(self, run: Run, superbin: Superbin, options: InversionOptions) -> None:
         results = superbin.inverted(options, keep_pairs=True)
+        fits = [each for result in results for each in result.pairs]
         if self.pairs:
-            found = [each.columns for result in results for each in result.pairs]
-            found = found or [dict.fromkeys(PAIR_COLUMNS, np.full(1, np.nan))]
-            joined = {name: np.concatenate([each[name] for each in found]) for name in PAIR_COLUMNS}
-            run.write_table(joined, self.pairs)
+            run.write_table(_joined([each.columns for each in fits], PAIR_COLUMNS), self.pairs)
+        if self.lcurve:
+            tables = [each.lcurve_columns for each in fits]
+            run.write_table(_joined(tables, LCURVE_COLUMNS), self.lcurve)
         if self.plot:
             from anelastic.plot.azimuth import draw_superbin
 
             draw_superbin(superbin, results, run.file(self.plot))
+
+
+def _joined(tables: Sequence[Mapping[str, Array]], names: Iterable[str]) -> dict[str, Array]:
+    """One row of NaN if there are no tables."""
+    return {name: np.concatenate([each[name] for each in tables] or [[np.nan]]) for name in names}
 
 
 def _ticks(columns: Mapping[str, Array]) -> dict[str, Array]:

@@ -23,6 +23,7 @@ PAIR_COLUMNS = (
     "invq",
     "invq_err",
 )
+LCURVE_COLUMNS = ("azimuth", "lambda", "misfit", "roughness", "limit")
 MOST_TRACES = 1500
 _PAIRS_A_BLOCK = 2**14
 _SMOOTHINGS, _PLATEAU = np.geomspace(1e-2, 1e7, 28), 0.95
@@ -65,6 +66,11 @@ class PairFit:
     columns: dict[str, Array]
     lcurve: Array
     threshold: float
+
+    @property
+    def lcurve_columns(self) -> dict[str, Array]:
+        values = np.broadcast_arrays(self.columns["azimuth"][0], *self.lcurve.T, self.threshold)
+        return dict(zip(LCURVE_COLUMNS, values, strict=True))
 
 
 def fit_pairs(losses: Losses, inside: Array, azimuth: float, options: PairOptions) -> PairFit:

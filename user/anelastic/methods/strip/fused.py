@@ -128,7 +128,9 @@ def strip(shots: Sequence[Shot], options: StripOptions) -> Iterator[Stripped]:
     fans = trace_fans(picks, sources, options)
     sound = [screened(shots[index], options.vector) for index in order]
     records, delay, flag = _cut_records(sound, fans, options)
-    while len(shots) == 1 and (nearer := precritical(sound[0], records)) is not sound[0]:
+    # The paper keeps all offsets, those past a critical angle too.
+    is_cut = len(shots) == 1 and options.recipe != "paper"
+    while is_cut and (nearer := precritical(sound[0], records)) is not sound[0]:
         sound, picks = [nearer], [nearer.picks]
         fans = trace_fans(picks, sources, options)
         records, delay, flag = _cut_records(sound, fans, options)
