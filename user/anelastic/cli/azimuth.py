@@ -193,7 +193,8 @@ class Reports(Options):
 
 def _joined(tables: Sequence[Mapping[str, Array]], names: Iterable[str]) -> dict[str, Array]:
     """One row of NaN if there are no tables."""
-    return {name: np.concatenate([each[name] for each in tables] or [[np.nan]]) for name in names}
+    empty = [np.array([np.nan])]
+    return {name: np.concatenate([each[name] for each in tables] or empty) for name in names}
 
 
 def _ticks(columns: Mapping[str, Array]) -> dict[str, Array]:
