@@ -6,6 +6,8 @@ from anelastic import Flag, read_rsf, read_table
 from anelastic.plot.page import BLUE, GREY, print_page
 from findings import PROJECT, Findings
 
+SHARED = "neighbouring gathers share the imprint of the weak reflections, so smoothing leaves it"
+
 truth, header = read_rsf("truth.rsf")
 times, x = (axis.values for axis in header.axes)
 invq, error, stack, compensated, lossless = (
@@ -35,6 +37,11 @@ findings = Findings(
     "sfqpsqi measures three intervals, sfqmap smooths them, and sfqfilter compensates the stack.",
     PROJECT,
 )
+imprint = read_table("imprint.rsf")["dinvq"].reshape(len(x), -1)
+findings.report("imprint of the weak reflections on 1/Q, rms", rms(imprint))
+for apart in (1, 30):
+    shared = np.nanmean(imprint[apart:] * imprint[:-apart]) / rms(imprint) ** 2
+    findings.report(f"its correlation between gathers {apart} apart", shared)
 findings.within(
     "Q in the body", 1 / smooth["invq"][is_body, 1].mean(), 1 / true[is_body, 1].mean(), 0.1
 )
@@ -43,7 +50,7 @@ findings.within(
     1 / smooth["invq"][true[:, 1] < 0.0101, 1].mean(),
     100,
     0.1,
-    known="probably: all gathers share their weak reflections, whose error no smoothing removes",
+    known=SHARED,
 )
 before, after = rms(raw["invq"] - true), rms(smooth["invq"] - true)
 findings.report("rms miss in 1/Q, gather by gather", before)
@@ -52,7 +59,7 @@ findings.check(
     after,
     after < before / 2,
     "under half of that",
-    known="probably: all gathers share their weak reflections, whose error no smoothing removes",
+    known=SHARED,
 )
 scores = np.abs(smooth["invq"] - true) / smooth["invq_err"]
 held = np.mean(scores < 1)
@@ -61,7 +68,7 @@ findings.check(
     held,
     0.58 <= held <= 0.8,
     "0.58 to 0.80",
-    known="probably: the shared error is one draw for the whole line, and here a small one",
+    known="the errors take the imprint as shared by the whole line, and here it fades along it",
 )
 findings.check("share within ±2σ", np.mean(scores < 2), np.mean(scores < 2) > 0.85, "above 0.85")
 held = np.mean(np.abs(bare["invq"] - true) < bare["invq_err"])
