@@ -4,7 +4,6 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 import warnings
 from contextlib import contextmanager
 from dataclasses import replace
@@ -13,6 +12,7 @@ from pathlib import Path
 import numpy as np
 import obspy
 import pygrt
+from timing import against, in_turn, spread
 
 from anelastic import LayeredModel, model_gather, write_rsf
 from anelastic.formats.model_text import model_text
@@ -34,20 +34,6 @@ SHOT = {"source": "force", "sz": 2, "free": True, "nt": NT, "dt": DT}
 SHOT |= {"law": "futterman", "fref": 62.5, "fmax": 62.5}
 PHASE = (np.pi * 20 * (DT * np.arange(64) - 0.08)) ** 2
 WAVELET = (1 - 2 * PHASE) * np.exp(-PHASE)
-
-
-def timed(call, repeats=1):
-    """The least seconds on the clock and on the processors, children included."""
-
-    def now():
-        return np.array([time.perf_counter(), time.process_time() + sum(os.times()[2:4])])
-
-    def once():
-        start = now()
-        call()
-        return now() - start
-
-    return np.min([once() for _ in range(repeats)], axis=0)
 
 
 @contextmanager
@@ -98,16 +84,14 @@ def against_pygrt():
     write_rsf("wavelet.rsf", WAVELET, [(0, DT)])
     ours = run_library()
     prepared = Modeller(MODEL, Receivers(OFFSETS), ModelOptions(**SHOT), Wavelet(WAVELET, DT))
-    peer = timed(run_pygrt)
-    print(f"PyGRT on {core_count()} threads: {peer[0]:.1f} s, {peer[1]:.1f} s of CPU")
-    for name, call in (
-        ("model_gather, warm (target 100)", run_library),
-        ("another Q for the same survey", lambda: prepared.traces(replace(MODEL, qs=20))),
-        ("sfqmodel, whole process (target 15)", run_program),
-    ):
-        seconds = timed(call, 5)
-        clock, cpu = peer / seconds
-        print(f"{name:37}{seconds[0]:6.3f} s {clock:5.0f} × PyGRT ({cpu:.0f} × in CPU time)")
+    run_program()
+    peer, warm, again, whole = in_turn(
+        run_pygrt, run_library, lambda: prepared.traces(replace(MODEL, qs=20)), run_program
+    )
+    print(f"PyGRT on {core_count()} threads: {spread(peer, 1)} s")
+    print(f"  model_gather, warm: {spread(warm, 3)} s, {against(peer / warm, 200)}")
+    print(f"  sfqmodel, whole process: {spread(whole, 2)} s, {against(peer / whole, 25)}")
+    print(f"  another Q for the same survey: {spread(peer / again)} times as fast")
     files = sorted(Path("grn").glob("*/VFZ.sac"), key=lambda f: float(f.parent.name.split("_")[-1]))
     # PyGRT's unit is 10⁻¹⁵ cm a dyne.
     theirs = (
@@ -121,8 +105,8 @@ def against_layers():
     for count in (50, 200, 800):
         vp = np.resize([2000, 2600], count)
         model = LayeredModel([400 / count] * count, vp, vp / 2, 2200, 60, 40)
-        seconds = timed(lambda m=model: model_gather(m, OFFSETS, sz=10, nt=250, dt=DT, freq=20), 2)
-        print(f"{count:4} layers: {1e3 * seconds[1] / count:.2f} ms of CPU a layer")
+        times = in_turn(lambda m=model: model_gather(m, OFFSETS, sz=10, nt=250, dt=DT, freq=20))
+        print(f"{count:4} layers: {spread(1e3 * times / count, 2)} ms a layer")
 
 
 if __name__ == "__main__":

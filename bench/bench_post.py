@@ -1,17 +1,17 @@
 """sfqpost over a line, with volume and error written: its speed against sfltft, and its memory."""
 
 import os
-import shlex
 import tempfile
+from contextlib import chdir
 
 import numpy as np
-from bench_survey import measure, ours
+from timing import against, in_turn, madagascars, megabytes, ours, seconds, spread
 
 from anelastic import q_filter, write_rsf
 
 SAMPLES, DT, PIECE = 1024, 0.004, 10_000
-SIZES = (10_000, 100_000)
-PEER_TRACES = 8
+TRACES, PEER_TRACES, TARGET = 100_000, 8, 3000
+COMMAND = f"{ours('qpost')} rect2=50 volume=v.rsf error=e.rsf < line.rsf > q.rsf 2> log"
 
 
 def piece() -> np.ndarray:
@@ -23,27 +23,34 @@ def piece() -> np.ndarray:
     return lossy + 0.1 * lossy[:, 600:700].std() * generator.standard_normal(lossy.shape, "f4")
 
 
+def make_line(traces: np.ndarray, count: int) -> None:
+    with open("line.bin", "wb") as file:
+        for _ in range(count // PIECE):
+            traces.astype("f4").tofile(file)
+    with open("line.rsf", "w") as file:
+        print(f"n1={SAMPLES} d1={DT} o1=0 n2={count} data_format=native_float in=line.bin", file=file)
+
+
 def main() -> None:
-    print(f"sfqpost rect2=50 on traces of {SAMPLES} samples, {os.cpu_count()} cores")
-    with tempfile.TemporaryDirectory() as folder:
-        os.environ["DATAPATH"], traces = f"{folder}/", piece()
-        command = f"{ours('qpost')} rect2=50 volume=v.rsf error=e.rsf < line.rsf > q.rsf 2> log"
-        for count in SIZES:
-            write_rsf(f"{folder}/line.rsf", np.tile(traces, (count // PIECE, 1)), [(0, DT)])
-            times, memories = np.transpose([measure(command, folder) for _ in range(3)])
-            print(
-                f"  {count} traces: {np.median(times):.1f} s ({times.min():.1f} to "
-                f"{times.max():.1f}), {memories.max():.0f} MB"
-            )
-        if "RSFROOT" not in os.environ:
-            print("  no ratio to sfltft: RSFROOT is not set")
-            return
-        write_rsf(f"{folder}/line.rsf", traces[:PEER_TRACES], [(0, DT)])
-        peer = shlex.quote(os.path.join(os.environ["RSFROOT"], "bin", "sfltft"))
-        each = measure(f"{peer} rect=10 < line.rsf > ltft.rsf 2> log", folder)[0] / PEER_TRACES
-        ratio = each * SIZES[-1] / np.median(times)
-        print(f"  sfltft: {each:.2f} s a trace; sfqpost is {ratio:.0f}× as fast")
+    print(f"sfqpost rect2=50 on {TRACES} traces of {SAMPLES} samples, {os.cpu_count()} cores")
+    traces, peers = piece(), []
+    if "RSFROOT" in os.environ:
+        write_rsf("few.rsf", traces[:PEER_TRACES], [(0, DT)])
+        peers = [f"{madagascars('ltft')} rect=10 < few.rsf > ltft.rsf 2> log"]
+    else:
+        print("  no ratio to sfltft: RSFROOT is not set")
+    make_line(traces, TRACES)
+    memory = megabytes(COMMAND)
+    own, *theirs = in_turn(COMMAND, *peers)
+    print(f"  {spread(own, 2)} s, {memory:.0f} MB")
+    for each in theirs:
+        print(f"    sfltft: {spread(each / PEER_TRACES, 2)} s a trace")
+        print(f"    {against(each / PEER_TRACES * TRACES / own, TARGET)}")
+    make_line(traces, 10 * TRACES)
+    print(f"  ten times the line: {seconds(COMMAND):.1f} s, {megabytes(COMMAND):.0f} MB")
 
 
 if __name__ == "__main__":
-    main()
+    with tempfile.TemporaryDirectory() as folder, chdir(folder):
+        os.environ["DATAPATH"] = "./"
+        main()

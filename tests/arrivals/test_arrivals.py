@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from anelastic import DataWarning, Gather
-from anelastic.arrivals.alignment import Windows, align, neighbours
+from anelastic.arrivals.alignment import Windows, align
 from anelastic.arrivals.hum import without_hum
 from anelastic.arrivals.nmo import without_nmo
 from anelastic.arrivals.screening import screened
@@ -16,7 +16,7 @@ def aligned(statics, polarity, noise):
     traces = polarity[:, None] * ricker(TIMES - (events + statics)[..., None], 30).sum(axis=0)
     traces += noise * np.random.default_rng(0).standard_normal(traces.shape)
     windows = Windows.cut(Gather(traces, 0.002, OFFSETS), events, events > 0, 50, 20)
-    return align(windows, neighbours(40, 8), 1 / 30)
+    return align(windows, 8, 1 / 30)
 
 
 def test_statics_and_reversed_traces_are_found():

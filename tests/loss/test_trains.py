@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from anelastic import Gather
-from anelastic.arrivals.alignment import Windows, neighbours
+from anelastic.arrivals.alignment import Windows
 from anelastic.loss.trains import Train, measure_train
 from support import known_miss
 
@@ -23,7 +23,7 @@ def estimates(noise):
         traces = signal + noise * signal[300:350].std() * generator.standard_normal((12, 1024))
         times = centres + np.zeros(12)
         windows = Windows.cut(Gather(traces, 0.004, np.zeros(12)), times, times > 0, 25, 20)
-        fit = measure_train(Train.of(windows, neighbours(12, 6)), centres).invert(centres)
+        fit = measure_train(Train.of(windows, 6), centres).invert(centres)
         found.append((fit.values[0], fit.errors[0]))
     return np.transpose(found)
 

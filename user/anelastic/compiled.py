@@ -1,20 +1,97 @@
 """The one way in which Numba kernels are compiled and kept on disk."""
 
-from collections.abc import Callable
-from typing import Any
-
-import numba
+import sys
+import zlib
+from collections.abc import Callable, Iterable
+from functools import cache, cached_property, update_wrapper
+from pathlib import Path
+from typing import Any, TypeVar, cast
 
 Function = Callable[..., Any]
+Loops = TypeVar("Loops", bound=Function)
+# Sums may be reordered, so that they become SIMD code. NaN and infinity keep their meaning.
+_FLAGS = {"error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
+
+
+def kernel(function: Loops) -> Loops:
+    """For loops over small arrays, where NumPy would spend its time between calls.
+
+    Numba is imported at the first call. Indices are not checked, and each new type or layout of an
+    argument is compiled anew. Array expressions and slice assignments take seconds to compile.
+    """
+    return cast(Loops, _Kernel(function))
 
 
 def cached_kernel(**flags: Any) -> Callable[[Function], Function]:
     """`numba.njit`, with a cache wherever one can be written; a shared install may have none."""
+    import numba
 
     def compile_lazily(function: Function) -> Function:
+        dispatcher = numba.njit(**flags)(function)
         try:
-            return numba.njit(cache=True, **flags)(function)
+            dispatcher._cache = _cache_class()(function)
         except RuntimeError:
-            return numba.njit(**flags)(function)
+            _announce("no cache folder can be written, so set NUMBA_CACHE_DIR")
+        return dispatcher
 
     return compile_lazily
+
+
+def name_after(function: Function, files: Iterable[Path]) -> None:
+    """Numba watches only a kernel's own file, so its cache is named after its callees' too."""
+    function.__qualname__ += f"_{zlib.crc32(b''.join(each.read_bytes() for each in files)):x}"
+
+
+class _Kernel:
+    def __init__(self, function: Function) -> None:
+        update_wrapper(self, function)
+        self._function = function
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self._dispatcher(*arguments)
+
+    @property
+    def _numba_type_(self) -> Any:
+        """What another kernel sees, when it calls this one."""
+        return self._dispatcher._numba_type_
+
+    @cached_property
+    def _dispatcher(self) -> Any:
+        name_after(self._function, sorted(self._files()))
+        return cached_kernel(no_cfunc_wrapper=True, **_FLAGS)(self._function)
+
+    def _files(self) -> set[Path]:
+        code = self._function.__code__
+        named = map(self._function.__globals__.get, code.co_names)
+        callees = (each._files() for each in named if isinstance(each, _Kernel))
+        return {Path(code.co_filename)}.union(*callees)
+
+
+@cache
+def _cache_class() -> Any:
+    from numba.core.caching import FunctionCache
+    from numba.core.runtime import rtsys
+
+    class Cache(FunctionCache):  # type: ignore[misc]
+        def load_overload(self, signature: Any, context: Any) -> Any:
+            # Numba would first import all that its compiler needs, which takes 0.3 s.
+            try:
+                rtsys.initialize(context)
+                found = self._load_overload(signature, context)
+            except Exception:
+                found = super().load_overload(signature, context)
+            if found is None:
+                _announce("the result is kept for later runs")
+            return found
+
+    return Cache
+
+
+@cache
+def _announce(outlook: str) -> None:
+    """Once, and of a survey's workers only from the first."""
+    import multiprocessing
+
+    name = multiprocessing.current_process().name
+    if sys.stderr.isatty() and (name == "MainProcess" or name.endswith("-1")):
+        print(f"anelastic: compiling, for up to a minute; {outlook}", file=sys.stderr)

@@ -1,6 +1,6 @@
 """A gather in memory: what the numerical packages take in place of a file."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
@@ -64,7 +64,10 @@ class Gather:
         return self.select(is_live)
 
     def select(self, which: Array | slice) -> Self:
-        return replace(self, traces=self.traces[which], positions=self.positions[which])
+        # A part of a checked gather needs no new checks.
+        part = object.__new__(type(self))
+        vars(part).update(vars(self), traces=self.traces[which], positions=self.positions[which])
+        return part
 
     def check_time(self, name: str, time: float) -> None:
         """Refuse the parameter `name` if its time lies outside the record."""

@@ -1,11 +1,14 @@
 """Statics, polarity and residual moveout, from how well each trace matches its neighbours."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
+from anelastic.arrivals.neighbours import ROUNDING, mixed, nearness, shared_power, unevenness
+from anelastic.compiled import kernel
 from anelastic.gather import Array, Gather
-from anelastic.spectra.fourier import delays, phasor
+from anelastic.spectra.fourier import delay, delays, largest, phasor
 from anelastic.spectra.segments import samples_around
 
 # Statics are sought at these lags, in periods.
@@ -34,17 +37,14 @@ class Windows:
     @classmethod
     def cut(cls, gather: Gather, times: Array, is_used: Array, half: int, bins: int) -> "Windows":
         """Centred on `times`, of shape (window, trace), and `half` samples either way."""
-        lags = np.arange(-half, half + 1)
-        cycles = np.arange(1, bins + 1) / (2 * half)
-        taper = np.cos(np.pi / 2 * lags / half).astype(np.float32)[:, None] ** 2
-        kernel = taper * phasor(-np.outer(lags, cycles))
-        samples = samples_around(gather, times, half).reshape(-1, len(lags))
-        parts = (samples @ kernel.view(np.float32)).reshape(*times.shape, -1)
-        level = np.sqrt(np.einsum("wxf,wxf->wx", parts, parts, dtype=float))
-        scale = np.where(is_used & (level > 1e-18), 1 / np.maximum(level, 1e-18), 0)
-        position = (times - gather.start) / gather.dt
-        shifts = delays(np.rint(position) - position, cycles) * scale.astype(np.float32)[..., None]
-        return cls(parts.view(np.complex64) * shifts, cycles / gather.dt, level)
+        samples = samples_around(gather, times, half).reshape(-1, 2 * half + 1)
+        parts = samples @ _hann_transform(half, bins)
+        levels = _make_unit(parts, np.full(times.shape, is_used).ravel())
+        position = (times.ravel() - gather.start) / gather.dt
+        spectra = parts.view(np.complex64)
+        delay(spectra, (np.rint(position) - position) / (2 * half), 1)
+        frequencies = np.arange(1, bins + 1) / (2 * half) / gather.dt
+        return cls(spectra.reshape(*times.shape, bins), frequencies, levels.reshape(times.shape))
 
     @property
     def is_used(self) -> Array:
@@ -61,103 +61,140 @@ class Alignment:
     stretch: Array
 
 
-def neighbours(count: int, reach: float) -> Array:
-    """Weights that fall to zero `reach` traces away. A trace is not its own neighbour."""
-    apart = np.abs(np.subtract.outer(np.arange(count), np.arange(count)))
-    return (np.maximum(1 - apart / reach, 0) * (apart > 0)).astype(np.float32)
+@lru_cache(maxsize=16)
+def _hann_transform(half: int, bins: int) -> Array:
+    lags = np.arange(-half, half + 1)
+    taper = np.cos(np.pi / 2 * lags / half).astype(np.float32)[:, None] ** 2
+    return (taper * phasor(-np.outer(lags, np.arange(1, bins + 1) / (2 * half)))).view(np.float32)
 
 
-def mixed(mix: Array, spectra: Array) -> Array:
-    return (mix @ spectra.view(np.float32)).view(np.complex64)
+@kernel
+def _make_unit(rows: Array, is_used: Array) -> Array:
+    """In place; returns the norms that the rows had."""
+    levels = np.empty(len(rows))
+    for row in range(len(rows)):
+        power = 0.0
+        for k in range(rows.shape[1]):
+            power += np.float64(rows[row, k]) ** 2
+        levels[row] = np.sqrt(power)
+        scale = np.float32(1 / levels[row] if is_used[row] and levels[row] > 1e-18 else 0.0)
+        for k in range(rows.shape[1]):
+            rows[row, k] *= scale
+    return levels
 
 
-def shared_power(first: Array, second: Array) -> Array:
-    """Σ Re(first·conj(second)) over the traces."""
-    sums = np.einsum("wxf,wxf->wf", first.view(np.float32), second.view(np.float32))
-    return (sums[:, ::2] + sums[:, 1::2]).astype(float)
-
-
-def unevenness(values: Array, used: Array, mix: Array) -> Array:
-    """Half the weighted sum of squared differences between neighbours. Unused values must be zero."""
-    return (values**2 * (used @ mix) - values * (values @ mix)).sum(axis=1).clip(0)
-
-
-def align(windows: Windows, mix: Array, period: float, moveouts: Array | None = None) -> Alignment:
-    """`mix` says which traces should match, as `neighbours` does. `moveouts`, of shape (window,
-    trace) and in seconds, are those that were taken out and may each be off by a factor.
+def align(
+    windows: Windows, reach: float, period: float, moveouts: Array | None = None
+) -> Alignment:
+    """Each trace should match its neighbours, up to `reach` traces away. `moveouts`, of shape
+    (window, trace) and in seconds, are those that were taken out and may each be off by a factor.
 
     Each static is the most probable one, given a spread of statics that is itself estimated. So
     noise alone moves no trace.
     """
-    spectra, frequencies = windows.spectra, windows.frequencies
-    used = windows.is_used.astype(np.float32)
-    near = used @ mix
-    pairs, counts = (near * used).sum(axis=1)[:, None] + 1e-30, used.sum(axis=1)[:, None] + 1e-30
-    total = shared_power(spectra, spectra) / counts
-    statics, polarity, stretch = np.zeros(len(mix)), np.ones(len(mix)), np.zeros(len(used))
+    spectra, frequencies, is_used = windows.spectra.copy(), windows.frequencies, windows.is_used
+    omega, near = 2 * np.pi * frequencies, nearness(is_used, reach)
+    pairs, counts = near.sum(axis=1) + ROUNDING, is_used.sum(axis=1) + 1e-30
+    total = shared_power(spectra, spectra)
+    count = is_used.shape[1]
+    statics, polarity, stretch = np.zeros(count), np.ones(count), np.zeros(len(near))
+    trials = delays(period * _LAGS, frequencies).view(np.float32).T
+    moveouts = np.zeros(near.shape) if moveouts is None else moveouts * is_used
+    leverage, prior = unevenness(moveouts, near, reach), 1 / _MOVEOUT_ERROR**2
     spread = (period / 4) ** 2
     for _ in range(_MOST_STEPS):
-        pilots = mixed(mix, spectra)
-        products = spectra * pilots.conj()
-        signal = np.maximum(products.real.sum(axis=1) / pairs, 0)
-        noise = np.maximum(total - signal, 1e-4 * total.max(axis=1, keepdims=True)) + 1e-30
-        # The log-likelihood of a shift is Re Σ weight·product·exp(iω·shift), for a pilot that is noisy too.
-        weight = 2 * signal / (noise * (signal * pairs / counts + noise)) / _BINS_A_VALUE
-        products *= weight.astype(np.float32)[:, None]
-        step, flips, spread = _statics(
-            products.sum(axis=0), frequencies, period, statics, polarity, spread
-        )
-        shifts = step * used
-        if moveouts is not None:
-            turn = _steering(products, weight * signal, frequencies, moveouts, used, mix, stretch)
-            stretch += turn
-            shifts += turn[:, None] * moveouts * used
-        statics, polarity = statics + step, polarity * flips
+        pilots = mixed(spectra, reach)
+        weights, information = _weights(shared_power(spectra, pilots), total, pairs, counts)
+        cross, slope = _products(spectra, pilots, weights, omega, moveouts)
+        matches = cross.view(np.float32) @ trials
+        step, flips, spread = _statics(cross, matches, omega, period, statics, polarity, spread)
+        # A Gauss-Newton step in each window's share of its moveout.
+        turn = (slope - prior * stretch) / (information @ omega**2 * leverage + prior)
+        turn = np.minimum(np.maximum(turn, -_MOVEOUT_ERROR), _MOVEOUT_ERROR)
+        statics, polarity, stretch = statics + step, polarity * flips, stretch + turn
+        shifts = step + turn[:, None] * moveouts
+        delay(spectra.reshape(shifts.size, -1), -frequencies[0] * shifts.ravel(), 1)
         # Only what differs between neighbours spoils a stack.
-        uneven = unevenness(shifts, used, mix) / pairs[:, 0]
-        information = (weight * signal).sum(axis=1)
-        spectra = spectra * delays(-shifts, frequencies)
-        if (flips < 0).any():
+        uneven, telling = unevenness(shifts, near, reach) / pairs, information.sum(axis=1)
+        if flips.min() < 0:
             spectra *= flips.astype(np.float32)[:, None]
-        elif uneven @ information <= (_SETTLED * period) ** 2 * information.sum():
+        elif uneven @ telling <= (_SETTLED * period) ** 2 * telling.sum():
             break
     return Alignment(Windows(spectra, frequencies), statics, polarity, stretch)
 
 
+@kernel
+def _weights(shared: Array, total: Array, pairs: Array, counts: Array) -> tuple[Array, Array]:
+    """The log-likelihood of a shift is Re Σ weight·product·exp(iω·shift), for a pilot that is noisy
+    too. Returns the weights, and those times the signal."""
+    weights, information = np.empty(total.shape), np.empty(total.shape)
+    for w in range(len(total)):
+        least = 1e-4 * largest(total[w]) / counts[w]
+        for f in range(total.shape[1]):
+            signal = max(shared[w, f] / pairs[w], 0.0)
+            noise = max(total[w, f] / counts[w] - signal, least) + 1e-30
+            pilot = signal * pairs[w] / counts[w]
+            weights[w, f] = 2 * signal / (noise * (pilot + noise)) / _BINS_A_VALUE
+            information[w, f] = weights[w, f] * signal
+    return weights, information
+
+
+@kernel
+def _products(
+    spectra: Array, pilots: Array, weights: Array, omega: Array, moveouts: Array
+) -> tuple[Array, Array]:
+    """The weighted products with the pilots, summed over the windows, and the slope of the
+    log-likelihood by each window's stretch."""
+    cross, slope = np.zeros(spectra.shape[1:], np.complex64), np.zeros(len(spectra))
+    for w in range(len(spectra)):
+        for x in range(spectra.shape[1]):
+            lead = np.float32(0)
+            for f in range(len(omega)):
+                product = spectra[w, x, f] * pilots[w, x, f].conjugate()
+                weight = np.float32(weights[w, f])
+                cross[x, f] += np.complex64(complex(weight * product.real, weight * product.imag))
+                lead += weight * product.imag * np.float32(omega[f])
+            slope[w] -= lead * moveouts[w, x]
+    return cross, slope
+
+
+@kernel
 def _statics(
-    cross: Array, frequencies: Array, period: float, statics: Array, polarity: Array, spread: float
+    cross: Array,
+    matches: Array,
+    omega: Array,
+    period: float,
+    statics: Array,
+    polarity: Array,
+    spread: float,
 ) -> tuple[Array, Array, float]:
-    """Each trace's further shift and flip, and the variance of the statics."""
-    lags, rows = period * _LAGS, np.arange(len(cross))
-    matches = (cross @ delays(-lags, frequencies).T).real
-    prior = (statics[:, None] + lags) ** 2 / (2 * spread + (period / 8) ** 2)
-    flipping = np.log(_REVERSED / (1 - _REVERSED)) * polarity[:, None]
-    best = (np.maximum(matches, flipping - matches) - prior).argmax(axis=1)
-    flips = np.where(2 * matches[rows, best] < flipping[:, 0], -1.0, 1.0)
-    omega = 2 * np.pi * frequencies
-    there = flips[:, None] * cross * delays(-lags[best], frequencies)
-    sharpness = np.maximum(there.real @ omega**2, 1 / period**2)
-    found = statics + lags[best] - np.clip(there.imag @ omega / sharpness, -period / 8, period / 8)
-    # Moments about the sharpest traces, as DerSimonian and Laird (1986) estimate a spread.
-    trust = 1 / (spread + 1 / sharpness) ** 2
-    spread = max(float(trust @ (found**2 - 1 / sharpness) / trust.sum()), 0.0)
-    return found * spread / (spread + 1 / sharpness) - statics, flips, spread
-
-
-def _steering(
-    products: Array,
-    information: Array,
-    frequencies: Array,
-    moveouts: Array,
-    used: Array,
-    mix: Array,
-    stretch: Array,
-) -> Array:
-    """A Gauss-Newton step in each window's share of its moveout."""
-    omega = (2 * np.pi * frequencies).astype(np.float32)
-    moveouts = moveouts * used
-    leverage = unevenness(moveouts, used, mix)
-    slope = -((products @ omega).imag * moveouts).sum(axis=1)
-    prior = 1 / _MOVEOUT_ERROR**2
-    step = (slope - prior * stretch) / (information @ omega**2 * leverage + prior)
-    return np.clip(step, -_MOVEOUT_ERROR, _MOVEOUT_ERROR)
+    """Each trace's further shift and flip, and the variance of the statics. `matches` are the
+    log-likelihoods at `_LAGS`."""
+    count = len(cross)
+    found, variances, flips = np.empty(count), np.empty(count), np.empty(count)
+    stiffness, moment, trusted = 1 / (2 * spread + (period / 8) ** 2), 0.0, 0.0
+    for x in range(count):
+        flipping = np.log(_REVERSED / (1 - _REVERSED)) * polarity[x]
+        best, highest = 0, -np.inf
+        for k in range(len(_LAGS)):
+            prior = (statics[x] + period * _LAGS[k]) ** 2 * stiffness
+            height = max(matches[x, k], flipping - matches[x, k]) - prior
+            if height > highest:
+                best, highest = k, height
+        flips[x] = -1.0 if 2 * matches[x, best] < flipping else 1.0
+        lag, sharpness, slope = period * _LAGS[best], 0.0, 0.0
+        step, factor = complex(np.cos(omega[0] * lag), np.sin(omega[0] * lag)), complex(flips[x])
+        for f in range(len(omega)):
+            factor *= step
+            there = factor * cross[x, f]
+            sharpness += there.real * omega[f] ** 2
+            slope += there.imag * omega[f]
+        variances[x] = 1 / max(sharpness, 1 / period**2)
+        found[x] = statics[x] + lag - min(max(slope * variances[x], -period / 8), period / 8)
+        # Moments about the sharpest traces, as DerSimonian and Laird (1986) estimate a spread.
+        trust = 1 / (spread + variances[x]) ** 2
+        moment, trusted = moment + trust * (found[x] ** 2 - variances[x]), trusted + trust
+    spread = max(moment / trusted, 0.0)
+    for x in range(count):
+        found[x] = found[x] * spread / (spread + variances[x]) - statics[x]
+    return found, flips, spread

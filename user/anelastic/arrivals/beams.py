@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from anelastic.compiled import kernel
 from anelastic.gather import Array
 from anelastic.spectra.fourier import median
 from anelastic.spectra.noise import periodograms
@@ -27,31 +28,42 @@ class Beams:
         span = self.highest - self.lowest
         width = max(self.share * span, least_width, 1e-300)
         inset = min(width, 0.4 * span)
-        centres = np.linspace(
-            min(self.lowest + inset, 4 * self.lowest), self.highest - inset, self.count
-        )
-        distances = np.array([slownesses - centres[:, None], slownesses + centres[:, None]]) / width
-        return np.where(np.abs(distances) < 1, np.cos(np.pi / 2 * distances) ** 2, 0).sum(axis=0)
+        first, last = min(self.lowest + inset, 4 * self.lowest), self.highest - inset
+        return _tapers(slownesses / width, first / width, last / width, int(self.count))
+
+
+@kernel
+def _tapers(places: Array, first: float, last: float, count: int) -> Array:
+    weights = np.zeros((count, len(places)))
+    for beam in range(count):
+        centre = first + (last - first) * beam / max(count - 1, 1)
+        for x in range(len(places)):
+            for distance in (places[x] - centre, places[x] + centre):
+                if abs(distance) < 1:
+                    weights[beam, x] += np.cos(np.pi / 2 * distance) ** 2
+    return weights
 
 
 def normalised(weights: Array) -> Array:
     return weights / np.maximum(weights.sum(axis=1, keepdims=True), 1e-300)
 
 
+@kernel
 def cell_widths(values: Array) -> Array:
     """The range that each of these sorted values stands for; near-equal ones share theirs."""
-    if not values[-1] > values[0]:
-        return np.ones_like(values)
-    # Each value's neighbours, counted with a triangular weight two typical spacings wide.
-    places = (values - values[0]) * ((len(values) - 1) / (2 * (values[-1] - values[0])))
-    sums = np.concatenate([[0], np.cumsum(places)])
-
-    def ramp(ends: Array) -> Array:
-        below = np.searchsorted(places, ends)
-        return below * ends - sums[below]
-
-    crowding = ramp(places + 1) - 2 * ramp(places) + ramp(places - 1)
-    return 2 * (values[-1] - values[0]) / (len(values) - 1) / crowding
+    widths, first = np.empty(len(values)), 0
+    reach = 2 * (values[-1] - values[0]) / max(len(values) - 1, 1)
+    for x in range(len(values)):
+        # Its neighbours, counted with a triangular weight two typical spacings wide.
+        while values[first] < values[x] - reach:
+            first += 1
+        crowding = 0.0
+        for other in values[first:]:
+            if other >= values[x] + reach:
+                break
+            crowding += 1 - abs(other - values[x]) / reach
+        widths[x] = reach / crowding if reach > 0 else 1.0
+    return widths
 
 
 def trace_weights(aligned: Array) -> Array:
@@ -70,8 +82,8 @@ def stack_noise(aligned: Array, mix: Array) -> tuple[Array, Array]:
 
     Noise is what a trace does not share with its two neighbours.
     """
-    power = periodograms(np.diff(aligned, 2, axis=0)) / 6
-    levels = power.mean(axis=1) + 1e-300
+    power = periodograms(aligned[2:] - 2 * aligned[1:-1] + aligned[:-2]) / 6
+    levels = power.sum(axis=1) + 1e-300
     # Of the three differences that hold a trace, the least is not spoilt by a loud neighbour alone.
     edged = levels.take(np.arange(-2, len(levels) + 2), mode="clip")
     own = np.minimum(np.minimum(edged[:-2], edged[2:]), edged[1:-1])

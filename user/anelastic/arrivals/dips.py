@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from anelastic.arrivals.alignment import mixed, neighbours
+from anelastic.arrivals.neighbours import mixed
 from anelastic.gather import Array
 from anelastic.spectra.fourier import delays, peak_position
 
@@ -10,8 +10,8 @@ from anelastic.spectra.fourier import delays, peak_position
 REACH = 12
 # Past a coherence of about 0.9 the changing geology, not noise, limits a dip.
 _UNLIKE = 0.2
-# Pairs from one look at the coherence to the next, pairs mixed at once, and delays to a step.
-_SPARSE, _BLOCK, _FINER = 4, 24, 32
+# Pairs from one look at the coherence to the next, and delays to a step.
+_SPARSE, _FINER = 4, 32
 
 
 def steered_products(
@@ -25,7 +25,7 @@ def steered_products(
     """
     conjugates = spectra.conj()
     products = spectra[:, :-lag] * conjugates[:, lag:]
-    around = _around(products)
+    around = mixed(products, REACH) / REACH
     shared, total = np.abs(around[:, ::_SPARSE]).mean(axis=1), power.mean(axis=1) + 1e-30
     coherence = np.minimum(shared / total, 1)
     weights = coherence / (total * (1 + _UNLIKE - coherence**2))
@@ -40,13 +40,3 @@ def steered_products(
     conjugates[:, lag:] *= turns
     turns *= spectra[:, :-lag]
     return products.real, (turns[:, :-lag] * conjugates[:, 2 * lag :]).real
-
-
-def _around(products: Array) -> Array:
-    """Each pair's neighbours under a triangle, without the zeros of the whole matrix."""
-    mix = neighbours(products.shape[1], REACH) / REACH
-    blocks = (
-        (slice(first, first + _BLOCK), slice(max(first - REACH, 0), first + _BLOCK + REACH))
-        for first in range(0, len(mix), _BLOCK)
-    )
-    return np.hstack([mixed(mix[own, near], products[:, near]) for own, near in blocks])

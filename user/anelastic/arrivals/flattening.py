@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from anelastic.arrivals.alignment import Windows, align, neighbours
+from anelastic.arrivals.alignment import Windows, align
 from anelastic.arrivals.crossings import crossing_events
 from anelastic.arrivals.follow import follow
 from anelastic.arrivals.waveform import flat_taper, pulse_centre, rotated, shared_waveform, sides_of
@@ -121,6 +121,6 @@ def _without_statics(event: Gather, is_clear: Array, period: float) -> Array:
     if is_clear.sum() < _DETECTED:
         return event.traces
     windows = Windows.cut(event, middle[None], is_clear[None], reach, min(_ALIGNED_BINS, reach))
-    found = align(windows, neighbours(count, count / 2), period)
+    found = align(windows, count / 2, period)
     segments = cut_segments(event, middle + found.statics * is_clear, half)
     return segments * found.polarity[:, None]

@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from anelastic.compiled import kernel
 from anelastic.gather import Array, Gather
-from anelastic.spectra.fourier import fast_length, peak_position, rfft
+from anelastic.spectra.fourier import fast_length, largest, peak_position, ranked, rfft, summed_shapes
 
 _SAMPLED_TRACES = 8
 _BLOCK = 32
@@ -19,7 +20,7 @@ def without_hum(gather: Gather) -> Gather:
     count = gather.traces.shape[1]
     if count < 8 * _BLOCK:
         return gather
-    some = gather.traces[:: -(-len(gather.traces) // _SAMPLED_TRACES)]
+    some = gather.traces[:: -(-len(gather.traces) // _SAMPLED_TRACES)].copy()
     frequencies = _lines(some * _quietness(some)) / gather.dt
     if not len(frequencies):
         return gather
@@ -31,27 +32,37 @@ def without_hum(gather: Gather) -> Gather:
     return replace(gather, traces=np.where(gather.traces == 0, 0, gather.traces - hum))
 
 
+@kernel
 def _quietness(traces: Array) -> Array:
     """The inverse of the local power, up to 1 where that is below the trace's median."""
-    count = traces.shape[1]
-    blocks = traces[:, : count - count % _BLOCK].reshape(len(traces), -1, _BLOCK)
-    power = np.einsum("xbt,xbt->xb", blocks, blocks, dtype=float)
-    typical = np.sort(power, axis=1)[:, power.shape[1] // 2, None] + 1e-9 * power.max() + 1e-300
-    weights = (typical / np.maximum(power, typical)).astype(np.float32)
-    return weights[:, np.minimum(np.arange(count) // _BLOCK, power.shape[1] - 1)] * (traces != 0)
+    blocks = traces.shape[1] // _BLOCK
+    power, weights = np.zeros((len(traces), blocks)), np.empty(traces.shape, np.float32)
+    for x in range(len(traces)):
+        for block in range(blocks):
+            for t in range(_BLOCK):
+                power[x, block] += np.float64(traces[x, block * _BLOCK + t]) ** 2
+    least = 1e-9 * largest(power.ravel()) + 1e-300
+    for x in range(len(traces)):
+        typical = ranked(power[x], blocks // 2) + least
+        for block in range(blocks):
+            power[x, block] = typical / max(power[x, block], typical)
+        for t in range(traces.shape[1]):
+            weights[x, t] = power[x, min(t // _BLOCK, blocks - 1)] if traces[x, t] else 0.0
+    return weights
 
 
 def _lines(traces: Array) -> Array:
     """In cycles a sample: the peaks of the mean periodogram that chance cannot explain."""
     length = fast_length(3 * traces.shape[1])
-    power = np.abs(rfft(traces / (np.abs(traces).max(axis=1, keepdims=True) + 1e-37), length)) ** 2
-    mean = (power / (power.sum(axis=1, keepdims=True) + 1e-37)).sum(axis=0)
+    mean = summed_shapes(rfft(traces / (np.abs(traces).max(axis=1, keepdims=True) + 1e-37), length))
     blocks = mean[: len(mean) - len(mean) % _BLOCK].reshape(-1, _BLOCK)
-    medians = np.pad(np.sort(blocks, axis=1)[:, _BLOCK // 2], 1, constant_values=np.inf)
+    ordered = np.sort(blocks, axis=1)
+    medians, height = np.concatenate([[np.inf], ordered[:, _BLOCK // 2], [np.inf]]), ordered[:, -1]
     floor = np.maximum(np.maximum(medians[:-2], medians[2:]), medians[1:-1])
-    limit = _LINE * floor * max(4 / len(traces), 1)
-    height = blocks.max(axis=1)
-    found = np.flatnonzero((height > limit) & (height > 1e-3 * mean.max()))
+    limit = np.maximum(_LINE * max(4 / len(traces), 1) * floor, 1e-3 * mean.max())
+    found = np.flatnonzero(height > limit)
+    if not len(found):
+        return found
     peaks = _BLOCK * found + blocks[found].argmax(axis=1)
     # A line's side lobe in the next block is no line.
     peaks = peaks[[mean[k] >= mean[k - _BLOCK // 2 : k + _BLOCK // 2].max() for k in peaks]]

@@ -1,9 +1,11 @@
 """Traces that cannot be used, and what must come off the others."""
 
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
+from anelastic.compiled import kernel
 from anelastic.errors import warn
 from anelastic.gather import Array, Gather
 from anelastic.spectra.fourier import median
@@ -19,21 +21,29 @@ def screened(gather: Gather, starts: Array | float = -np.inf) -> tuple[Gather, A
     Dead and clipped traces are left out with a warning. Clipping counts from each trace's time in
     `starts` on, since first breaks are often clipped where reflections are not.
     """
-    highest, lowest = gather.traces.max(axis=1), gather.traces.min(axis=1)
+    traces = np.ascontiguousarray(gather.traces)
+    highest, lowest = traces.max(axis=1), traces.min(axis=1)
     is_live = np.isfinite(highest) & np.isfinite(lowest) & (highest > lowest)
     _report(~is_live, "dead, constant or not finite")
-    is_limit = (gather.traces == np.where(highest > 0, highest, np.nan)[:, None]) | (
-        gather.traces == np.where(lowest < 0, lowest, np.nan)[:, None]
-    )
-    is_clipped = is_live & (np.count_nonzero(is_limit, axis=1) > _TOUCHES)
-    if is_clipped.any():
-        is_late = gather.times >= np.reshape(starts, (-1, 1))
-        is_clipped &= np.count_nonzero(is_limit & is_late, axis=1) > _TOUCHES
+    firsts = gather.times.searchsorted(np.full(len(traces), starts, float))
+    is_clipped = is_live & (_touches(traces, highest, lowest, firsts) > _TOUCHES)
     _report(is_clipped, "clipped")
     keep = is_live & ~is_clipped
     scale = np.maximum(highest, -lowest)[keep].max(initial=0)
-    traces = (gather.traces[keep] / scale).astype(np.float32, copy=False)
+    traces = ((traces if keep.all() else traces[keep]) / scale).astype(np.float32, copy=False)
     return replace(gather, traces=_without_bias(traces), positions=gather.positions[keep]), keep
+
+
+@kernel
+def _touches(traces: Array, highest: Array, lowest: Array, firsts: Array) -> Array:
+    """How often each trace is at its positive or negative extreme, from a sample on."""
+    counts = np.zeros(len(traces), np.int64)
+    for x in range(len(traces)):
+        late, count = traces[x, firsts[x] :], 0
+        for t in range(len(late)):
+            count += ((late[t] == highest[x]) & (late[t] > 0)) | ((late[t] == lowest[x]) & (late[t] < 0))
+        counts[x] = count
+    return counts
 
 
 def is_at_limit(traces: Array) -> Array:
@@ -58,21 +68,42 @@ def balanced(segments: Array, inner: slice) -> Array:
 
 
 def loudness(segments: Array) -> Array:
-    return np.sqrt(np.einsum("xt,xt->x", segments, segments, dtype=float))
+    return np.sqrt(np.square(segments, dtype=float).sum(axis=1))
 
 
 def among_neighbours(values: Array) -> Array:
     """The running median of seven."""
-    last = len(values) - 1
-    around = np.abs(np.arange(len(values))[:, None] + np.arange(-3, 4))
-    return np.sort(values[np.maximum(last - np.abs(last - around), 0)], axis=1)[:, 3]
+    around = values[_seven_around(len(values))]
+    around.sort()
+    return around[:, 3]
+
+
+@lru_cache(maxsize=8)
+def _seven_around(count: int) -> Array:
+    around = np.abs(np.arange(count)[:, None] + np.arange(-3, 4))
+    return np.maximum(count - 1 - np.abs(count - 1 - around), 0)
 
 
 def unmuted_span(gather: Gather) -> tuple[Array, Array]:
     """The times of each trace's first and last sample that is not zero."""
-    is_set = gather.traces != 0
-    first, last = is_set.argmax(axis=1), is_set[:, ::-1].argmax(axis=1)
+    first, last = _zeros_at_ends(np.ascontiguousarray(gather.traces))
     return gather.start + gather.dt * first, gather.end - gather.dt * last
+
+
+@kernel
+def _zeros_at_ends(traces: Array) -> tuple[Array, Array]:
+    """None for a trace that is all zeros."""
+    first, last, count = np.zeros(len(traces)), np.zeros(len(traces)), traces.shape[1]
+    for x in range(len(traces)):
+        for t in range(count):
+            if traces[x, t]:
+                first[x] = t
+                break
+        for t in range(count):
+            if traces[x, count - 1 - t]:
+                last[x] = t
+                break
+    return first, last
 
 
 def _without_bias(traces: Array) -> Array:
@@ -84,5 +115,5 @@ def _without_bias(traces: Array) -> Array:
 
 
 def _report(is_bad: Array, what: str) -> None:
-    if is_bad.any():
+    if np.count_nonzero(is_bad):
         warn(f"left out {is_bad.sum()} of {len(is_bad)} traces that are {what}")

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from anelastic.compiled import kernel
 from anelastic.gather import Array, Gather
 from anelastic.physics.moveout import Moveout
-from anelastic.spectra.fourier import envelope, peak_position
+from anelastic.spectra.fourier import envelope, vertex
 from anelastic.spectra.segments import samples_around
 
 # How far from a pick its event is sought: a share of the velocity, and periods.
@@ -42,41 +43,71 @@ def track(gather: Gather, moveout: Moveout, period: float, is_taup: bool = False
     """The moveout nearby along which the stack's envelope is highest."""
     turn = sensitivity(moveout, gather.positions, is_taup)
     # Trials turn about the middle of the gather, so that time and velocity do not trade off.
-    pivot = turn.mean()
-    swing = VELOCITY_RANGE * np.ptp(turn)
+    pivot = turn.sum() / len(turn)
+    swing = VELOCITY_RANGE * (turn.max() - turn.min())
     side = min(int(3 * swing / period) + 1, 20) if swing > period / 8 else 0
     step = VELOCITY_RANGE / max(side, 1)
     changes = step * np.arange(-side, side + 1)
-    along = event_times(moveout, gather.positions, is_taup) + np.outer(changes, turn - pivot)
+    along = event_times(moveout, gather.positions, is_taup) + changes[:, None] * (turn - pivot)
     half = int(2 * period / gather.dt) + 1
     trials = samples_around(gather, along, half)
-    balance = _balance(trials[side])
     lags = gather.dt * np.arange(-half, half + 1)
-    # Among equal peaks, the one nearest to the pick wins.
-    far = ((lags - changes[:, None] * pivot) / (_TIME_RANGE * period)) ** 4
-    heights = envelope(balance @ trials) * np.exp(
-        -0.5 * (far + (changes[:, None] / VELOCITY_RANGE) ** 4)
-    )
-    trial = float(peak_position((heights**2).sum(axis=1)))
-    lag = gather.dt * (float(peak_position(heights[round(trial)])) - half)
-    change = step * (trial - side)
-    semblance, live = _semblance(trials[round(trial)][:, np.abs(lags - lag) < period])
-    return Track(changed(moveout, lag - change * pivot, change), float(semblance), int(live))
+    heights = envelope(_balance(trials[side]) @ trials)
+    trial, sample = _highest(heights, lags / period, changes * pivot / period, changes)
+    lag, change = gather.dt * (sample - half), step * (trial - side)
+    semblance, live = _semblance(trials[round(trial)].compress(np.abs(lags - lag) < period, axis=1))
+    return Track(changed(moveout, lag - change * pivot, change), semblance, live)
 
 
 def semblance_along(gather: Gather, times: Array, period: float) -> Array:
     """Of balanced traces, within a period of each row of `times`."""
-    return _semblance(samples_around(gather, times, int(period / gather.dt) + 1))[0]
+    trials = samples_around(gather, times, int(period / gather.dt) + 1)
+    return np.array([_semblance(each)[0] for each in trials])
 
 
+@kernel
+def _highest(heights: Array, lags: Array, picks: Array, changes: Array) -> tuple[float, float]:
+    """The best trial and sample. Among equal peaks, the one nearest to the pick wins. `lags` and
+    each trial's pick are in periods."""
+    energy, weighted = np.zeros(len(heights)), np.empty(heights.shape)
+    for trial in range(len(heights)):
+        for t in range(len(lags)):
+            far = ((lags[t] - picks[trial]) / _TIME_RANGE) ** 4 + (changes[trial] / VELOCITY_RANGE) ** 4
+            weighted[trial, t] = heights[trial, t] * np.exp(-0.5 * far)
+            energy[trial] += weighted[trial, t] ** 2
+    best = vertex(energy)
+    return best, vertex(weighted[int(np.rint(best))])
+
+
+@kernel
 def _balance(traces: Array) -> Array:
-    energy = np.einsum("...t,...t->...", traces, traces, dtype=float)
-    floor = 1e-4 * energy.mean(axis=-1, keepdims=True) + 1e-70
-    return (1 / np.sqrt(energy + floor)).astype(np.float32)
+    energy, total = np.zeros(len(traces)), 0.0
+    for x in range(len(traces)):
+        for t in range(traces.shape[1]):
+            energy[x] += np.float64(traces[x, t]) ** 2
+        total += energy[x]
+    gains = np.empty(len(traces), np.float32)
+    for x in range(len(traces)):
+        gains[x] = 1 / np.sqrt(energy[x] + 1e-4 * total / len(traces) + 1e-70)
+    return gains
 
 
-def _semblance(traces: Array) -> tuple[Array, Array]:
-    traces = traces - traces.mean(axis=-1, keepdims=True)
-    live = np.count_nonzero(traces.any(axis=-1), axis=-1)
-    stack = (_balance(traces)[..., None, :] @ traces)[..., 0, :]
-    return (stack**2).sum(axis=-1) / np.maximum(live, 1) ** 2, live
+@kernel
+def _semblance(traces: Array) -> tuple[float, int]:
+    """With the number of live traces. Their means are taken out in place."""
+    count, live = traces.shape[1], 0
+    for x in range(len(traces)):
+        mean, is_live = 0.0, False
+        for t in range(count):
+            mean += traces[x, t]
+            is_live |= traces[x, t] != traces[x, 0]
+        for t in range(count):
+            traces[x, t] -= mean / count
+        live += is_live
+    gains, stack, energy = _balance(traces), np.zeros(count), 0.0
+    for x in range(len(traces)):
+        for t in range(count):
+            stack[t] += gains[x] * traces[x, t]
+    for value in stack:
+        energy += value**2
+    return energy / max(live, 1) ** 2, live

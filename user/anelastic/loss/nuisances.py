@@ -9,8 +9,10 @@ from itertools import pairwise
 
 import numpy as np
 
+from anelastic.compiled import kernel
 from anelastic.gather import Array
 from anelastic.loss.pairs import Surface, row_influence, row_means, solve
+from anelastic.spectra.fourier import delays
 from anelastic.spectra.windows import noise_correlation
 from anelastic.stats.linear import Term, fit_linear
 from anelastic.stats.misfit import Misfit
@@ -32,6 +34,8 @@ _EDGES = np.r_[0.04, 0.07, 0.1, 0.15, 0.2, 0.275, np.linspace(0.35, 1, 10)]
 _LAGS = np.outer([1, -1], (_EDGES[1:] + _EDGES[:-1]) / 2).ravel()
 _SHARES = np.tile(np.diff(_EDGES), 2) * ((_LAGS - _BEDS[:, :1]) * (_LAGS - _BEDS[:, 1:2]) < 0)
 _SHARES /= _SHARES.sum(axis=1, keepdims=True)
+_ECHO_POWERS = np.vstack([0 * _LAGS, _SHARES * _BEDS[:, 2:] ** 2])[:, None]
+_BED_ODDS = np.r_[1 - _BED_CHANCE, np.full(len(_BEDS), _BED_CHANCE / len(_BEDS))]
 # Beds of a tenth of the arrival or more are flagged on positive evidence (Kass and Raftery, 1995).
 # Those within a tenth of a period bend a spectrum no more than the model's own inexactness does.
 _IS_FLAGGED, _BAYES_FACTOR = (_BEDS[:, 2] >= 0.1) & (np.abs(_BEDS[:, 1]) > 0.1), 3.0
@@ -77,18 +81,17 @@ def fit_surface(surface: Surface, weights: Array, use_phase: bool = True) -> Pul
     # A train's own reflections are the same on all rows, and include the close ones.
     pulse = surface.coherence**2
     shared = Term.sized(interference, 1 - (1 - np.array(_SHARED[0])) * pulse, _SHARED[1])
-    terms = [shared, _thin_beds(shapes, seen, weights)]
-    phase = _residual_phase(surface, weights, slope) if use_phase else 0
-    data, design = shapes.of(
-        np.array([residuals + 1j * phase, -surface.exposure - 1j * surface.dispersion])
+    terms = [shared, _thin_beds(shapes, seen)]
+    turned, none = slope * surface.dispersion, np.zeros(seen.shape)
+    phase = _residual_phase(surface.phase + turned, shapes.weights, shapes.coherence) if use_phase else none
+    data, design, contrast, front, dispersion = shapes.of(
+        [residuals, -surface.exposure, np.log(seen), none, none],
+        [phase, -surface.dispersion, none + np.pi / 2, 1 / seen, turned],
     )
     if use_phase:
-        contrast, front, dispersion = shapes.of(
-            np.array([np.log(1j * seen), 1j / seen, 1j * slope * surface.dispersion])
-        )
-        doubt = np.outer(front, front) * (_FRONT_DOUBT * (abs(surface.avo_phase) + 1 / np.pi)) ** 2
+        doubt = front[:, None] * front * (_FRONT_DOUBT * (abs(surface.avo_phase) + 1 / np.pi)) ** 2
         waves = Term(
-            np.array([doubt, 0 * doubt, doubt + 0.01 * np.outer(dispersion, dispersion)]),
+            np.array([doubt, 0 * doubt, doubt + 0.01 * dispersion[:, None] * dispersion]),
             np.array(_WAVES),
             np.array([surface.avo_phase * front, 0 * front, dispersion]),
         )
@@ -101,7 +104,7 @@ def fit_surface(surface: Surface, weights: Array, use_phase: bool = True) -> Pul
         float(np.hypot(fit.first.covering_error, slope**2 / np.pi)),
         float(fit.errors_from(noise)[0]),
         float(gamma),
-        _evidence(terms[1], fit.chances[1]) > _BAYES_FACTOR,
+        _evidence(fit.chances[1]) > _BAYES_FACTOR,
         fit.misfit,
         float(
             np.sqrt(noise[0, 0] + shapes.from_interference(0.5 + 0 * texture, 0)[0, 0])
@@ -110,18 +113,16 @@ def fit_surface(surface: Surface, weights: Array, use_phase: bool = True) -> Pul
     )
 
 
-def _thin_beds(shapes: "_Shapes", seen: Array, weights: Array) -> Term:
+def _thin_beds(shapes: "_Shapes", seen: Array) -> Term:
     """Reflections at unknown lags around an arrival: none, or one of `_BEDS`."""
-    cycles = seen.mean(axis=0) * weights.sum() / (weights * seen).sum()
-    echoes = shapes.of_all_rows(np.exp(-2j * np.pi * _LAGS[:, None] * cycles))
-    covariances = (echoes.T * _SHARES[:, None]) @ echoes * _BEDS[:, 2, None, None] ** 2
-    odds = np.r_[1 - _BED_CHANCE, np.full(len(_BEDS), _BED_CHANCE / len(_BEDS))]
-    return Term(np.array([0 * covariances[0], *covariances]), odds)
+    cycles = seen.sum(axis=0) / (len(seen) * np.vdot(shapes.weights, seen))
+    echoes = shapes.of_all_rows(delays(_LAGS, cycles))
+    return Term((echoes.T * _ECHO_POWERS) @ echoes, _BED_ODDS)
 
 
-def _evidence(beds: Term, chances: Array) -> float:
+def _evidence(chances: Array) -> float:
     """The Bayes factor for a close reflection of a tenth of the arrival or more."""
-    after, before = (each[1:][_IS_FLAGGED].sum() for each in (chances, beds.odds))
+    after, before = chances[1:] @ _IS_FLAGGED, _BED_ODDS[1:] @ _IS_FLAGGED
     return float(after / max(1 - after, 1e-300) * (1 - before) / before)
 
 
@@ -164,66 +165,95 @@ def row_losses(surface: Surface, weights: Array) -> RowLosses:
 
 
 class _Shapes:
-    """Weighted sums over all cells that are blind to each row's own gain and delay."""
+    """Weighted sums over all cells that are blind to each row's own gain and delay: those of the
+    amplitude, then those of the phase."""
 
     def __init__(self, surface: Surface, weights: Array, use_phase: bool) -> None:
-        self._surface, self._coherence = surface, max(surface.coherence, 0.1)
-        frequencies, column = surface.frequencies, weights.sum(axis=0) / weights.sum()
+        self._surface, self.coherence = surface, max(surface.coherence, 0.1)
+        self.weights = np.ascontiguousarray(weights / weights.sum(), float)
+        frequencies, column = np.array(surface.frequencies, float), self.weights.sum(axis=0)
         self._across = noise_correlation(frequencies, surface.durations)
         is_used = column > 0
-        values = (is_used / (is_used @ self._across).clip(1)).sum()
-        count = int(np.clip(values, 2, min(_MOST_SHAPES, is_used.sum() - 1)))
-        centred = (frequencies - frequencies @ column) / np.ptp(frequencies[is_used])
-        powers = np.vander(centred, count + 1, increasing=True)
-        basis = powers @ np.linalg.inv(np.linalg.qr(powers * np.sqrt(column)[:, None], mode="r"))
-        shapes, weights = basis.T[:, None], weights / weights.sum()
-        self._probes = [weights * (shapes[1:] - row_means(shapes[1:], weights))]
-        if use_phase:
-            # A delay is a phase in proportion to frequency.
-            shapes = shapes[np.arange(count + 1) != 1]
-            delay = row_means(shapes * frequencies, weights) / (
-                row_means(frequencies**2, weights) + 1e-300
-            )
-            self._probes.append(weights * (shapes - delay * frequencies))
+        values = (is_used / np.maximum(is_used @ self._across, 1)).sum()
+        count = int(min(max(values, 2), _MOST_SHAPES, np.count_nonzero(is_used) - 1))
+        basis = _polynomials(frequencies, column, count + 1)
+        self._probes = _probes(basis, self.weights, frequencies)[: 1 + use_phase]
+        self._summed = self._probes.sum(axis=2)
 
-    def of(self, cells: Array) -> Array:
-        """The sums of complex log ratios, of shape (any, row, frequency)."""
-        cells = cells.reshape(len(cells), -1)
-        parts = zip((cells.real, cells.imag), self._probes, strict=False)
-        return np.hstack([part @ probes.reshape(len(probes), -1).T for part, probes in parts])
+    def of(self, amplitudes: list[Array], phases: list[Array]) -> Array:
+        """The sums of several log ratios, a row each."""
+        parts, count = self._probes.shape[:2]
+        cells = np.array([amplitudes, phases][:parts]).reshape(parts, len(phases), -1)
+        return np.concatenate(cells @ self._probes.reshape(parts, count, -1).swapaxes(1, 2), axis=1)
 
     def of_all_rows(self, spectra: Array) -> Array:
-        """As `of`, for log ratios of shape (any, frequency) that are the same on every row."""
-        parts = zip((spectra.real, spectra.imag), self._probes, strict=False)
-        return np.hstack([part @ probes.sum(axis=1).T for part, probes in parts])
+        """As `of`, for complex log ratios of shape (any, frequency) that are the same on every row."""
+        parts = np.array([spectra.real, spectra.imag][: len(self._probes)], float)
+        return np.concatenate(parts @ self._summed.swapaxes(1, 2), axis=1)
 
     def from_noise(self) -> Array:
-        blocks = []
-        for probes in self._probes:
-            gains = probes * np.sqrt(self._surface.noise)
-            spread = self._surface.row_correlation @ gains @ self._across
-            blocks.append(np.tensordot(spread, gains, ((1, 2), (1, 2))))
-        return self._joined(blocks)
+        gains = self._probes * np.sqrt(self._surface.noise)
+        spread = (self._surface.row_correlation @ gains).reshape(-1, len(self._across)) @ self._across
+        gains = gains.reshape(*gains.shape[:2], -1)
+        return self._joined(spread.reshape(gains.shape) @ gains.swapaxes(1, 2))
 
     def from_interference(self, texture: Array, pulse: float) -> Array:
         # Two spectra that share no pulse are tied across frequency only through their power.
-        across = (2 * pulse * self._across + (1 - pulse) * self._across**2) / (1 + pulse)
-        gains = [probes.sum(axis=1) * np.sqrt(texture) for probes in self._probes]
-        return self._joined([each @ across @ each.T for each in gains])
+        across = self._across * (2 * pulse + (1 - pulse) * self._across)
+        gains = self._summed * np.sqrt(texture / (1 + pulse))
+        return self._joined(gains @ across @ gains.swapaxes(1, 2))
 
-    def _joined(self, blocks: list[Array]) -> Array:
+    def _joined(self, blocks: Array) -> Array:
         count = len(blocks[0])
         joined = np.zeros((len(blocks) * count,) * 2)
         joined[:count, :count] = blocks[0]
         if len(blocks) > 1:
-            joined[count:, count:] = blocks[1] / self._coherence**2
+            joined[count:, count:] = blocks[1] / self.coherence**2
         return joined
 
 
-def _residual_phase(surface: Surface, weights: Array, invq: float) -> Array:
+@kernel
+def _polynomials(points: Array, weights: Array, count: int) -> Array:
+    """A row a degree, orthonormal under the weights, whose sum is 1, by Stieltjes's recurrence."""
+    basis, norm = np.zeros((count, len(points))), 0.0
+    for f in range(len(points)):
+        basis[0, f] = 1
+    for n in range(count - 1):
+        centre, square = 0.0, 0.0
+        for f in range(len(points)):
+            centre += weights[f] * points[f] * basis[n, f] ** 2
+        for f in range(len(points)):
+            basis[n + 1, f] = (points[f] - centre) * basis[n, f] - norm * basis[max(n - 1, 0), f]
+            square += weights[f] * basis[n + 1, f] ** 2
+        norm = np.sqrt(square)
+        for f in range(len(points)):
+            basis[n + 1, f] /= norm
+    return basis
+
+
+@kernel
+def _probes(basis: Array, weights: Array, frequencies: Array) -> Array:
+    """Shape (amplitude or phase, shape, row, frequency). A gain is an amplitude that is constant,
+    and a delay a phase in proportion to frequency; each takes the place of one polynomial."""
+    probes, constant = np.empty((2, len(basis) - 1, *weights.shape)), basis[0]
+    for part in range(2):
+        blind = frequencies if part else constant
+        for n in range(len(basis) - 1):
+            shape = constant if part and not n else basis[n + 1]
+            for row in range(len(weights)):
+                along, norm = 0.0, 1e-300
+                for f in range(len(blind)):
+                    along += weights[row, f] * blind[f] * shape[f]
+                    norm += weights[row, f] * blind[f] ** 2
+                for f in range(len(blind)):
+                    probes[part, n, row, f] = weights[row, f] * (shape[f] - along / norm * blind[f])
+    return probes
+
+
+def _residual_phase(phase: Array, weights: Array, coherence: float) -> Array:
     """The phase that 1/Q leaves unexplained, with the polarity taken out."""
-    turn = np.exp(1j * (surface.phase + invq * surface.dispersion))
-    mean = row_means(turn, weights)
+    mean = row_means(np.cos(phase), weights) + 1j * row_means(np.sin(phase), weights)
     common = np.angle(weights.sum(axis=1) @ mean[:, 0] ** 2) / 2
     rotation = common + np.angle(mean**2 * np.exp(-2j * common)) / 2
-    return np.angle(turn * mean.conj()) / max(surface.coherence, 0.1) + rotation
+    apart = phase - np.angle(mean)
+    return (apart - 2 * np.pi * np.rint(apart / (2 * np.pi))) / coherence + rotation

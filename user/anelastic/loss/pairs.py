@@ -1,6 +1,7 @@
 """Pairs of arrivals of one wavelet, and the surface of log ratios that is measured from them."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -62,7 +63,7 @@ class Surface:
     avo_phase: float = 0.0
     is_plain: bool = False
 
-    @property
+    @cached_property
     def seen_frequencies(self) -> Array:
         delays = self.delays[:, None]
         seen = np.where(
@@ -75,7 +76,7 @@ class Surface:
         used = self.frequencies[self.weights.any(axis=0)]
         return float(used[0]), float(used[-1])
 
-    @property
+    @cached_property
     def coherence(self) -> float:
         """The share of each arrival's power that is the pulse: 1 if it is alone, 0 in a pure train."""
         return float(np.sqrt(max(1 - 2 * self.texture.min(), 0)))

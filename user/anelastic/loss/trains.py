@@ -12,9 +12,12 @@ from typing import Self
 
 import numpy as np
 
-from anelastic.arrivals.alignment import Windows, mixed, shared_power, unevenness
+from anelastic.arrivals.alignment import Windows
+from anelastic.arrivals.neighbours import ROUNDING, mixed, nearness, neighbours, shared_power, unevenness
+from anelastic.compiled import kernel
 from anelastic.gather import Array
 from anelastic.stats.linear import LinearFit, Term, fit_linear
+from anelastic.stats.symmetric import solved
 
 FEWEST_CELLS = 4
 # The rms time of the power in a Hann window, as a share of its length.
@@ -45,28 +48,25 @@ class Train:
     frequencies: Array
 
     @classmethod
-    def of(cls, windows: Windows, mix: Array, squeeze: Array | None = None) -> Self:
-        """From the products of each trace with its neighbours, in which noise has no mean.
+    def of(cls, windows: Windows, reach: float, squeeze: Array | None = None) -> Self:
+        """From the products of each trace with those within `reach`, in which noise has no mean.
 
         `squeeze`, of shape (window, trace), is the factor by which moveout draws reflections
         together. Where it differs between traces, they match only in the middle of a window.
         """
-        used = windows.is_used.astype(np.float32)
-        near = (used @ mix) * used
-        pairs = near.sum(axis=1, dtype=float) + 1e-30
-        power = shared_power(windows.spectra, mixed(mix, windows.spectra)) / pairs[:, None]
+        spectra, is_used = windows.spectra, windows.is_used
+        near = nearness(is_used, reach)
+        pairs = near.sum(axis=1) + ROUNDING
+        power = shared_power(spectra, mixed(spectra, reach)) / pairs[:, None]
         if squeeze is not None:
-            uneven = 2 * unevenness(squeeze * used, used, mix) / pairs
+            uneven = 2 * unevenness(squeeze, near, reach) / pairs
             turns = 2 * np.pi * HANN_SPREAD * np.arange(1, power.shape[1] + 1)
-            power *= np.sqrt(1 + np.outer(uneven, turns**2))
-        total = shared_power(windows.spectra, windows.spectra) / used.sum(axis=1).clip(1)[:, None]
-        gains = np.array([(near**2).sum(axis=1), ((used @ mix**2) * used).sum(axis=1)]) / pairs**2
-        return cls(
-            power,
-            np.where(near.any(axis=1, keepdims=True), total - power, np.inf),
-            gains,
-            windows.frequencies,
-        )
+            power *= np.sqrt(1 + uneven[:, None] * turns**2)
+        total = shared_power(spectra, spectra) / np.maximum(is_used.sum(axis=1), 1)[:, None]
+        squares = (is_used @ neighbours(near.shape[1], reach) ** 2) * is_used
+        gains = np.array([near**2, squares]).sum(axis=2) / pairs**2
+        noise = np.where(near.any(axis=1, keepdims=True), total - power, np.inf)
+        return cls(power, noise, gains, windows.frequencies)
 
     @property
     def is_coherent(self) -> Array:
@@ -103,7 +103,7 @@ class TrainLoss:
     @property
     def own_variances(self) -> Array:
         """Of each window's t*, were all the others known."""
-        return 1 / np.diagonal(np.linalg.inv(self.covariance))
+        return 1 / solved(self.covariance.copy(), np.eye(len(self.tstar))).diagonal()
 
     def invert(self, times: Array, priors: Array | float = _INVQ) -> LinearFit:
         """1/Q of each zone, from each window's time in it: shape (window, zone).
@@ -119,154 +119,222 @@ class TrainLoss:
 
 
 def measure_train(train: Train, times: Array) -> TrainLoss:
-    """Each window's t*, linearised about the best fit of t* = times·(1/Q of each zone)."""
-    count, bins = train.power.shape
-    spline, response, leakage, bend = _operators(bins)
-    rate = -2 * np.pi * train.frequencies[0] * np.arange(len(spline)) / _FINE
-    is_used = np.isfinite(train.noise)
-    noise = np.where(is_used, _with_neighbours(train.noise), 1)
+    """Each window's t*, linearised about the best fit of t* = times·(1/Q of each zone).
+
+    The unknowns are the spline, each window's gain, and each zone's 1/Q or each window's t*.
+    """
+    (count, bins), times = train.power.shape, np.array(times, float, order="C")
+    basis, seen, leakage, white, bend = _operators(bins)
+    # The basis is in bins, so the unknown is t* times their width.
+    width, knots, zones = train.frequencies[0], len(bend), times.shape[1]
+    ties, is_used = times * width, np.isfinite(train.noise)
+    noise = np.where(is_used, _with_neighbours(np.array(train.noise, float)), 1)
     scale = np.where(is_used, np.abs(train.power) + noise, 0).max(axis=1, keepdims=True) + 1e-300
     # Single precision holds nothing below this.
     noise, power = noise / scale + 1e-12, train.power / scale
-    floor = noise * np.sqrt(train.gains[1])[:, None] + 1e-12
-    knots, zones = spline.shape[1], times.shape[1]
-    # The unknowns are the spline, each window's gain, and each window's t* or each zone's 1/Q.
-    tie = np.zeros((knots + 2 * count, knots + count + zones))
-    tie[: knots + count, : knots + count], tie[-count:, -zones:] = np.eye(knots + count), times
-    penalty = np.zeros((len(tie), len(tie)))
-    penalty[:knots, :knots] = bend
-    damping = np.diag(np.r_[np.full(knots + count, _STEP**-2.0), np.full(zones, _INVQ**-2.0)])
-    tied_penalty = tie.T @ penalty @ tie
-    stiffness, sides = tied_penalty + damping, np.eye(len(damping))[:, -zones - 1 :].copy()
+    floor, gains = noise * np.sqrt(train.gains[1])[:, None] + 1e-12, np.array(train.gains, order="C")
+    stiffness = np.diag([_STEP**-2.0] * (knots + count) + [_INVQ**-2.0] * zones)
+    stiffness[:knots, :knots] += bend
+    values = np.zeros(len(stiffness))
 
-    def step_from(slopes: Array, weights: Array, misfit: Array, values: Array) -> Array:
-        """The step, then the last columns of the inverse of the normal matrix."""
-        weighted = slopes * weights[..., None]
-        normal = tie.T @ _normal(slopes, weighted) @ tie + stiffness
-        sides[:, 0] = _spread((misfit[:, None] @ weighted)[:, 0]) @ tie - tied_penalty @ values
-        return np.linalg.solve(normal, sides)
+    def step_from(slopes: Array, weighted: Array, misfit: Array) -> tuple[Array, float, float]:
+        blocks, pulls = slopes.swapaxes(-1, -2) @ weighted, misfit[:, None] @ weighted
+        return _step(blocks, pulls, ties, stiffness, bend, values)
 
     # The start is a straight fit of the logarithm where the signal is plain.
-    at_bins = np.arange(1, bins + 1) * _FINE
-    basis = np.column_stack([spline, np.ones(len(rate)), rate])
-    plain = is_used * (power > 3 * floor) + 1e-3 * is_used
+    slopes = basis[_FINE : _FINE * bins + 1 : _FINE]
+    weighted = 4 * (is_used * ((power > 3 * floor) + 1e-3))[..., None] * slopes
     start = np.log(np.maximum(power, floor / 3))
-    slopes = np.broadcast_to(basis[at_bins], (count, bins, knots + 2))
-    values = np.zeros(tie.shape[1])
     for _ in range(2):
-        logs = _unpack(tie @ values, count) @ basis[at_bins].T
-        values += step_from(slopes, 4 * plain, start - logs, values)[:, 0]
+        values += step_from(slopes, weighted, start - _unpack(values, ties) @ slopes.T)[0]
 
-    seen = (response[..., None] * basis[:, None]).reshape(len(rate), -1)
     for iteration in range(_MOST_STEPS):
-        spectrum = np.exp(np.minimum(_unpack(tie @ values, count) @ basis.T, 20))
+        spectrum = np.exp(np.minimum(_unpack(values, ties) @ basis.T, 20))
         slopes = (spectrum @ seen).reshape(count, bins, -1)
-        signal = slopes[..., knots]
-        expected = signal + floor
-        slopes = slopes / expected[..., None]
+        signal = slopes[..., knots].copy()
         if iteration % 4 == 0:
-            covariance, _ = _cell_covariance(spectrum, leakage, noise, train.gains, expected)
+            cells = _cell_covariance(spectrum @ leakage, white, noise, gains, signal + floor)[0]
             # Cells that the window ties together share the weight of one.
-            ties = (covariance @ is_used[..., None].astype(float))[..., 0]
-            weights = is_used / np.maximum(ties, 0.5)
-        misfit = (power - signal) / expected
-        # Far from the fit a step in the logarithm is the safer one.
-        gentle = np.where(
-            misfit > 8, 8 * np.log(np.abs(misfit) / 8 + 1e-30) + 8, np.maximum(misfit, -8)
-        )
-        solved = step_from(slopes, weights, gentle, values)
-        step, variances = solved[:, 0], solved[-zones:, 1:].diagonal()
-        if iteration > 1 and step[-zones:] ** 2 @ (1 / variances) < _SETTLED**2:
+            weights = is_used / np.maximum((cells @ is_used[..., None].astype(float))[..., 0], 0.5)
+        weighted, misfit = _linearise(slopes, power, signal, floor, weights)
+        step, sigmas, longest = step_from(slopes, weighted, misfit)
+        if is_settled := iteration > 1 and sigmas < _SETTLED:
             break
-        values += step / max(np.abs(step[: knots + count]).max() / _STEP, 1)
-    else:
-        iteration += 1
+        values += step / max(longest / _STEP, 1)
 
-    covariance, from_noise = _cell_covariance(spectrum, leakage, noise, train.gains, expected)
-    weighted = slopes * weights[..., None]
-    prior = penalty + np.diag(
-        np.r_[np.full(knots + count, 1e-2 / _STEP**2), np.full(count, _TSTAR**-2)]
-    )
-    information = _normal(slopes, weighted)
-    inverse = np.linalg.inv(information + prior)[-count:]
+    cells, from_noise = _cell_covariance(spectrum @ leakage, white, noise, gains, signal + floor)
+    own, across = width * np.eye(count), weighted.swapaxes(1, 2)
+    prior = np.diag([1e-2 / _STEP**2] * (knots + count) + [_TSTAR**-2] * count)
+    prior[:knots, :knots] += bend
+    blocks = across @ slopes
+    inverse = solved(_normal(blocks, own) + prior, np.eye(count, len(prior), knots + count))
     # The fit used up some of the independent values, and the variance grows as n/(n − p).
-    shares = weights * slopes[..., knots] ** 2
-    tied = tie.T @ information @ tie
-    spent = np.trace(np.linalg.solve(tied + stiffness, tied))
-    covariance /= max(1 - spent / shares.sum().clip(1e-9), 0.5)
-    full = tie @ values
-    pull = _spread((weighted * gentle[..., None]).sum(axis=1)) - penalty @ full
+    shares, tied = weights * slopes[..., knots] ** 2, _normal(blocks, ties)
+    spent = solved(tied + stiffness, tied).trace()
+    growth = 1 / max(1 - spent / max(shares.sum(), 1e-9), 0.5)
+    pull = _spread(misfit[:, None] @ weighted, own)
+    pull[:knots] -= bend @ values[:knots]
     return TrainLoss(
-        full[-count:] + inverse @ pull,
-        inverse @ (_normal(weighted, covariance @ weighted) + prior) @ inverse.T,
-        inverse @ _normal(weighted, from_noise @ weighted) @ inverse.T,
+        times @ values[-zones:] + inverse @ pull,
+        inverse @ (growth * _normal(across @ cells @ weighted, own) + prior) @ inverse.T,
+        inverse @ _normal(across @ from_noise @ weighted, own) @ inverse.T,
         signal * scale,
         shares,
-        iteration < _MOST_STEPS,
+        is_settled,
     )
 
 
+@kernel
 def _with_neighbours(noise: Array) -> Array:
     """Each cell's noise pooled with that before and after it in time.
 
     One cell's estimate errs against its power, and weights taken from it alone would favour the
     cells that are too strong.
     """
-    padded = np.pad(noise, ((1, 1), (0, 0)))
-    near = np.array([padded[:-2], noise, padded[2:]])
-    is_known = np.isfinite(near) & (near > 0)
-    logs = np.log(np.where(is_known, near, 1)).sum(axis=0)
-    return np.exp(logs / is_known.sum(axis=0).clip(1)) * is_known.any(axis=0)
+    pooled = np.zeros(noise.shape)
+    for w in range(len(noise)):
+        for f in range(noise.shape[1]):
+            product, known = 1.0, 0
+            for near in range(max(w - 1, 0), min(w + 2, len(noise))):
+                if 0 < noise[near, f] < np.inf:
+                    product, known = product * noise[near, f], known + 1
+            if known:
+                pooled[w, f] = product ** (1 / known)
+    return pooled
 
 
-def _cell_covariance(
-    spectrum: Array, leakage: Array, noise: Array, gains: Array, expected: Array
+@kernel
+def _linearise(
+    slopes: Array, power: Array, signal: Array, floor: Array, weights: Array
 ) -> tuple[Array, Array]:
-    """Between the powers of each window's cells, over their expected sizes: all, and from noise."""
-    bins = noise.shape[1]
-    signal = (spectrum @ leakage).reshape(-1, bins, bins)
-    root = np.sqrt(noise)
-    hiss = root[:, :, None] * root[:, None] * leakage.sum(axis=0).reshape(bins, bins)
-    first, second = gains[..., None, None]
-    size = 1 / (expected[:, :, None] * expected[:, None])
-    from_noise = hiss * (2 * first * signal + second * hiss) * size
-    return signal**2 * size + from_noise, from_noise
+    """Divides the slopes by the expected power. Returns them weighted, and the misfit."""
+    weighted, misfit = np.empty(slopes.shape), np.empty(power.shape)
+    for w in range(len(power)):
+        for f in range(power.shape[1]):
+            size = 1 / (signal[w, f] + floor[w, f])
+            apart = (power[w, f] - signal[w, f]) * size
+            # Far from the fit a step in the logarithm is the safer one.
+            misfit[w, f] = 8 * np.log(apart / 8) + 8 if apart > 8 else max(apart, -8.0)
+            for k in range(slopes.shape[2]):
+                slopes[w, f, k] *= size
+                weighted[w, f, k] = slopes[w, f, k] * weights[w, f]
+    return weighted, misfit
 
 
-def _unpack(values: Array, count: int) -> Array:
+@kernel
+def _cell_covariance(
+    signal: Array, white: Array, noise: Array, gains: Array, expected: Array
+) -> tuple[Array, Array]:
+    """Between the powers of each window's cells, over their expected sizes: all, and from noise.
+
+    `signal` and `white` are the covariances of the spectra, each flattened.
+    """
+    count, bins = noise.shape
+    cells, from_noise = np.empty((count, bins, bins)), np.empty((count, bins, bins))
+    root, size = np.empty(bins), np.empty(bins)
+    for w in range(count):
+        for f in range(bins):
+            root[f], size[f] = np.sqrt(noise[w, f]), 1 / expected[w, f]
+        for f in range(bins):
+            shared, tie = signal[w, f * bins :], white[f * bins :]
+            for g in range(bins):
+                hiss, both = root[f] * root[g] * tie[g], size[f] * size[g]
+                noisy = hiss * (2 * gains[0, w] * shared[g] + gains[1, w] * hiss) * both
+                cells[w, f, g], from_noise[w, f, g] = shared[g] ** 2 * both + noisy, noisy
+    return cells, from_noise
+
+
+@kernel
+def _step(
+    blocks: Array, pulls: Array, ties: Array, stiffness: Array, bend: Array, values: Array
+) -> tuple[Array, float, float]:
+    """A Gauss-Newton step, its length in errors of the zones, and its longest other part."""
+    normal, pull = _normal(blocks, ties), _spread(pulls, ties)
+    zones = ties.shape[1]
+    first, sides = len(pull) - zones, np.zeros((zones + 1, len(pull)))
+    for i in range(len(pull)):
+        sides[0, i] = pull[i]
+        for j in range(len(pull)):
+            normal[i, j] += stiffness[i, j]
+    for i in range(len(bend)):
+        for j in range(len(bend)):
+            sides[0, i] -= bend[i, j] * values[j]
+    for zone in range(zones):
+        sides[zone + 1, first + zone] = 1
+    solved(normal, sides)
+    squares, longest = 0.0, 0.0
+    for zone in range(zones):
+        squares += sides[0, first + zone] ** 2 / sides[zone + 1, first + zone]
+    for i in range(first):
+        longest = max(longest, abs(sides[0, i]))
+    return sides[0], np.sqrt(squares), longest
+
+
+@kernel
+def _unpack(values: Array, ties: Array) -> Array:
     """For each window, the spline's coefficients followed by its own gain and t*."""
-    rows = np.empty((count, len(values) - 2 * count + 2))
-    rows[:, :-2], rows[:, -2:] = values[: -2 * count], values[-2 * count :].reshape(2, -1).T
+    count, zones = ties.shape
+    knots = len(values) - count - zones
+    rows = np.zeros((count, knots + 2))
+    for w in range(count):
+        for k in range(knots):
+            rows[w, k] = values[k]
+        rows[w, knots] = values[knots + w]
+        for zone in range(zones):
+            rows[w, knots + 1] += ties[w, zone] * values[knots + count + zone]
     return rows
 
 
-def _spread(per_window: Array) -> Array:
-    """The adjoint of `_unpack`."""
-    return np.concatenate([per_window[:, :-2].sum(axis=0), per_window[:, -2], per_window[:, -1]])
+@kernel
+def _spread(rows: Array, ties: Array) -> Array:
+    """The adjoint of `_unpack`, for rows of shape (window, 1, coefficient)."""
+    (count, zones), knots = ties.shape, rows.shape[2] - 2
+    values = np.zeros(knots + count + zones)
+    for w in range(count):
+        for k in range(knots):
+            values[k] += rows[w, 0, k]
+        values[knots + w] = rows[w, 0, knots]
+        for zone in range(zones):
+            values[knots + count + zone] += ties[w, zone] * rows[w, 0, knots + 1]
+    return values
 
 
-def _normal(left: Array, right: Array) -> Array:
-    """Σ leftᵀ·right over the cells, for slopes that are laid out as by `_unpack`."""
-    blocks = left.swapaxes(1, 2) @ right
-    count, knots = len(blocks), blocks.shape[1] - 2
-    normal = np.zeros((knots + 2 * count, knots + 2 * count))
-    normal[:knots, :knots] = blocks[:, :knots, :knots].sum(axis=0)
-    normal[knots:, :knots] = blocks[:, knots:, :knots].swapaxes(0, 1).reshape(-1, knots)
-    normal[:knots, knots:] = normal[knots:, :knots].T
-    own = knots + np.arange(count)[:, None] + [0, count]
-    normal[own[:, :, None], own[:, None]] = blocks[:, knots:, knots:]
+@kernel
+def _normal(blocks: Array, ties: Array) -> Array:
+    """`_spread` on both sides of each window's symmetric block."""
+    (count, zones), knots = ties.shape, blocks.shape[2] - 2
+    first = knots + count
+    normal = np.zeros((first + zones, first + zones))
+    for w in range(count):
+        block = blocks[w]
+        for i in range(knots + 1):
+            row = i if i < knots else knots + w
+            for j in range(knots):
+                normal[row, j] += block[i, j]
+        normal[knots + w, knots + w] = block[knots, knots]
+        for zone in range(zones):
+            for j in range(knots):
+                normal[first + zone, j] += ties[w, zone] * block[knots + 1, j]
+            normal[first + zone, knots + w] = ties[w, zone] * block[knots + 1, knots]
+            for j in range(zones):
+                normal[first + zone, first + j] += ties[w, zone] * ties[w, j] * block[-1, -1]
+    for i in range(len(normal)):
+        for j in range(i):
+            normal[j, i] = normal[i, j]
     return normal
 
 
 @cache
-def _operators(bins: int) -> tuple[Array, Array, Array, Array]:
-    """On frequencies ν in steps of a bin over `_FINE`: the spline's basis, |H(f − ν)|²,
-    H(f − ν)·H(f′ − ν), and the penalty on the spline's bends."""
+def _operators(bins: int) -> tuple[Array, ...]:
+    """On frequencies ν in steps of a bin over `_FINE`: the basis of ln(power), that times
+    |H(f − ν)|², H(f − ν)·H(f′ − ν) and its sum, and the penalty on the spline's bends."""
     fine = np.arange(_FINE * (bins + 2) + 1) / _FINE
     apart = np.abs(fine[:, None] / _KNOTS - np.arange(-1, fine[-1] / _KNOTS + 2))
     spline = (np.maximum(2 - apart, 0) ** 3 - 4 * np.maximum(1 - apart, 0) ** 3) / 6
+    basis = np.column_stack([spline, np.ones(len(fine)), -2 * np.pi * fine])
     away = np.arange(1, bins + 1) - fine[:, None]
     hann = (np.sinc(away) + (np.sinc(away - 1) + np.sinc(away + 1)) / 2) / np.sqrt(1.5 * _FINE)
     bends = np.diff(np.eye(spline.shape[1]), 3, axis=0) / _BEND
+    seen = (hann[..., None] ** 2 * basis[:, None]).reshape(len(fine), -1)
     leakage = (hann[:, :, None] * hann[:, None]).reshape(len(fine), -1)
-    return spline, hann**2, leakage, bends.T @ bends
+    return basis, seen, leakage, leakage.sum(axis=0), bends.T @ bends

@@ -1,9 +1,10 @@
-"""Small Fourier helpers that need nothing beyond NumPy."""
+"""Small Fourier helpers, and the peaks and ranks of short vectors."""
 
 from functools import cache
 
 import numpy as np
 
+from anelastic.compiled import kernel
 from anelastic.gather import Array
 
 
@@ -38,9 +39,89 @@ def delays(seconds: Array, frequencies: Array) -> Array:
     return phasor(np.multiply.outer(-seconds.astype(np.float32), frequencies.astype(np.float32)))
 
 
+@kernel
+def turn(cycles: float) -> tuple[np.float32, np.float32]:
+    """`phasor`'s two parts, from Taylor's series at half the angle, which loops can run as SIMD."""
+    angle = np.float32(np.pi * (cycles - np.rint(cycles)))
+    square, one = angle * angle, np.float32(1)
+    cosine, sine = one, one
+    for n in (12, 10, 8, 6, 4, 2):
+        cosine = one - square * np.float32(1 / (n * (n - 1))) * cosine
+        sine = one - square * np.float32(1 / (n * (n + 1))) * sine
+    sine *= angle
+    return cosine * cosine - sine * sine, (sine + sine) * cosine
+
+
+@kernel
+def delay(spectra: Array, cycles: Array, first: int) -> None:
+    """In place, each row by its `cycles` of the step in frequency. `first` is the first bin, 0 or 1."""
+    for row in range(len(spectra)):
+        step = complex(np.cos(2 * np.pi * cycles[row]), -np.sin(2 * np.pi * cycles[row]))
+        factor = step if first else complex(1)
+        for k in range(spectra.shape[1]):
+            spectra[row, k] *= np.complex64(factor)
+            factor *= step
+
+
+@kernel
+def summed_shapes(spectra: Array) -> Array:
+    """The sum of the rows' power spectra, each scaled to a total of 1."""
+    total, power = np.zeros(spectra.shape[1]), np.empty(spectra.shape[1])
+    for row in range(len(spectra)):
+        energy = 1e-37
+        for k in range(len(power)):
+            power[k] = np.float64(spectra[row, k].real) ** 2 + np.float64(spectra[row, k].imag) ** 2
+            energy += power[k]
+        for k in range(len(power)):
+            total[k] += power[k] * (1 / energy)
+    return total
+
+
+@kernel
+def ranked(values: Array, rank: int) -> float:
+    """The value that sorting would put at the index `rank`, by Hoare's selection."""
+    values, low, high = values.copy(), 0, len(values) - 1
+    while low < high:
+        pivot, left, right = values[rank], low, high
+        while left <= right:
+            while values[left] < pivot:
+                left += 1
+            while pivot < values[right]:
+                right -= 1
+            if left <= right:
+                values[left], values[right] = values[right], values[left]
+                left, right = left + 1, right - 1
+        low, high = left if right < rank else low, right if rank < left else high
+    return values[rank]
+
+
+@kernel
+def largest(values: Array) -> float:
+    """Numba's own `max` is slow to compile and to load."""
+    highest = -np.inf
+    for value in values:
+        highest = max(highest, value)
+    return highest
+
+
+@kernel
+def vertex(values: Array) -> float:
+    """`peak_position` of one vector, for compiled code."""
+    best = 0
+    for k in range(len(values)):
+        if values[k] > values[best]:
+            best = k
+    if 0 < best < len(values) - 1:
+        curvature = values[best - 1] - 2 * values[best] + values[best + 1]
+        if curvature < 0:
+            return best + (values[best - 1] - values[best + 1]) / (2 * curvature)
+    return float(best)
+
+
 def median(values: Array) -> float:
     """Of a short vector, for a tenth of what numpy.median costs."""
-    ordered = np.sort(values)
+    ordered = values.copy()
+    ordered.sort()
     return float(ordered[(len(ordered) - 1) // 2] + ordered[len(ordered) // 2]) / 2
 
 

@@ -4,12 +4,13 @@ import numpy as np
 
 from anelastic.gather import Array
 from anelastic.spectra.fourier import fast_length, median, rfft
+from anelastic.spectra.segments import hann
 
 
 def periodograms(segments: Array) -> Array:
     """Each row's power a sample, through a Hann window, at even frequencies from 0 to Nyquist."""
     count = segments.shape[-1]
-    taper = np.hanning(count + 2)[1:-1]
+    taper = hann(count + 2)[1:-1]
     scale = float(np.abs(segments).max()) or 1.0
     spectra = rfft((segments / scale * taper).astype(np.float32), fast_length(count))
     return (spectra.real**2 + spectra.imag**2).astype(float) * (scale**2 / (taper @ taper))
@@ -30,8 +31,10 @@ def unshared_noise(aligned: Array) -> Array:
     return noise_spectrum(np.diff(aligned, 2, axis=0)) / 6
 
 
+def noise_at(spectrum: Array, dt: float, frequencies: Array) -> Array:
+    return np.interp(frequencies * (2 * dt * (len(spectrum) - 1)), np.arange(len(spectrum)), spectrum)
+
+
 def windowed_noise(spectrum: Array, dt: float, frequencies: Array, tapers: Array) -> Array:
     """The power that noise of this spectrum has at `frequencies`, seen through `Window.tapers`."""
-    return np.interp(frequencies, np.linspace(0, 0.5 / dt, len(spectrum)), spectrum) * (
-        tapers**2
-    ).sum(axis=0)
+    return noise_at(spectrum, dt, frequencies) * (tapers**2).sum(axis=0)

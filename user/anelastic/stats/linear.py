@@ -10,14 +10,20 @@ grows with the misfit, and includes the doubt about how large each nuisance is.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import accumulate, pairwise
 from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from anelastic.compiled import kernel
 from anelastic.gather import Array
+from anelastic.spectra.fourier import median
 from anelastic.stats.misfit import Misfit
 from anelastic.stats.mixture import Mixture
+from anelastic.stats.symmetric import factor, substitute
+
+_EXCESS_SIZES, _EXCESS_ODDS = np.r_[0, np.logspace(-0.5, 1.5, 9)], np.r_[9, np.ones(9)]
 
 
 @dataclass(frozen=True)
@@ -35,8 +41,8 @@ class Term:
     @classmethod
     def sized(cls, shape: Array, sizes: ArrayLike, odds: ArrayLike = 1.0) -> Self:
         """The covariance `shape` times the square of each size."""
-        squares = np.atleast_1d(np.square(sizes, dtype=float))
-        return cls(np.multiply.outer(squares, shape), np.broadcast_to(odds, len(squares)))
+        squares = np.square(sizes, dtype=float).reshape(-1)
+        return cls(squares[:, None, None] * shape, np.full(len(squares), odds))
 
     @classmethod
     def along(cls, columns: Array, sizes: ArrayLike, odds: ArrayLike = 1.0) -> Self:
@@ -50,10 +56,9 @@ class Term:
 
         No scale is preferred: each step of √10 in variance is as likely as the next.
         """
-        felt = np.diagonal(shape) > 0
-        unit = np.sqrt(np.median(np.diagonal(noise)[felt] / np.diagonal(shape)[felt]))
-        sizes = np.r_[0, unit * np.logspace(-0.5, 1.5, 9)]
-        return cls.sized(shape, sizes, np.r_[9, np.ones(9)])
+        felt = shape.diagonal() > 0
+        unit = np.sqrt(median(noise.diagonal()[felt] / shape.diagonal()[felt]))
+        return cls.sized(shape, unit * _EXCESS_SIZES, _EXCESS_ODDS)
 
 
 @dataclass(frozen=True)
@@ -75,7 +80,7 @@ class LinearFit:
 
     @property
     def errors(self) -> Array:
-        return np.sqrt(np.diagonal(self.covariance))
+        return np.sqrt(self.covariance.diagonal())
 
     def errors_from(self, covariance: Array) -> Array:
         """The part of each value's standard error that this covariance of the data causes."""
@@ -94,45 +99,129 @@ def fit_linear(
 
     The work grows as the product of the terms' choices times the cube of the number of data.
     """
-    design = design.reshape(len(data), -1)
-    noise = np.diag(noise) if noise.ndim == 1 else noise
-    covariances, odds, left = noise[None], np.ones(1), data[None]
-    means = [np.zeros((len(t.odds), len(data))) if t.means is None else t.means for t in terms]
-    for term, mean in zip(terms, means, strict=True):
-        left = (left[:, None] - mean).reshape(-1, len(data))
-        covariances = (covariances[:, None] + term.covariances).reshape(-1, *noise.shape)
-        odds = np.outer(odds, term.odds).ravel()
-    sides = np.empty((*left.shape, design.shape[1] + 1))
-    sides[..., :-1], sides[..., -1] = design, left
-    solved = np.linalg.solve(covariances, sides)
-    weighted, weighted_data = solved[..., :-1], solved[..., -1]
-    precision = np.diag(np.ones(design.shape[1]) / np.square(priors))
-    information = design.T @ weighted + precision
-    spreads = np.linalg.inv(information)
-    influences = spreads @ weighted.swapaxes(1, 2)
-    values = (influences @ left[..., None])[..., 0]
-    pulls = weighted_data - (weighted @ values[..., None])[..., 0]
-    squares = ((left - values @ design.T) * pulls).sum(axis=1) + values**2 @ np.diagonal(precision)
-    deviance = squares + np.linalg.slogdet(covariances)[1] + np.linalg.slogdet(information)[1]
-    chance = odds * np.exp(0.5 * (deviance.min() - deviance))
-    chance /= chance.sum()
-
-    mean = chance @ values
-    apart = values - mean
-    grid = (chance[:, None] * np.column_stack([np.ones(len(chance)), pulls])).reshape(
-        *(len(term.odds) for term in terms), -1
+    design = np.array(design, float, order="C").reshape(len(data), -1)
+    # The noise is a term with one choice.
+    terms = [Term((np.diag(noise) if noise.ndim == 1 else noise)[None], np.ones(1)), *terms]
+    starts = [0, *accumulate(len(term.odds) for term in terms)]
+    spans = [slice(*each) for each in pairwise(starts)]
+    covariances = np.empty((starts[-1], len(data), len(data)))
+    means, odds = np.zeros((starts[-1], len(data))), np.empty(starts[-1])
+    for term, span in zip(terms, spans, strict=True):
+        covariances[span], odds[span] = term.covariances, term.odds
+        if term.means is not None:
+            means[span] = term.means
+    choices = _combinations(np.array(starts))
+    precision = np.ones(design.shape[1]) / np.square(priors)
+    solved, squares, deviance = _fit_each(
+        np.array(data, float), design, precision, covariances, means, choices
     )
-    axes = range(len(terms))
-    sums = [grid.sum(axis=tuple(other for other in axes if other != axis)) for axis in axes]
+    chance, mean, chances, predicted = _average(solved, deviance, covariances, means, odds, choices)
+    count = len(data)
+    apart = solved[:, 0, count:] - mean[0, count:]
     return LinearFit(
-        mean,
-        np.tensordot(chance, spreads, 1) + apart.T * chance @ apart,
-        np.tensordot(chance, influences, 1),
-        [each[:, 0] for each in sums],
-        [
-            np.einsum("cij,cj->i", term.covariances, each[:, 1:]) + each[:, 0] @ offsets
-            for term, each, offsets in zip(terms, sums, means, strict=True)
-        ],
-        Misfit(float(squares[0]), len(data) - float(np.trace(influences[0] @ design))),
-        Mixture(chance, apart[:, 0], spreads[:, 0, 0]),
+        mean[0, count:],
+        apart.T * chance @ apart - mean[1:, count:],
+        mean[1:, :count],
+        [chances[span] for span in spans[1:]],
+        list(predicted[1:]),
+        Misfit(float(squares[0]), count - float(np.vdot(solved[0, 1:, :count], design.T))),
+        Mixture(chance, apart[:, 0], -solved[:, 1, count]),
     )
+
+
+@kernel
+def _combinations(starts: Array) -> Array:
+    """A row for each way to take one choice from every term, whose choices begin at `starts`."""
+    count = 1
+    for term in range(len(starts) - 1):
+        count *= starts[term + 1] - starts[term]
+    choices = np.empty((count, len(starts) - 1), np.int64)
+    for row in range(count):
+        rest = row
+        for term in range(len(starts) - 1):
+            rest, choice = divmod(rest, starts[term + 1] - starts[term])
+            choices[row, term] = starts[term] + choice
+    return choices
+
+
+@kernel
+def _fit_each(
+    data: Array, design: Array, precision: Array, covariances: Array, means: Array, choices: Array
+) -> tuple[Array, Array, Array]:
+    """Generalised least squares for each combination, with its χ² and restricted deviance.
+
+    With C the covariance and A the design, M = [[C, A], [Aᵀ, −precision]]. The first row of a
+    solution is M⁻¹·[data, 0] = [C⁻¹·residual, values]. The others are the last rows of M⁻¹, which
+    are [influence, −covariance of the values].
+    """
+    count, unknowns = design.shape
+    matrix = np.zeros((count + unknowns, count + unknowns))
+    solved = np.zeros((len(choices), unknowns + 1, count + unknowns))
+    squares, deviance = np.zeros(len(choices)), np.zeros(len(choices))
+    left = np.empty(count)
+    for fit in range(len(choices)):
+        for i in range(count):
+            left[i] = data[i]
+            for j in range(i + 1):
+                matrix[i, j] = 0
+            for choice in choices[fit]:
+                left[i] -= means[choice, i]
+                for j in range(i + 1):
+                    matrix[i, j] += covariances[choice, i, j]
+            solved[fit, 0, i] = left[i]
+        for k in range(unknowns):
+            for j in range(count + k):
+                matrix[count + k, j] = design[j, k] if j < count else 0.0
+            matrix[count + k, count + k] = -precision[k]
+            solved[fit, k + 1, count + k] = 1
+        factor(matrix)
+        substitute(matrix, solved[fit])
+        for k in range(unknowns):
+            value = solved[fit, 0, count + k]
+            squares[fit] += precision[k] * value**2
+            for i in range(count):
+                left[i] -= design[i, k] * value
+        for i in range(count):
+            squares[fit] += left[i] * solved[fit, 0, i]
+        deviance[fit] = squares[fit]
+        for i in range(len(matrix)):
+            deviance[fit] += np.log(abs(matrix[i, i]))
+    return solved, squares, deviance
+
+
+@kernel
+def _average(
+    solved: Array, deviance: Array, covariances: Array, means: Array, odds: Array, choices: Array
+) -> tuple[Array, Array, Array, Array]:
+    """The chance of each fit, the mean solution, the chance of each choice, and what each term
+    explains."""
+    count, least = means.shape[1], np.inf
+    for value in deviance:
+        least = min(least, value)
+    chance, total = np.empty(len(choices)), 0.0
+    for fit in range(len(choices)):
+        chance[fit] = np.exp(0.5 * (least - deviance[fit]))
+        for choice in choices[fit]:
+            chance[fit] *= odds[choice]
+        total += chance[fit]
+    mean, chances = np.zeros(solved.shape[1:]), np.zeros(len(odds))
+    pulls, owners = np.zeros(means.shape), np.zeros(len(odds), np.int64)
+    for fit in range(len(choices)):
+        chance[fit] /= total
+        for row in range(len(mean)):
+            for i in range(mean.shape[1]):
+                mean[row, i] += chance[fit] * solved[fit, row, i]
+        for term in range(choices.shape[1]):
+            choice = choices[fit, term]
+            owners[choice] = term
+            chances[choice] += chance[fit]
+            for i in range(count):
+                pulls[choice, i] += chance[fit] * solved[fit, 0, i]
+    predicted = np.zeros((choices.shape[1], count))
+    for choice in range(len(odds)):
+        for i in range(count):
+            total = chances[choice] * means[choice, i]
+            for j in range(count):
+                total += covariances[choice, i, j] * pulls[choice, j]
+            predicted[owners[choice], i] += total
+    return chance, mean, chances, predicted

@@ -1,13 +1,16 @@
 """The error of an estimate whose posterior is a mixture of Gaussians."""
 
+import math
 from dataclasses import dataclass
+from statistics import NormalDist
 
 import numpy as np
 
+from anelastic.compiled import kernel
 from anelastic.gather import Array
 
 # The least chance that the truth lies within one error, and within three.
-_REACHES, _COVERAGES = np.array([1, 3]), np.array([0.6827, 0.99])
+_COVERAGES = {1: 0.6827, 3: 0.99}
 # The errors that are tried, in deviations of the mixture. Chebyshev's bound gives the last.
 _TRIED = np.geomspace(0.25, 3.4, 14)
 
@@ -27,14 +30,25 @@ class Mixture:
         A rare large nuisance gives a narrow core and long tails. The standard deviation is then too
         wide for the one and too narrow for the other.
         """
-        from scipy.special import ndtr, ndtri
-
-        is_felt = self.chances > 1e-6
-        apart, widths = self.apart[is_felt], np.sqrt(self.variances[is_felt])
         tried = _TRIED * np.sqrt(self.chances @ (self.apart**2 + self.variances))
-        reach = np.outer(_REACHES, tried)[..., None]
-        outside = ndtr((apart - reach) / widths) + ndtr((-apart - reach) / widths)
-        # In these units a Gaussian is a straight line.
-        sigmas = -ndtri(np.maximum(outside @ self.chances[is_felt], 1e-12) / 2)
-        wanted = ndtri((1 + _COVERAGES) / 2)
-        return float(max(np.interp(*each, tried) for each in zip(wanted, sigmas, strict=True)))
+        apart, widths, quantile = self.apart.copy(), np.sqrt(self.variances), NormalDist().inv_cdf
+        errors = []
+        for reach, coverage in _COVERAGES.items():
+            outside = _outside(reach * tried, self.chances, apart, widths)
+            # In these units a Gaussian is a straight line.
+            sigmas = [-quantile(max(1e-12, each) / 2) for each in outside.tolist()]
+            errors.append(np.interp(quantile((1 + coverage) / 2), sigmas, tried))
+        return float(max(errors))
+
+
+@kernel
+def _outside(reaches: Array, chances: Array, apart: Array, widths: Array) -> Array:
+    """The chance that the truth lies further from the estimate than each of `reaches`."""
+    outside = np.zeros(len(reaches))
+    for k in range(len(chances)):
+        if chances[k] > 1e-6:
+            for i in range(len(reaches)):
+                for side in (-apart[k], apart[k]):
+                    tail = math.erfc((reaches[i] + side) / (2**0.5 * widths[k]))
+                    outside[i] += chances[k] * tail / 2
+    return outside

@@ -8,6 +8,7 @@ import numpy as np
 from anelastic.arrivals import alignment
 from anelastic.arrivals.flatness import CHANCE_COHERENCE, stacks_better_flat
 from anelastic.arrivals.offset_scale import has_misread_offsets
+from anelastic.arrivals.neighbours import ALL_OTHERS
 from anelastic.arrivals.screening import loudness, screened, unmuted_span
 from anelastic.arrivals.tracking import track
 from anelastic.errors import InputError, warn
@@ -190,28 +191,10 @@ def _follow(
         windows = alignment.Windows.cut(
             gather.select(near), times[None], np.array(True), half, bins
         )
-        aligned = alignment.align(windows, cast(Array, _AllOthers(len(times))), period)
+        aligned = alignment.align(windows, ALL_OTHERS, period)
         times, polarity = times + aligned.statics, aligned.polarity
         ellipse = start.fitted(offsets[near], azimuths[near], times, _PICK_PRECISION * period)
     return ellipse, times, polarity
-
-
-class _AllOthers:
-    """The matrix that gives each trace the sum of the others as its pilot, without its n² cells."""
-
-    __array_ufunc__ = None
-
-    def __init__(self, count: int) -> None:
-        self._count = count
-
-    def __len__(self) -> int:
-        return self._count
-
-    def __matmul__(self, values: Array) -> Array:
-        return values.sum(axis=-2, keepdims=True) - values
-
-    def __rmatmul__(self, values: Array) -> Array:
-        return values.sum(axis=-1, keepdims=True) - values
 
 
 def _quiet(gather: Gather, picks: Picks, options: WindowOptions, period: float) -> Array:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from anelastic.arrivals.alignment import Windows, align, neighbours
+from anelastic.arrivals.alignment import Windows, align
 from anelastic.arrivals.screening import unmuted_span
 from anelastic.arrivals.tracking import changed, event_times, sensitivity
 from anelastic.gather import Array
@@ -95,9 +95,9 @@ def climb(events: Events, half_length: float) -> Ladder:
     bins = int(
         np.clip(HIGHEST * 2 * step / events.period, 4, min(FREQUENCY_COUNT, max(0.9 * half, 2)))
     )
-    mix = neighbours(len(x), max(_NEIGHBOURHOOD * len(x), 3))
-    aligned = align(Windows.cut(near, times, is_used, half, bins), mix, events.period, moveouts)
-    train = Train.of(aligned.windows, mix, squeeze)
+    reach = max(_NEIGHBOURHOOD * len(x), 3)
+    aligned = align(Windows.cut(near, times, is_used, half, bins), reach, events.period, moveouts)
+    train = Train.of(aligned.windows, reach, squeeze)
 
     top, bottom = (
         changed(moveout, -aligned.stretch[row] * pivots[row], -np.log1p(aligned.stretch[row]) / 2)

@@ -9,7 +9,7 @@ from typing import Literal
 
 import numpy as np
 
-from anelastic.arrivals.alignment import neighbours
+from anelastic.arrivals.neighbours import neighbours
 from anelastic.errors import InputError
 from anelastic.flags import Flag, Unmeasurable, judge
 from anelastic.gather import Array, Gather

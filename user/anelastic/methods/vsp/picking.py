@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from anelastic.arrivals.alignment import Windows, align, neighbours
+from anelastic.arrivals.alignment import Windows, align
 from anelastic.flags import Flag, Unmeasurable
 from anelastic.gather import Array, Gather
 from anelastic.methods.vsp.recording import FEWEST_LEVELS
@@ -66,7 +66,7 @@ def pulse_centres(levels: Gather, picks: Array, period: float) -> tuple[Array, A
     lags = levels.dt * np.arange(-half, half + 1)
     times = picks + _first_peak(cut_segments(levels, picks, half), lags, period)
     windows = Windows.cut(levels, times[None], np.ones((1, count), bool), half // 2 + 1, 8)
-    found = align(windows, neighbours(count, max(count / 2, 3)), period)
+    found = align(windows, max(count / 2, 3), period)
     times = times + found.statics
     return times + _first_peak(cut_segments(levels, times, half), lags, period), found.polarity
 

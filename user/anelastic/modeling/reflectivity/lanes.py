@@ -5,7 +5,6 @@ the lanes is free of branches and library calls, so that the compiler turns it i
 """
 
 import math
-import zlib
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -14,7 +13,7 @@ import numba
 import numpy as np
 from numba.extending import intrinsic
 
-from anelastic.compiled import cached_kernel
+from anelastic.compiled import cached_kernel, name_after
 from anelastic.gather import Array
 
 LANES = 64
@@ -35,9 +34,7 @@ merged: Decorator = numba.njit(inline="always", **_INNER)
 
 def cached(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile an entry point, and keep it on disk if any cache folder can be written."""
-    # Numba watches only the entry point's own file, so name the cache after its callees' too.
-    files = (Path(__file__).with_name(f"{name}.py") for name in _CALLEES)
-    function.__qualname__ += f"_{zlib.crc32(b''.join(each.read_bytes() for each in files)):x}"
+    name_after(function, (Path(__file__).with_name(f"{name}.py") for name in _CALLEES))
     return cached_kernel(**_FLAGS)(function)
 
 
