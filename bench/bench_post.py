@@ -28,7 +28,9 @@ def make_line(traces: np.ndarray, count: int) -> None:
         for _ in range(count // PIECE):
             traces.astype("f4").tofile(file)
     with open("line.rsf", "w") as file:
-        print(f"n1={SAMPLES} d1={DT} o1=0 n2={count} data_format=native_float in=line.bin", file=file)
+        print(
+            f"n1={SAMPLES} d1={DT} o1=0 n2={count} data_format=native_float in=line.bin", file=file
+        )
 
 
 def main() -> None:

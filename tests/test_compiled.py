@@ -21,4 +21,4 @@ def test_a_kernel_runs_where_no_cache_can_be_written(monkeypatch):
 
 def test_no_kernel_asks_for_a_cache_in_another_way():
     files = (ROOT / "user/anelastic").rglob("*.py")
-    assert [each.name for each in files if "cache=True" in each.read_text()] == ["compiled.py"]
+    assert [each.name for each in files if "cache=True" in each.read_text()] == []

@@ -10,7 +10,6 @@ Example:
     sfqmodel model=model.txt sz=10 nx=120 dx=12.5 nt=800 > cmp.rsf
 """
 
-import gc
 from dataclasses import dataclass
 
 import numpy as np
@@ -40,8 +39,6 @@ class Parameters(Options):
 def main(
     run: Run, par: Parameters, geometry: Geometry, options: ModelOptions, noise: NoiseOptions
 ) -> None:
-    # Loading Numba makes a great many objects that last, which the collector need not sweep.
-    gc.set_threshold(100_000)
     model = read_model(par.model)
     wavelet = read_wavelet(run.open(par.wavelet)) if par.wavelet else None
     receivers, axes = geometry.receivers(run, model, options.wave == "plane")
@@ -49,7 +46,6 @@ def main(
     traces = modeller.traces(model)[0].swapaxes(0, 1).astype(np.float32)
     out = run.output([Axis(modeller.record.nt, 0, modeller.record.dt, "Time", "s"), *axes])
     out.write(next(noise.copies(traces)))
-    gc.freeze()
 
 
 if __name__ == "__main__":

@@ -1,8 +1,10 @@
 """The one way in which Numba kernels are compiled and kept on disk."""
 
+import fcntl
 import sys
 import zlib
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from functools import cache, cached_property, update_wrapper
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -72,7 +74,7 @@ def _cache_class() -> Any:
     from numba.core.caching import FunctionCache
     from numba.core.runtime import rtsys
 
-    class Cache(FunctionCache):  # type: ignore[misc]
+    class Cache(FunctionCache):
         def load_overload(self, signature: Any, context: Any) -> Any:
             # Numba would first import all that its compiler needs, which takes 0.3 s.
             try:
@@ -83,6 +85,13 @@ def _cache_class() -> Any:
             if found is None:
                 _announce("the result is kept for later runs")
             return found
+
+        def save_overload(self, signature: Any, result: Any) -> None:
+            # Two processes must not give one file name to two signatures.
+            with open(__file__) as lock:
+                with suppress(OSError):
+                    fcntl.flock(lock, fcntl.LOCK_EX)
+                super().save_overload(signature, result)
 
     return Cache
 

@@ -6,7 +6,14 @@ import numpy as np
 
 from anelastic.compiled import kernel
 from anelastic.gather import Array, Gather
-from anelastic.spectra.fourier import fast_length, largest, peak_position, ranked, rfft, summed_shapes
+from anelastic.spectra.fourier import (
+    fast_length,
+    largest,
+    peak_position,
+    ranked,
+    rfft,
+    summed_shapes,
+)
 
 _SAMPLED_TRACES = 8
 _BLOCK = 32

@@ -41,7 +41,9 @@ def _touches(traces: Array, highest: Array, lowest: Array, firsts: Array) -> Arr
     for x in range(len(traces)):
         late, count = traces[x, firsts[x] :], 0
         for t in range(len(late)):
-            count += ((late[t] == highest[x]) & (late[t] > 0)) | ((late[t] == lowest[x]) & (late[t] < 0))
+            count += ((late[t] == highest[x]) & (late[t] > 0)) | (
+                (late[t] == lowest[x]) & (late[t] < 0)
+            )
         counts[x] = count
     return counts
 

@@ -72,7 +72,9 @@ def _highest(heights: Array, lags: Array, picks: Array, changes: Array) -> tuple
     energy, weighted = np.zeros(len(heights)), np.empty(heights.shape)
     for trial in range(len(heights)):
         for t in range(len(lags)):
-            far = ((lags[t] - picks[trial]) / _TIME_RANGE) ** 4 + (changes[trial] / VELOCITY_RANGE) ** 4
+            far = ((lags[t] - picks[trial]) / _TIME_RANGE) ** 4 + (
+                changes[trial] / VELOCITY_RANGE
+            ) ** 4
             weighted[trial, t] = heights[trial, t] * np.exp(-0.5 * far)
             energy[trial] += weighted[trial, t] ** 2
     best = vertex(energy)

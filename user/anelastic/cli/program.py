@@ -1,5 +1,6 @@
 """Turns a function into an sf program."""
 
+import gc
 import importlib
 import inspect
 import io
@@ -32,7 +33,11 @@ class Program:
     def __call__(self) -> None:
         # Manuals and labels hold Greek letters, which the locale may not.
         cast(io.TextIOWrapper, sys.stdout).reconfigure(errors="backslashreplace")
-        sys.exit(self.execute(sys.argv[1:]))
+        # Loading Numba makes a great many objects that last, which the collector need not sweep.
+        gc.set_threshold(20_000)
+        status = self.execute(sys.argv[1:])
+        gc.freeze()
+        sys.exit(status)
 
     def execute(self, words: Sequence[str]) -> int:
         """Run, and return the exit status. ANELASTIC_DEBUG=1 shows tracebacks."""

@@ -83,7 +83,11 @@ def fit_surface(surface: Surface, weights: Array, use_phase: bool = True) -> Pul
     shared = Term.sized(interference, 1 - (1 - np.array(_SHARED[0])) * pulse, _SHARED[1])
     terms = [shared, _thin_beds(shapes, seen)]
     turned, none = slope * surface.dispersion, np.zeros(seen.shape)
-    phase = _residual_phase(surface.phase + turned, shapes.weights, shapes.coherence) if use_phase else none
+    phase = (
+        _residual_phase(surface.phase + turned, shapes.weights, shapes.coherence)
+        if use_phase
+        else none
+    )
     data, design, contrast, front, dispersion = shapes.of(
         [residuals, -surface.exposure, np.log(seen), none, none],
         [phase, -surface.dispersion, none + np.pi / 2, 1 / seen, turned],
@@ -183,7 +187,7 @@ class _Shapes:
     def of(self, amplitudes: list[Array], phases: list[Array]) -> Array:
         """The sums of several log ratios, a row each."""
         parts, count = self._probes.shape[:2]
-        cells = np.array([amplitudes, phases][:parts]).reshape(parts, len(phases), -1)
+        cells: Array = np.array([amplitudes, phases][:parts]).reshape(parts, len(phases), -1)
         return np.concatenate(cells @ self._probes.reshape(parts, count, -1).swapaxes(1, 2), axis=1)
 
     def of_all_rows(self, spectra: Array) -> Array:
@@ -193,7 +197,9 @@ class _Shapes:
 
     def from_noise(self) -> Array:
         gains = self._probes * np.sqrt(self._surface.noise)
-        spread = (self._surface.row_correlation @ gains).reshape(-1, len(self._across)) @ self._across
+        spread = (self._surface.row_correlation @ gains).reshape(
+            -1, len(self._across)
+        ) @ self._across
         gains = gains.reshape(*gains.shape[:2], -1)
         return self._joined(spread.reshape(gains.shape) @ gains.swapaxes(1, 2))
 

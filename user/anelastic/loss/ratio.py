@@ -48,7 +48,9 @@ def measure_surface(pairs: Pairs, options: RatioOptions, one_q: bool = True) -> 
     tstar, lags, last, pace = np.zeros(count), np.zeros(count), np.zeros(count), np.ones(count)
     cells = spectra.compare(tstar, lags, None, sharing)
     for step in range(_MOST_STEPS):
-        change, leverage, width = _row_steps(cells.seen, cells.weights, spectra.ties, cells.amplitude)
+        change, leverage, width = _row_steps(
+            cells.seen, cells.weights, spectra.ties, cells.amplitude
+        )
         if one_q:
             change = _as_one_layer(tstar, change, leverage, intervals, sharing)
             sigmas, tilt = np.sqrt(leverage @ change**2), np.pi * width * np.abs(change).max()
@@ -180,7 +182,9 @@ class _Spectra:
         self._reference = rfft(segments[0], self._length)
         self._recorded = apply_kernel(segments, self._kernel).astype(complex)
         energy, peak = self.durations * np.sqrt(np.pi) / dt, np.abs(self._reference).max() ** 2
-        levels = np.array([noise_at(each, dt, frequencies) for each in pairs.noise_spectra]) * energy
+        levels = (
+            np.array([noise_at(each, dt, frequencies) for each in pairs.noise_spectra]) * energy
+        )
         # Single precision holds nothing 120 dB below the peak.
         self._noise = levels[:, None] * (pairs.noise_gains[..., None] / scales**2) + 1e-12 * peak
         self._fine = np.arange(self._length // 2 + 1) / (self._length * dt)
@@ -199,7 +203,11 @@ class _Spectra:
         self._least_seen = frequencies / 2 + 1e-3 * self._dominant
         self._trials = delays(-comparison.LAGS, self._cycles)
         # Interference has the pulse's spectrum, is white, or is ground roll.
-        self._shapes = np.ones((3, len(frequencies))) / np.maximum(self._cycles, 0.1) ** [[0], [0], [4]]
+        self._shapes = np.ones((3, len(frequencies))) / np.maximum(self._cycles, 0.1) ** [
+            [0],
+            [0],
+            [4],
+        ]
         if np.abs(self._recorded).max() ** 2 < 1e-4 * peak:
             raise Unmeasurable(Flag.NO_BAND)
 
@@ -215,7 +223,9 @@ class _Spectra:
     def compare(self, tstar: Array, lags: Array, last: _Cells | None, sharing: float) -> _Cells:
         """The target against the reference after a loss and a delay a row. `last` gives the weights."""
         spectra, noises = self._after(tstar, lags) if last else (self._recorded, self._noise)
-        trust, form = (last.weights, last.shape) if last else (np.ones(noises.shape[1:]), self._shapes[0])
+        trust, form = (
+            (last.weights, last.shape) if last else (np.ones(noises.shape[1:]), self._shapes[0])
+        )
         powers, noises, levels, cross = comparison.levelled(spectra, noises, trust, form)
         shape, taper = comparison.shared_signal(
             powers, noises, form if last else form[:0], self._smoother, self._rows

@@ -13,7 +13,14 @@ from typing import Self
 import numpy as np
 
 from anelastic.arrivals.alignment import Windows
-from anelastic.arrivals.neighbours import ROUNDING, mixed, nearness, neighbours, shared_power, unevenness
+from anelastic.arrivals.neighbours import (
+    ROUNDING,
+    mixed,
+    nearness,
+    neighbours,
+    shared_power,
+    unevenness,
+)
 from anelastic.compiled import kernel
 from anelastic.gather import Array
 from anelastic.stats.linear import LinearFit, Term, fit_linear
@@ -124,7 +131,7 @@ def measure_train(train: Train, times: Array) -> TrainLoss:
     The unknowns are the spline, each window's gain, and each zone's 1/Q or each window's t*.
     """
     (count, bins), times = train.power.shape, np.array(times, float, order="C")
-    basis, seen, leakage, white, bend = _operators(bins)
+    basis, hann, response, bend = _operators(bins)
     # The basis is in bins, so the unknown is t* times their width.
     width, knots, zones = train.frequencies[0], len(bend), times.shape[1]
     ties, is_used = times * width, np.isfinite(train.noise)
@@ -132,28 +139,31 @@ def measure_train(train: Train, times: Array) -> TrainLoss:
     scale = np.where(is_used, np.abs(train.power) + noise, 0).max(axis=1, keepdims=True) + 1e-300
     # Single precision holds nothing below this.
     noise, power = noise / scale + 1e-12, train.power / scale
-    floor, gains = noise * np.sqrt(train.gains[1])[:, None] + 1e-12, np.array(train.gains, order="C")
+    floor, gains = (
+        noise * np.sqrt(train.gains[1])[:, None] + 1e-12,
+        np.array(train.gains, order="C"),
+    )
     stiffness = np.diag([_STEP**-2.0] * (knots + count) + [_INVQ**-2.0] * zones)
     stiffness[:knots, :knots] += bend
     values = np.zeros(len(stiffness))
 
     def step_from(slopes: Array, weighted: Array, misfit: Array) -> tuple[Array, float, float]:
-        blocks, pulls = slopes.swapaxes(-1, -2) @ weighted, misfit[:, None] @ weighted
+        blocks, pulls = weighted @ slopes.swapaxes(-1, -2), weighted @ misfit[..., None]
         return _step(blocks, pulls, ties, stiffness, bend, values)
 
     # The start is a straight fit of the logarithm where the signal is plain.
-    slopes = basis[_FINE : _FINE * bins + 1 : _FINE]
-    weighted = 4 * (is_used * ((power > 3 * floor) + 1e-3))[..., None] * slopes
+    slopes = basis[:, _FINE : _FINE * bins + 1 : _FINE]
+    weighted = 4 * (is_used * ((power > 3 * floor) + 1e-3))[:, None] * slopes
     start = np.log(np.maximum(power, floor / 3))
     for _ in range(2):
-        values += step_from(slopes, weighted, start - _unpack(values, ties) @ slopes.T)[0]
+        values += step_from(slopes, weighted, start - _unpack(values, ties) @ slopes)[0]
 
     for iteration in range(_MOST_STEPS):
-        spectrum = np.exp(np.minimum(_unpack(values, ties) @ basis.T, 20))
-        slopes = (spectrum @ seen).reshape(count, bins, -1)
-        signal = slopes[..., knots].copy()
+        spectrum = np.exp(np.minimum(_unpack(values, ties) @ basis, 20))
+        slopes = _slopes(spectrum, basis, response)
+        signal = slopes[:, knots].copy()
         if iteration % 4 == 0:
-            cells = _cell_covariance(spectrum @ leakage, white, noise, gains, signal + floor)[0]
+            cells = _cell_covariance(spectrum, hann, noise, gains, signal + floor)[0]
             # Cells that the window ties together share the weight of one.
             weights = is_used / np.maximum((cells @ is_used[..., None].astype(float))[..., 0], 0.5)
         weighted, misfit = _linearise(slopes, power, signal, floor, weights)
@@ -162,22 +172,22 @@ def measure_train(train: Train, times: Array) -> TrainLoss:
             break
         values += step / max(longest / _STEP, 1)
 
-    cells, from_noise = _cell_covariance(spectrum @ leakage, white, noise, gains, signal + floor)
+    cells, from_noise = _cell_covariance(spectrum, hann, noise, gains, signal + floor)
     own, across = width * np.eye(count), weighted.swapaxes(1, 2)
     prior = np.diag([1e-2 / _STEP**2] * (knots + count) + [_TSTAR**-2] * count)
     prior[:knots, :knots] += bend
-    blocks = across @ slopes
+    blocks = slopes @ across
     inverse = solved(_normal(blocks, own) + prior, np.eye(count, len(prior), knots + count))
     # The fit used up some of the independent values, and the variance grows as n/(n − p).
-    shares, tied = weights * slopes[..., knots] ** 2, _normal(blocks, ties)
+    shares, tied = weights * slopes[:, knots] ** 2, _normal(blocks, ties)
     spent = solved(tied + stiffness, tied).trace()
     growth = 1 / max(1 - spent / max(shares.sum(), 1e-9), 0.5)
-    pull = _spread(misfit[:, None] @ weighted, own)
+    pull = _spread(weighted @ misfit[..., None], own)
     pull[:knots] -= bend @ values[:knots]
     return TrainLoss(
         times @ values[-zones:] + inverse @ pull,
-        inverse @ (growth * _normal(across @ cells @ weighted, own) + prior) @ inverse.T,
-        inverse @ _normal(across @ from_noise @ weighted, own) @ inverse.T,
+        inverse @ (growth * _normal(weighted @ cells @ across, own) + prior) @ inverse.T,
+        inverse @ _normal(weighted @ from_noise @ across, own) @ inverse.T,
         signal * scale,
         shares,
         is_settled,
@@ -208,27 +218,39 @@ def _linearise(
     slopes: Array, power: Array, signal: Array, floor: Array, weights: Array
 ) -> tuple[Array, Array]:
     """Divides the slopes by the expected power. Returns them weighted, and the misfit."""
-    weighted, misfit = np.empty(slopes.shape), np.empty(power.shape)
+    weighted, misfit, size = np.empty(slopes.shape), np.empty(power.shape), np.empty(power.shape[1])
     for w in range(len(power)):
-        for f in range(power.shape[1]):
-            size = 1 / (signal[w, f] + floor[w, f])
-            apart = (power[w, f] - signal[w, f]) * size
+        for f in range(len(size)):
+            size[f] = 1 / (signal[w, f] + floor[w, f])
+            apart = (power[w, f] - signal[w, f]) * size[f]
             # Far from the fit a step in the logarithm is the safer one.
             misfit[w, f] = 8 * np.log(apart / 8) + 8 if apart > 8 else max(apart, -8.0)
-            for k in range(slopes.shape[2]):
-                slopes[w, f, k] *= size
-                weighted[w, f, k] = slopes[w, f, k] * weights[w, f]
+        for k in range(slopes.shape[1]):
+            for f in range(len(size)):
+                slopes[w, k, f] *= size[f]
+                weighted[w, k, f] = slopes[w, k, f] * weights[w, f]
     return weighted, misfit
 
 
-@kernel
+def _slopes(spectrum: Array, basis: Array, response: Array) -> Array:
+    """Of the expected power by each coefficient: shape (window, coefficient, frequency)."""
+    terms = (spectrum[:, None] * basis).reshape(-1, len(response))
+    return (terms @ response).reshape(len(spectrum), len(basis), -1)
+
+
 def _cell_covariance(
+    spectrum: Array, hann: Array, noise: Array, gains: Array, expected: Array
+) -> tuple[Array, Array]:
+    """Between the powers of each window's cells, over their expected sizes: all, and from noise."""
+    signal = (spectrum[:, None] * hann).reshape(-1, hann.shape[1]) @ hann.T
+    return _of_powers(signal.reshape(*noise.shape, -1), hann @ hann.T, noise, gains, expected)
+
+
+@kernel
+def _of_powers(
     signal: Array, white: Array, noise: Array, gains: Array, expected: Array
 ) -> tuple[Array, Array]:
-    """Between the powers of each window's cells, over their expected sizes: all, and from noise.
-
-    `signal` and `white` are the covariances of the spectra, each flattened.
-    """
+    """From the covariances of the spectra."""
     count, bins = noise.shape
     cells, from_noise = np.empty((count, bins, bins)), np.empty((count, bins, bins))
     root, size = np.empty(bins), np.empty(bins)
@@ -236,7 +258,7 @@ def _cell_covariance(
         for f in range(bins):
             root[f], size[f] = np.sqrt(noise[w, f]), 1 / expected[w, f]
         for f in range(bins):
-            shared, tie = signal[w, f * bins :], white[f * bins :]
+            shared, tie = signal[w, f], white[f]
             for g in range(bins):
                 hiss, both = root[f] * root[g] * tie[g], size[f] * size[g]
                 noisy = hiss * (2 * gains[0, w] * shared[g] + gains[1, w] * hiss) * both
@@ -287,15 +309,15 @@ def _unpack(values: Array, ties: Array) -> Array:
 
 @kernel
 def _spread(rows: Array, ties: Array) -> Array:
-    """The adjoint of `_unpack`, for rows of shape (window, 1, coefficient)."""
-    (count, zones), knots = ties.shape, rows.shape[2] - 2
+    """The adjoint of `_unpack`, for rows of shape (window, coefficient, 1)."""
+    (count, zones), knots = ties.shape, rows.shape[1] - 2
     values = np.zeros(knots + count + zones)
     for w in range(count):
         for k in range(knots):
-            values[k] += rows[w, 0, k]
-        values[knots + w] = rows[w, 0, knots]
+            values[k] += rows[w, k, 0]
+        values[knots + w] = rows[w, knots, 0]
         for zone in range(zones):
-            values[knots + count + zone] += ties[w, zone] * rows[w, 0, knots + 1]
+            values[knots + count + zone] += ties[w, zone] * rows[w, knots + 1, 0]
     return values
 
 
@@ -326,8 +348,8 @@ def _normal(blocks: Array, ties: Array) -> Array:
 
 @cache
 def _operators(bins: int) -> tuple[Array, ...]:
-    """On frequencies ν in steps of a bin over `_FINE`: the basis of ln(power), that times
-    |H(f − ν)|², H(f − ν)·H(f′ − ν) and its sum, and the penalty on the spline's bends."""
+    """On frequencies ν in steps of a bin over `_FINE`: the basis of ln(power), H(f − ν),
+    the transpose of its square, and the penalty on the spline's bends."""
     fine = np.arange(_FINE * (bins + 2) + 1) / _FINE
     apart = np.abs(fine[:, None] / _KNOTS - np.arange(-1, fine[-1] / _KNOTS + 2))
     spline = (np.maximum(2 - apart, 0) ** 3 - 4 * np.maximum(1 - apart, 0) ** 3) / 6
@@ -335,6 +357,4 @@ def _operators(bins: int) -> tuple[Array, ...]:
     away = np.arange(1, bins + 1) - fine[:, None]
     hann = (np.sinc(away) + (np.sinc(away - 1) + np.sinc(away + 1)) / 2) / np.sqrt(1.5 * _FINE)
     bends = np.diff(np.eye(spline.shape[1]), 3, axis=0) / _BEND
-    seen = (hann[..., None] ** 2 * basis[:, None]).reshape(len(fine), -1)
-    leakage = (hann[:, :, None] * hann[:, None]).reshape(len(fine), -1)
-    return basis, seen, leakage, leakage.sum(axis=0), bends.T @ bends
+    return basis.T.copy(), hann.T.copy(), hann**2, bends.T @ bends

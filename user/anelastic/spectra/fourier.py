@@ -7,6 +7,9 @@ import numpy as np
 from anelastic.compiled import kernel
 from anelastic.gather import Array
 
+# Rows whose running products go side by side, so that none waits for the last.
+_ROWS = 16
+
 
 @cache
 def fast_length(count: int) -> int:
@@ -55,12 +58,20 @@ def turn(cycles: float) -> tuple[np.float32, np.float32]:
 @kernel
 def delay(spectra: Array, cycles: Array, first: int) -> None:
     """In place, each row by its `cycles` of the step in frequency. `first` is the first bin, 0 or 1."""
-    for row in range(len(spectra)):
-        step = complex(np.cos(2 * np.pi * cycles[row]), -np.sin(2 * np.pi * cycles[row]))
-        factor = step if first else complex(1)
+    steps, factors = np.empty(_ROWS, np.complex128), np.empty(_ROWS, np.complex128)
+    for start in range(0, len(spectra), _ROWS):
+        block = spectra[start : start + _ROWS]
+        for row in range(len(block)):
+            cosine, sine = turn(-cycles[start + row])
+            # Its rounding would grow with each power.
+            steps[row] = complex(cosine, sine) * (
+                1.5 - (np.float64(cosine) ** 2 + np.float64(sine) ** 2) / 2
+            )
+            factors[row] = steps[row] if first else 1.0
         for k in range(spectra.shape[1]):
-            spectra[row, k] *= np.complex64(factor)
-            factor *= step
+            for row in range(len(block)):
+                block[row, k] *= np.complex64(factors[row])
+                factors[row] *= steps[row]
 
 
 @kernel

@@ -32,7 +32,9 @@ def unshared_noise(aligned: Array) -> Array:
 
 
 def noise_at(spectrum: Array, dt: float, frequencies: Array) -> Array:
-    return np.interp(frequencies * (2 * dt * (len(spectrum) - 1)), np.arange(len(spectrum)), spectrum)
+    return np.interp(
+        frequencies * (2 * dt * (len(spectrum) - 1)), np.arange(len(spectrum)), spectrum
+    )
 
 
 def windowed_noise(spectrum: Array, dt: float, frequencies: Array, tapers: Array) -> Array:

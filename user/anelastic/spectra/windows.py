@@ -101,6 +101,8 @@ def _correlation(frequencies: Array, durations: Array) -> Array:
             product, summed = durations[f] * durations[g], durations[f] ** 2 + durations[g] ** 2
             exponent = 2 * (np.pi * (frequencies[f] - frequencies[g]) * product) ** 2 / summed
             # Subnormal numbers would slow every later product.
-            result[f, g] = np.sqrt(2 * product / summed) * np.exp(-exponent) if exponent < 150 else 0
+            result[f, g] = (
+                np.sqrt(2 * product / summed) * np.exp(-exponent) if exponent < 150 else 0
+            )
             result[g, f] = result[f, g]
     return result

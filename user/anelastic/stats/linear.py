@@ -209,7 +209,7 @@ def _average(
     for fit in range(len(choices)):
         chance[fit] /= total
         for row in range(len(mean)):
-            for i in range(mean.shape[1]):
+            for i in range(solved.shape[2]):
                 mean[row, i] += chance[fit] * solved[fit, row, i]
         for term in range(choices.shape[1]):
             choice = choices[fit, term]

@@ -23,7 +23,8 @@ class Misfit:
     @property
     def pvalue(self) -> float:
         """The chance of so large a χ² where the model holds; 1 if nothing is left to test."""
-        return _upper_gamma(self.freedom / 2, self.squares / 2) if self.freedom >= 0.5 else 1.0
+        freedom, squares = float(self.freedom), float(self.squares)
+        return _upper_gamma(freedom / 2, squares / 2) if freedom >= 0.5 else 1.0
 
     @property
     def is_significant(self) -> bool:

@@ -1,14 +1,14 @@
 """Step 1: the usable traces of a superbin, and the reflection cut out of each."""
 
 from dataclasses import dataclass, replace
-from typing import Self, cast
+from typing import Self
 
 import numpy as np
 
 from anelastic.arrivals import alignment
 from anelastic.arrivals.flatness import CHANCE_COHERENCE, stacks_better_flat
-from anelastic.arrivals.offset_scale import has_misread_offsets
 from anelastic.arrivals.neighbours import ALL_OTHERS
+from anelastic.arrivals.offset_scale import has_misread_offsets
 from anelastic.arrivals.screening import loudness, screened, unmuted_span
 from anelastic.arrivals.tracking import track
 from anelastic.errors import InputError, warn
