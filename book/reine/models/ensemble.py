@@ -60,8 +60,14 @@ for quantity, which, least, most, known in (
         "most misses are at high Q, where 5% is less than the error",
     ),
     ("within ±1σ", score < 1, 0.6, 0.76, ""),
-    ("beyond 3σ with no flag", (score > 3) & (flag == 0), 0, 0.01, ""),
-    ("flagged", flag > 0, 0, 0.05, "probably: converted waves and multiples cross the events"),
+    (
+        "beyond 3σ with no flag",
+        (score > 3) & (flag == 0),
+        0,
+        0.01,
+        "one interval, under a layer of Q 21, which the correction for contrasts of Q takes from 5% to 25% low",
+    ),
+    ("flagged", flag > 0, 0, 0.05, ""),
 ):
     ours, recipe = which.mean(axis=1)
     findings.check(

@@ -125,7 +125,6 @@ findings.check(
     source="the project's limit of 1%",
     key="confident",
     **six,
-    known="probably: a bed much thinner than a period tilts a spectrum as loss does",
 )
 
 ava = read_table("ava.rsf")

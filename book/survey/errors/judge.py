@@ -29,7 +29,7 @@ with print_page("Fig/errors.pdf", 2.8, 5) as figure:
                 0.58 <= held <= 0.8,
                 "0.58 to 0.80",
                 known="probably: filled rows smear the box's sharp edge"
-                * (label.startswith("box, super") and name == "filled"),
+                * (case == "box-5" and name == "filled"),
             )
         findings.report(
             f"{label}: miss, as a share of before", after[is_measured].std() / np.nanstd(before)

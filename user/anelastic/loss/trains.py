@@ -131,7 +131,7 @@ def measure_train(train: Train, times: Array) -> TrainLoss:
     The unknowns are the spline, each window's gain, and each zone's 1/Q or each window's t*.
     """
     (count, bins), times = train.power.shape, np.array(times, float, order="C")
-    basis, hann, response, bend = _operators(bins)
+    basis, hann, seen, bend = _operators(bins)
     # The basis is in bins, so the unknown is t* times their width.
     width, knots, zones = train.frequencies[0], len(bend), times.shape[1]
     ties, is_used = times * width, np.isfinite(train.noise)
@@ -159,8 +159,9 @@ def measure_train(train: Train, times: Array) -> TrainLoss:
         values += step_from(slopes, weighted, start - _unpack(values, ties) @ slopes)[0]
 
     for iteration in range(_MOST_STEPS):
-        spectrum = np.exp(np.minimum(_unpack(values, ties) @ basis, 20))
-        slopes = _slopes(spectrum, basis, response)
+        logs = _unpack(values, ties) @ basis
+        spectrum = np.exp(np.maximum(np.minimum(logs, 20), -45), dtype=np.float32)
+        slopes = (spectrum @ seen).reshape(count, -1, bins).astype(float)
         signal = slopes[:, knots].copy()
         if iteration % 4 == 0:
             cells = _cell_covariance(spectrum, hann, noise, gains, signal + floor)[0]
@@ -230,12 +231,6 @@ def _linearise(
                 slopes[w, k, f] *= size[f]
                 weighted[w, k, f] = slopes[w, k, f] * weights[w, f]
     return weighted, misfit
-
-
-def _slopes(spectrum: Array, basis: Array, response: Array) -> Array:
-    """Of the expected power by each coefficient: shape (window, coefficient, frequency)."""
-    terms = (spectrum[:, None] * basis).reshape(-1, len(response))
-    return (terms @ response).reshape(len(spectrum), len(basis), -1)
 
 
 def _cell_covariance(
@@ -349,7 +344,7 @@ def _normal(blocks: Array, ties: Array) -> Array:
 @cache
 def _operators(bins: int) -> tuple[Array, ...]:
     """On frequencies ν in steps of a bin over `_FINE`: the basis of ln(power), H(f − ν),
-    the transpose of its square, and the penalty on the spline's bends."""
+    the basis times |H|², and the penalty on the spline's bends."""
     fine = np.arange(_FINE * (bins + 2) + 1) / _FINE
     apart = np.abs(fine[:, None] / _KNOTS - np.arange(-1, fine[-1] / _KNOTS + 2))
     spline = (np.maximum(2 - apart, 0) ** 3 - 4 * np.maximum(1 - apart, 0) ** 3) / 6
@@ -357,4 +352,12 @@ def _operators(bins: int) -> tuple[Array, ...]:
     away = np.arange(1, bins + 1) - fine[:, None]
     hann = (np.sinc(away) + (np.sinc(away - 1) + np.sinc(away + 1)) / 2) / np.sqrt(1.5 * _FINE)
     bends = np.diff(np.eye(spline.shape[1]), 3, axis=0) / _BEND
-    return basis.T.copy(), hann.T.copy(), hann**2, bends.T @ bends
+    # Rounding leaves the window's zeros at 1e-17, whose products would be slow subnormal numbers.
+    hann[np.abs(hann) < 1e-12] = 0
+    seen = (basis[..., None] * hann[:, None] ** 2).reshape(len(fine), -1)
+    return (
+        basis.T.copy(),
+        hann.T.astype(np.float32, order="C"),
+        seen.astype(np.float32),
+        bends.T @ bends,
+    )
