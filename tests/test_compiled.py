@@ -1,9 +1,13 @@
+import os
+import pty
 import runpy
+import subprocess
+import sys
 from pathlib import Path
 
 import numba
 
-from support import ROOT
+from support import ROOT, shell
 
 
 def test_a_kernel_runs_where_no_cache_can_be_written(monkeypatch):
@@ -22,3 +26,39 @@ def test_a_kernel_runs_where_no_cache_can_be_written(monkeypatch):
 def test_no_kernel_asks_for_a_cache_in_another_way():
     files = (ROOT / "user/anelastic").rglob("*.py")
     assert [each.name for each in files if "cache=True" in each.read_text()] == []
+
+
+def write_kernels(factor):
+    head = "from anelastic.compiled import kernel\n"
+    Path("inner.py").write_text(f"{head}@kernel\ndef scaled(x):\n    return {factor} * x\n")
+    Path("outer.py").write_text(
+        f"{head}from inner import scaled\n@kernel\ndef more(x):\n    return scaled(x) + 1\n"
+    )
+
+
+def on_a_terminal():
+    """What a run prints, and what it tells the terminal."""
+    ours, theirs = pty.openpty()
+    command = [sys.executable, "-B", "-c", "import outer; print(outer.more(10))"]
+    printed = subprocess.run(command, stdout=subprocess.PIPE, stderr=theirs, check=True).stdout
+    os.write(theirs, b"end")
+    told = b""
+    while not told.endswith(b"end"):
+        told += os.read(ours, 4096)
+    os.close(ours), os.close(theirs)
+    return int(printed), told.count(b"compiling")
+
+
+def test_a_kernel_is_compiled_once_and_says_so_and_again_when_its_callee_changes():
+    write_kernels(2)
+    assert [on_a_terminal(), on_a_terminal()] == [(21, 1), (21, 0)]
+    write_kernels(30)
+    assert on_a_terminal() == (301, 1)
+
+
+def test_no_program_imports_a_heavy_library_to_show_its_manual():
+    code = (
+        "import sys; from anelastic.cli.program import all_programs; all_programs(); "
+        "print([each for each in ('numba', 'scipy', 'matplotlib') if each in sys.modules])"
+    )
+    assert shell(f'{sys.executable} -c "{code}"').stdout.strip() == "[]"

@@ -44,3 +44,23 @@ def test_the_robust_fit_ignores_outliers():
     data = 2 * X + 0.01 * np.random.default_rng(2).standard_normal(24)
     data[[20, 23]] += 5
     assert robust_fit(LINE, data)[0][0] == pytest.approx(2, abs=0.03)
+
+
+def test_a_mixture_of_terms_agrees_with_each_fit_by_the_textbook():
+    generator = np.random.default_rng(3)
+    data, design = generator.normal(size=12), generator.normal(size=(12, 2))
+    shape, sizes, odds = matern(np.arange(12.0), 3), np.array([0, 0.5, 2]), np.array([3, 2, 1])
+    values, spreads, chances = [], [], []
+    for size, chance in zip(sizes, odds, strict=True):
+        weights = np.linalg.inv(0.3 * np.eye(12) + size**2 * shape)
+        spreads.append(np.linalg.inv(design.T @ weights @ design))
+        values.append(spreads[-1] @ design.T @ weights @ data)
+        left = data - design @ values[-1]
+        volume = np.linalg.det(weights) * np.linalg.det(spreads[-1])
+        chances.append(chance * np.sqrt(volume) * np.exp(-left @ weights @ left / 2))
+    chances = np.array(chances) / sum(chances)
+    between = np.cov(np.transpose(values), aweights=chances, bias=True)
+    fit = fit_linear(data, design, np.full(12, 0.3), [Term.sized(shape, sizes, odds)])
+    np.testing.assert_allclose(fit.chances[0], chances)
+    np.testing.assert_allclose(fit.values, chances @ values)
+    np.testing.assert_allclose(fit.covariance, np.tensordot(chances, spreads, 1) + between)

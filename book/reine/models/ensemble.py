@@ -65,7 +65,7 @@ for quantity, which, least, most, known in (
         (score > 3) & (flag == 0),
         0,
         0.01,
-        "one interval, under a layer of Q 21, which the correction for contrasts of Q takes from 5% to 25% low",
+        "one interval, under Q 21: the correction for contrasts takes it from 5% to 25% low",
     ),
     ("flagged", flag > 0, 0, 0.05, ""),
 ):

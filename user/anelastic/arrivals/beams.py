@@ -55,7 +55,7 @@ def cell_widths(values: Array) -> Array:
     reach = 2 * (values[-1] - values[0]) / max(len(values) - 1, 1)
     for x in range(len(values)):
         # Its neighbours, counted with a triangular weight two typical spacings wide.
-        while values[first] < values[x] - reach:
+        while first < x and values[first] < values[x] - reach:
             first += 1
         crowding = 0.0
         for other in values[first:]:

@@ -21,8 +21,8 @@ from anelastic.arrivals.neighbours import (
     shared_power,
     unevenness,
 )
-from anelastic.compiled import kernel
 from anelastic.gather import Array
+from anelastic.loss import train_steps as steps
 from anelastic.stats.linear import LinearFit, Term, fit_linear
 from anelastic.stats.symmetric import solved
 
@@ -126,219 +126,73 @@ class TrainLoss:
 
 
 def measure_train(train: Train, times: Array) -> TrainLoss:
-    """Each window's t*, linearised about the best fit of t* = times·(1/Q of each zone).
-
-    The unknowns are the spline, each window's gain, and each zone's 1/Q or each window's t*.
-    """
+    """Each window's t*, linearised about the best fit of t* = times·(1/Q of each zone)."""
     (count, bins), times = train.power.shape, np.array(times, float, order="C")
     basis, hann, seen, bend = _operators(bins)
     # The basis is in bins, so the unknown is t* times their width.
     width, knots, zones = train.frequencies[0], len(bend), times.shape[1]
     ties, is_used = times * width, np.isfinite(train.noise)
-    noise = np.where(is_used, _with_neighbours(np.array(train.noise, float)), 1)
+    noise = np.where(is_used, steps.with_neighbours(np.array(train.noise, float)), 1)
     scale = np.where(is_used, np.abs(train.power) + noise, 0).max(axis=1, keepdims=True) + 1e-300
     # Single precision holds nothing below this.
     noise, power = noise / scale + 1e-12, train.power / scale
-    floor, gains = (
-        noise * np.sqrt(train.gains[1])[:, None] + 1e-12,
-        np.array(train.gains, order="C"),
-    )
+    floor = noise * np.sqrt(train.gains[1])[:, None] + 1e-12
+    gains = np.array(train.gains, float, order="C")
     stiffness = np.diag([_STEP**-2.0] * (knots + count) + [_INVQ**-2.0] * zones)
     stiffness[:knots, :knots] += bend
     values = np.zeros(len(stiffness))
 
     def step_from(slopes: Array, weighted: Array, misfit: Array) -> tuple[Array, float, float]:
         blocks, pulls = weighted @ slopes.swapaxes(-1, -2), weighted @ misfit[..., None]
-        return _step(blocks, pulls, ties, stiffness, bend, values)
+        return steps.newton_step(blocks, pulls, ties, stiffness, bend, values)
 
     # The start is a straight fit of the logarithm where the signal is plain.
     slopes = basis[:, _FINE : _FINE * bins + 1 : _FINE]
     weighted = 4 * (is_used * ((power > 3 * floor) + 1e-3))[:, None] * slopes
     start = np.log(np.maximum(power, floor / 3))
     for _ in range(2):
-        values += step_from(slopes, weighted, start - _unpack(values, ties) @ slopes)[0]
+        values += step_from(slopes, weighted, start - steps.unpack(values, ties) @ slopes)[0]
 
     for iteration in range(_MOST_STEPS):
-        logs = _unpack(values, ties) @ basis
+        logs = steps.unpack(values, ties) @ basis
         spectrum = np.exp(np.maximum(np.minimum(logs, 20), -45), dtype=np.float32)
         slopes = (spectrum @ seen).reshape(count, -1, bins).astype(float)
         signal = slopes[:, knots].copy()
         if iteration % 4 == 0:
-            cells = _cell_covariance(spectrum, hann, noise, gains, signal + floor)[0]
+            cells = steps.cell_covariance(spectrum, hann, noise, gains, signal + floor)[0]
             # Cells that the window ties together share the weight of one.
             weights = is_used / np.maximum((cells @ is_used[..., None].astype(float))[..., 0], 0.5)
-        weighted, misfit = _linearise(slopes, power, signal, floor, weights)
+        weighted, misfit = steps.linearise(slopes, power, signal, floor, weights)
         step, sigmas, longest = step_from(slopes, weighted, misfit)
         if is_settled := iteration > 1 and sigmas < _SETTLED:
             break
         values += step / max(longest / _STEP, 1)
 
-    cells, from_noise = _cell_covariance(spectrum, hann, noise, gains, signal + floor)
+    cells, from_noise = steps.cell_covariance(spectrum, hann, noise, gains, signal + floor)
     own, across = width * np.eye(count), weighted.swapaxes(1, 2)
     prior = np.diag([1e-2 / _STEP**2] * (knots + count) + [_TSTAR**-2] * count)
     prior[:knots, :knots] += bend
     blocks = slopes @ across
-    inverse = solved(_normal(blocks, own) + prior, np.eye(count, len(prior), knots + count))
+    inverse = solved(
+        steps.normal_matrix(blocks, own) + prior, np.eye(count, len(prior), knots + count)
+    )
     # The fit used up some of the independent values, and the variance grows as n/(n − p).
-    shares, tied = weights * slopes[:, knots] ** 2, _normal(blocks, ties)
+    shares, tied = weights * slopes[:, knots] ** 2, steps.normal_matrix(blocks, ties)
     spent = solved(tied + stiffness, tied).trace()
     growth = 1 / max(1 - spent / max(shares.sum(), 1e-9), 0.5)
-    pull = _spread(weighted @ misfit[..., None], own)
+    pull = steps.spread(weighted @ misfit[..., None], own)
     pull[:knots] -= bend @ values[:knots]
+    scatter, noisy = (
+        steps.normal_matrix(weighted @ each @ across, own) for each in (cells, from_noise)
+    )
     return TrainLoss(
         times @ values[-zones:] + inverse @ pull,
-        inverse @ (growth * _normal(weighted @ cells @ across, own) + prior) @ inverse.T,
-        inverse @ _normal(weighted @ from_noise @ across, own) @ inverse.T,
+        inverse @ (growth * scatter + prior) @ inverse.T,
+        inverse @ noisy @ inverse.T,
         signal * scale,
         shares,
         is_settled,
     )
-
-
-@kernel
-def _with_neighbours(noise: Array) -> Array:
-    """Each cell's noise pooled with that before and after it in time.
-
-    One cell's estimate errs against its power, and weights taken from it alone would favour the
-    cells that are too strong.
-    """
-    pooled = np.zeros(noise.shape)
-    for w in range(len(noise)):
-        for f in range(noise.shape[1]):
-            product, known = 1.0, 0
-            for near in range(max(w - 1, 0), min(w + 2, len(noise))):
-                if 0 < noise[near, f] < np.inf:
-                    product, known = product * noise[near, f], known + 1
-            if known:
-                pooled[w, f] = product ** (1 / known)
-    return pooled
-
-
-@kernel
-def _linearise(
-    slopes: Array, power: Array, signal: Array, floor: Array, weights: Array
-) -> tuple[Array, Array]:
-    """Divides the slopes by the expected power. Returns them weighted, and the misfit."""
-    weighted, misfit, size = np.empty(slopes.shape), np.empty(power.shape), np.empty(power.shape[1])
-    for w in range(len(power)):
-        for f in range(len(size)):
-            size[f] = 1 / (signal[w, f] + floor[w, f])
-            apart = (power[w, f] - signal[w, f]) * size[f]
-            # Far from the fit a step in the logarithm is the safer one.
-            misfit[w, f] = 8 * np.log(apart / 8) + 8 if apart > 8 else max(apart, -8.0)
-        for k in range(slopes.shape[1]):
-            for f in range(len(size)):
-                slopes[w, k, f] *= size[f]
-                weighted[w, k, f] = slopes[w, k, f] * weights[w, f]
-    return weighted, misfit
-
-
-def _cell_covariance(
-    spectrum: Array, hann: Array, noise: Array, gains: Array, expected: Array
-) -> tuple[Array, Array]:
-    """Between the powers of each window's cells, over their expected sizes: all, and from noise."""
-    signal = (spectrum[:, None] * hann).reshape(-1, hann.shape[1]) @ hann.T
-    return _of_powers(signal.reshape(*noise.shape, -1), hann @ hann.T, noise, gains, expected)
-
-
-@kernel
-def _of_powers(
-    signal: Array, white: Array, noise: Array, gains: Array, expected: Array
-) -> tuple[Array, Array]:
-    """From the covariances of the spectra."""
-    count, bins = noise.shape
-    cells, from_noise = np.empty((count, bins, bins)), np.empty((count, bins, bins))
-    root, size = np.empty(bins), np.empty(bins)
-    for w in range(count):
-        for f in range(bins):
-            root[f], size[f] = np.sqrt(noise[w, f]), 1 / expected[w, f]
-        for f in range(bins):
-            shared, tie = signal[w, f], white[f]
-            for g in range(bins):
-                hiss, both = root[f] * root[g] * tie[g], size[f] * size[g]
-                noisy = hiss * (2 * gains[0, w] * shared[g] + gains[1, w] * hiss) * both
-                cells[w, f, g], from_noise[w, f, g] = shared[g] ** 2 * both + noisy, noisy
-    return cells, from_noise
-
-
-@kernel
-def _step(
-    blocks: Array, pulls: Array, ties: Array, stiffness: Array, bend: Array, values: Array
-) -> tuple[Array, float, float]:
-    """A Gauss-Newton step, its length in errors of the zones, and its longest other part."""
-    normal, pull = _normal(blocks, ties), _spread(pulls, ties)
-    zones = ties.shape[1]
-    first, sides = len(pull) - zones, np.zeros((zones + 1, len(pull)))
-    for i in range(len(pull)):
-        sides[0, i] = pull[i]
-        for j in range(len(pull)):
-            normal[i, j] += stiffness[i, j]
-    for i in range(len(bend)):
-        for j in range(len(bend)):
-            sides[0, i] -= bend[i, j] * values[j]
-    for zone in range(zones):
-        sides[zone + 1, first + zone] = 1
-    solved(normal, sides)
-    squares, longest = 0.0, 0.0
-    for zone in range(zones):
-        squares += sides[0, first + zone] ** 2 / sides[zone + 1, first + zone]
-    for i in range(first):
-        longest = max(longest, abs(sides[0, i]))
-    return sides[0], np.sqrt(squares), longest
-
-
-@kernel
-def _unpack(values: Array, ties: Array) -> Array:
-    """For each window, the spline's coefficients followed by its own gain and t*."""
-    count, zones = ties.shape
-    knots = len(values) - count - zones
-    rows = np.zeros((count, knots + 2))
-    for w in range(count):
-        for k in range(knots):
-            rows[w, k] = values[k]
-        rows[w, knots] = values[knots + w]
-        for zone in range(zones):
-            rows[w, knots + 1] += ties[w, zone] * values[knots + count + zone]
-    return rows
-
-
-@kernel
-def _spread(rows: Array, ties: Array) -> Array:
-    """The adjoint of `_unpack`, for rows of shape (window, coefficient, 1)."""
-    (count, zones), knots = ties.shape, rows.shape[1] - 2
-    values = np.zeros(knots + count + zones)
-    for w in range(count):
-        for k in range(knots):
-            values[k] += rows[w, k, 0]
-        values[knots + w] = rows[w, knots, 0]
-        for zone in range(zones):
-            values[knots + count + zone] += ties[w, zone] * rows[w, knots + 1, 0]
-    return values
-
-
-@kernel
-def _normal(blocks: Array, ties: Array) -> Array:
-    """`_spread` on both sides of each window's symmetric block."""
-    (count, zones), knots = ties.shape, blocks.shape[2] - 2
-    first = knots + count
-    normal = np.zeros((first + zones, first + zones))
-    for w in range(count):
-        block = blocks[w]
-        for i in range(knots + 1):
-            row = i if i < knots else knots + w
-            for j in range(knots):
-                normal[row, j] += block[i, j]
-        normal[knots + w, knots + w] = block[knots, knots]
-        for zone in range(zones):
-            for j in range(knots):
-                normal[first + zone, j] += ties[w, zone] * block[knots + 1, j]
-            normal[first + zone, knots + w] = ties[w, zone] * block[knots + 1, knots]
-            for j in range(zones):
-                normal[first + zone, first + j] += ties[w, zone] * ties[w, j] * block[-1, -1]
-    for i in range(len(normal)):
-        for j in range(i):
-            normal[j, i] = normal[i, j]
-    return normal
 
 
 @cache

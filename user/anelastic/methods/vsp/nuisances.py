@@ -13,8 +13,8 @@ from anelastic.stats.linear import Term, fit_linear
 _SIZES = 8
 _LARGEST = 0.3  # periods of t*
 _SPANS = (0.4, 1.2)  # periods of travel over which a wandering error is alike
-# The share of a resonance's t* that its parabola does not predict.
-_BEYOND_PARABOLA = (0.25, 0.5, 1)
+# The share of a resonance's t* that its bends do not predict.
+_BEYOND_BENDS = (0.25, 0.5, 1)
 
 
 def nuisance_terms(
@@ -33,7 +33,9 @@ def nuisance_terms(
     # Other waves reach neighbouring levels alike, and most where they bend the spectra most.
     strength = np.sqrt(rough @ (interference + noise) / rough.sum(axis=1))
     other_waves = rough * np.outer(strength, strength) / (np.mean(strength**2) + 1e-300)
-    coupling, its_like, casing = _coupling(losses, smooth, period)
+    # A resonance far above the band shows as a parabola, and one at its edge as a cubic.
+    parabola, cubic = (_coupling(losses, order, smooth, period) for order in (0, 1))
+    coupling, its_like, casing = (parabola[0], cubic[0]), parabola[1] + cubic[1], parabola[2]
     misfit, errors = gap_misfit(losses.tstar, design, noise + interference, period)
     jumps = Term.sized(jump_covariance(misfit, errors, period) + casing, (0, 1))
     if np.ptp(shots):
@@ -41,11 +43,11 @@ def nuisance_terms(
     else:
         by_shot = tool_settings(misfit, errors, places, period)
     groups = [
-        [jumps, by_shot, Term.along(np.column_stack([of_shots, coupling]), 1)],
+        [jumps, by_shot, Term.along(np.column_stack([of_shots, *coupling]), 1)],
         [Term.sized(np.diag(interference), (0, 0.5, 1, 2)), _of_any_size([each], noise, period)],
     ]
     return groups, [
-        Term.sized(its_like, _BEYOND_PARABOLA),
+        Term.sized(its_like, _BEYOND_BENDS),
         _of_any_size([*smooth, rough, other_waves], noise, period),
     ]
 
@@ -58,12 +60,16 @@ def _within_shots(losses: Losses, shots: Array) -> Losses:
     return replace(losses, bends=np.where(counts >= 2, apart, losses.bends))
 
 
-def _coupling(losses: Losses, smooth: list[Array], period: float) -> tuple[Array, Array, Array]:
-    """The t* of a resonance that would give the parabolas, and the covariances of its smooth part
+def _coupling(
+    losses: Losses, order: int, smooth: list[Array], period: float
+) -> tuple[Array, Array, Array]:
+    """The t* of a resonance that would give these bends, and the covariances of its smooth part
     and of its one step, as at the end of the casing."""
-    bends, noise = losses.bends[:, 0], losses.bend_noise[:, 0] + (1e-5 * period) ** 2
-    # Other waves bend a spectrum in every order alike, and a resonance mostly in the first.
-    noise += np.maximum((losses.bends**2 - losses.bend_noise)[:, 1:].mean(axis=1), 0)
+    bends, noise = losses.bends[:, order], losses.bend_noise[:, order] + (1e-5 * period) ** 2
+    # Other waves bend a spectrum in every order alike, and change from one level to the next.
+    steps = np.pad(np.diff(losses.bends, axis=0) ** 2 / 2, ((1, 1), (0, 0)), mode="edge")
+    rough = (steps[1:] + steps[:-1]) / 2 - losses.bend_noise
+    noise += np.maximum(rough[:, 1:].mean(axis=1), 0)
     above = np.cumsum(1 / noise)
     pull = np.cumsum((bends - np.average(bends, weights=1 / noise)) / noise)[:-1]
     information = above[:-1] * (1 - above[:-1] / above[-1]) + 1e-300

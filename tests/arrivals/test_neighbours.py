@@ -1,0 +1,19 @@
+import numpy as np
+import pytest
+
+from anelastic.arrivals.neighbours import ALL_OTHERS, mixed, nearness, neighbours, unevenness
+
+
+@pytest.mark.parametrize("count", [1, 2, 40])
+@pytest.mark.parametrize("reach", [1.5, 3, 7.3, 100, ALL_OTHERS])
+def test_running_sums_give_the_product_with_the_matrix(count, reach):
+    generator, weights = np.random.default_rng(0), neighbours(count, reach)
+    spectra = generator.standard_normal((3, count, 10), np.float32).view(np.complex64)
+    np.testing.assert_allclose(mixed(spectra, reach), weights @ spectra, atol=1e-5)
+
+    values, is_used = generator.standard_normal((3, count)), generator.random((3, count)) < 0.7
+    pairs = weights * is_used[:, None] * is_used[..., None]
+    near = nearness(is_used, reach)
+    np.testing.assert_allclose(near, pairs.sum(axis=2), rtol=1e-5)
+    squares = (pairs * (values[:, None] - values[..., None]) ** 2).sum(axis=(1, 2))
+    np.testing.assert_allclose(unevenness(values, near, reach), squares / 2, rtol=1e-4)
