@@ -13,5 +13,5 @@ def test_the_covering_error_is_that_of_random_draws(chances, apart, deviations):
     which = generator.choice(len(chances), 400_000, p=chances)
     misses = np.abs(generator.normal(np.take(apart, which), np.take(deviations, which)))
     expected = max(np.quantile(misses, 0.6827), np.quantile(misses, 0.99) / 3)
-    mixture = Mixture(np.array(chances), np.array(apart), np.square(deviations))
-    assert mixture.covering_error == pytest.approx(expected, rel=0.02)
+    mixture = Mixture(np.array(chances), np.c_[apart], np.square(deviations)[:, None, None])
+    assert mixture.error(np.ones(1)) == pytest.approx(expected, rel=0.02)

@@ -4,43 +4,25 @@ Only the smooth part of a surface says anything of the loss, so its amplitude an
 reduced to a few polynomials over the band, whose covariance follows from the window and the rows.
 """
 
-from dataclasses import dataclass
-from itertools import pairwise
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from anelastic.compiled import kernel
 from anelastic.gather import Array
+from anelastic.loss.beds import close_reflections, is_evident
 from anelastic.loss.pairs import Surface, row_influence, row_means, solve
-from anelastic.spectra.fourier import delays
 from anelastic.spectra.windows import noise_correlation
 from anelastic.stats.linear import Term, fit_linear
 from anelastic.stats.misfit import Misfit
 
-_MOST_SHAPES = 5
+_MOST_SHAPES, _ONE = 5, np.ones(1)
 # The priors: sizes, and their odds. docs/model.md gives the reasons.
 # Of the interference that the rows show, the share that does not average out between them.
-_SHARED = (1, 0.3, 0.05), (4, 1, 1)
-# Reflections close to an arrival: the chance of any, and their equally likely kinds. A kind lies
-# between two lags, in periods, and has an rms over the arrival's size. Ghosts and multiples only
-# follow. A thin bed tilts a spectrum far more than it bends it, so short lags have kinds of their own.
-_BED_CHANCE = 0.1
-_BEDS = np.array(
-    [(side * a, side * b, 0.3) for a, b in pairwise((0.04, 0.1, 0.2, 0.35)) for side in (1, -1)]
-    + [(-0.35, 0.35, size) for size in (0.1, 1)]
-    + [(first, 1, size) for size in (0.03, 0.1, 0.3, 1) for first in (-1, 0)]
-)
-_EDGES = np.r_[0.04, 0.07, 0.1, 0.15, 0.2, 0.275, np.linspace(0.35, 1, 10)]
-_LAGS = np.outer([1, -1], (_EDGES[1:] + _EDGES[:-1]) / 2).ravel()
-_SHARES = np.tile(np.diff(_EDGES), 2) * ((_LAGS - _BEDS[:, :1]) * (_LAGS - _BEDS[:, 1:2]) < 0)
-_SHARES /= _SHARES.sum(axis=1, keepdims=True)
-_ECHO_POWERS = np.vstack([0 * _LAGS, _SHARES * _BEDS[:, 2:] ** 2])[:, None]
-_BED_ODDS = np.r_[1 - _BED_CHANCE, np.full(len(_BEDS), _BED_CHANCE / len(_BEDS))]
-# Beds of a tenth of the arrival or more are flagged on positive evidence (Kass and Raftery, 1995).
-# Those within a tenth of a period bend a spectrum no more than the model's own inexactness does.
-_IS_FLAGGED, _BAYES_FACTOR = (_BEDS[:, 2] >= 0.1) & (np.abs(_BEDS[:, 1]) > 0.1), 3.0
-# The exponent γ = Δ(1/Q)/(2πR) that a contrast of Q gives a reflection coefficient.
-_CONTRAST = 0.04
+_SHARED = np.array([1, 0.3, 0.05])
+# A contrast of Q gives a reflection coefficient R the exponent γ = Δ(1/Q)/(2πR). The rock on either
+# side of the interval is expected to have this 1/Q and deviation, and R to be of this size.
+_AROUND, _AROUND_DEVIATION, _REFLECTION = 0.015, 0.015, 0.1
 # The odds of true waves; of rays, which lack the phase that AVO gives a curved front; and of data
 # whose dispersion has been taken out.
 _WAVES = (0.8, 0.15, 0.05)
@@ -51,9 +33,9 @@ _FRONT_DOUBT = 0.25
 class PulseLoss:
     """from_noise: the part of the error that another recording would not repeat.
 
-    gamma: the exponent of the contrasts of Q. has_thin_bed: the data favour a close reflection of a
-    tenth of the arrival or more. incoherent_error: the error that the two windows would give if they
-    shared no pulse, which is what a train makes of them.
+    gamma: the exponent of the contrasts of Q. has_thin_bed: the data favour a close reflection of
+    15% of the arrival or more. plain_error: from noise and interference alone. incoherent_error:
+    the same if the two windows shared no pulse, which is what a train makes of them.
     """
 
     invq: float
@@ -62,11 +44,15 @@ class PulseLoss:
     gamma: float
     has_thin_bed: bool
     misfit: Misfit
+    plain_error: float
     incoherent_error: float
 
 
-def fit_surface(surface: Surface, weights: Array, use_phase: bool = True) -> PulseLoss:
-    """`use_phase` also corrects for contrasts of Q, which only the phase gives away."""
+def fit_surface(
+    surface: Surface, weights: Array, use_phase: bool = True, bed: float = 0.0
+) -> PulseLoss:
+    """`use_phase` also corrects for contrasts of Q, which only the phase gives away. `bed` is the
+    time in s within which the user expects another reflection beside either arrival, or 0."""
     use_phase = use_phase and bool(surface.dispersion.any())
     seen = surface.seen_frequencies
     slope, residuals = solve(surface.log_ratio, surface.exposure, weights)
@@ -80,8 +66,10 @@ def fit_surface(surface: Surface, weights: Array, use_phase: bool = True) -> Pul
     interference = shapes.from_interference(texture, surface.coherence)
     # A train's own reflections are the same on all rows, and include the close ones.
     pulse = surface.coherence**2
-    shared = Term.sized(interference, 1 - (1 - np.array(_SHARED[0])) * pulse, _SHARED[1])
-    terms = [shared, _thin_beds(shapes, seen)]
+    shared = Term.sized(interference, 1 - (1 - _SHARED) * pulse)
+    centre = np.vdot(shapes.weights, seen)
+    beds = close_reflections(shapes.of_all_rows, seen.mean(axis=0) / centre, bed * centre)
+    terms = [shared, beds]
     turned, none = slope * surface.dispersion, np.zeros(seen.shape)
     phase = (
         _residual_phase(surface.phase + turned, shapes.weights, shapes.coherence)
@@ -99,35 +87,26 @@ def fit_surface(surface: Surface, weights: Array, use_phase: bool = True) -> Pul
             np.array(_WAVES),
             np.array([surface.avo_phase * front, 0 * front, dispersion]),
         )
-        terms += [waves, Term.along(contrast, _CONTRAST)]
+        contrasts = np.hypot(2 * (slope - _AROUND), 2**0.5 * _AROUND_DEVIATION)
+        terms += [waves, Term.along(contrast, contrasts / (2 * np.pi * _REFLECTION))]
     fit = fit_linear(data, design, noise, terms)
     gamma = fit.predicted[-1] @ contrast / (contrast @ contrast) if use_phase else 0.0
+    unlike = shapes.from_interference(0.5 + 0 * texture, 0)
+    median = fit.posterior.median(_ONE)
+    about = replace(fit.posterior, apart=fit.posterior.apart - median)
     return PulseLoss(
-        slope + float(fit.values[0]),
+        slope + float(fit.values[0]) + median,
         # Laws of constant Q differ among themselves by a share 1/(πQ).
-        float(np.hypot(fit.first.covering_error, slope**2 / np.pi)),
+        float(np.hypot(about.error(_ONE), slope**2 / np.pi)),
         float(fit.errors_from(noise)[0]),
         float(gamma),
-        _evidence(fit.chances[1]) > _BAYES_FACTOR,
+        is_evident(beds, fit.chances[1]),
         fit.misfit,
-        float(
-            np.sqrt(noise[0, 0] + shapes.from_interference(0.5 + 0 * texture, 0)[0, 0])
-            / abs(design[0])
+        *(
+            float(np.sqrt(noise[0, 0] + each[0, 0]) / abs(design[0]))
+            for each in (interference, unlike)
         ),
     )
-
-
-def _thin_beds(shapes: "_Shapes", seen: Array) -> Term:
-    """Reflections at unknown lags around an arrival: none, or one of `_BEDS`."""
-    cycles = seen.sum(axis=0) / (len(seen) * np.vdot(shapes.weights, seen))
-    echoes = shapes.of_all_rows(delays(_LAGS, cycles))
-    return Term((echoes.T * _ECHO_POWERS) @ echoes, _BED_ODDS)
-
-
-def _evidence(chances: Array) -> float:
-    """The Bayes factor for a close reflection of a tenth of the arrival or more."""
-    after, before = chances[1:] @ _IS_FLAGGED, _BED_ODDS[1:] @ _IS_FLAGGED
-    return float(after / max(1 - after, 1e-300) * (1 - before) / before)
 
 
 @dataclass(frozen=True)

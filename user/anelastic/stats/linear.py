@@ -66,8 +66,8 @@ class LinearFit:
     """influence: the values are influence·data, so any covariance can be carried through it.
 
     chances: for each term, the posterior probability of each of its choices. predicted: for each
-    term, the part of the data that it explains. misfit: under each term's first choice. first: the
-    posterior of the first value.
+    term, the part of the data that it explains. misfit: under each term's first choice.
+    posterior: a Gaussian for each combination of choices, the first term's changing fastest.
     """
 
     values: Array
@@ -76,7 +76,7 @@ class LinearFit:
     chances: list[Array]
     predicted: list[Array]
     misfit: Misfit
-    first: Mixture
+    posterior: Mixture
 
     @property
     def errors(self) -> Array:
@@ -125,7 +125,7 @@ def fit_linear(
         [chances[span] for span in spans[1:]],
         list(predicted[1:]),
         Misfit(float(squares[0]), count - float(np.vdot(solved[0, 1:, :count], design.T))),
-        Mixture(chance, apart[:, 0], -solved[:, 1, count]),
+        Mixture(chance, apart, -solved[:, 1:, count:]),
     )
 
 

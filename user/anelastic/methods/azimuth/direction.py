@@ -1,12 +1,13 @@
 """The curve 1/Q = mean + swing·cos 2(φ − φ₀), and whether to believe it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
 from anelastic.flags import Flag, judge
 from anelastic.gather import Array
 from anelastic.methods.azimuth.ellipse import folded, harmonics, strongest_azimuth
+from anelastic.stats.mixture import Mixture
 
 SIGNIFICANT = 0.05
 # The standard deviation of a direction that is not known at all.
@@ -21,27 +22,25 @@ _LEAST_SPREAD = 0.02
 
 @dataclass(frozen=True)
 class Curve:
-    """terms: the mean of 1/Q, and its cos 2φ and sin 2φ parts. freedom: that of their covariance.
+    """terms: the mean of 1/Q, and its cos 2φ and sin 2φ parts. freedom: that of their errors.
 
-    level: the same two parts of t* at the mean traveltime, with their covariance, where known.
-    doubt: a further covariance of the terms, which vanishes with them and so leaves the p-value alone.
-    tested: the two parts and their covariance for the p-value, if not those of the terms.
+    tested: those two parts for the p-value, with their covariance less what vanishes with them.
+    level: those two parts, then the same two of t* at the mean traveltime, with their posterior.
     """
 
     terms: Array
-    covariance: Array
+    posterior: Mixture
     freedom: float
-    flag: Flag = Flag.GOOD
-    level: tuple[Array, Array] | None = None
-    doubt: Array = field(default_factory=lambda: np.zeros((3, 3)))
-    tested: tuple[Array, Array] | None = None
+    flag: Flag
+    tested: tuple[Array, Array]
+    level: tuple[Array, Mixture] | None = None
 
     def at(self, azimuths: Array) -> Array:
         return self.terms[0] + harmonics(azimuths) @ self.terms[1:]
 
     @property
     def pvalue(self) -> float:
-        return self._chance(*self.tested or (self.terms[1:], self.covariance[1:, 1:]))
+        return self._chance(*self.tested)
 
     @property
     def row(self) -> dict[str, float]:
@@ -51,7 +50,7 @@ class Curve:
             along = 0 * along
         row = {"azimuth_max": azimuth, "azimuth_err": error, "pvalue": self.pvalue}
         if self.level:
-            row["pvalue_level"] = self._chance(*self.level)
+            row["pvalue_level"] = self._chance(self.level[0][2:], self.level[1].covariance[2:, 2:])
         mixtures = {
             "invq": np.r_[1, 0, 0],
             "invq_min": np.r_[1, -along],
@@ -60,7 +59,7 @@ class Curve:
         }
         for name, mixture in mixtures.items():
             row[name] = float(mixture @ self.terms)
-            row[f"{name}_err"] = float(np.sqrt(mixture @ (self.covariance + self.doubt) @ mixture))
+            row[f"{name}_err"] = self.posterior.error(mixture)
         flag |= self.flag | judge(row["invq"], row["invq_err"])
         return row | {"flag": flag | (Flag.GOOD if self.pvalue < SIGNIFICANT else Flag.UNRESOLVED)}
 
@@ -71,23 +70,29 @@ class Curve:
 
     def _direction(self) -> tuple[float, float, Flag]:
         """Where loss grows fastest, it is also largest: the level is a second, independent witness."""
-        azimuth, error = _peak(self.terms[1:], (self.covariance + self.doubt)[1:, 1:])
+        turns, posterior = self.level or (self.terms[1:], self.posterior.of(np.eye(3)[1:]))
+        azimuths, spread = _peaks(turns.reshape(-1, 2), posterior)
+        first = np.eye(len(azimuths))[0]
         if self.level is None:
-            return azimuth, error, Flag.GOOD
-        other, other_error = _peak(*self.level)
-        apart, together = float(folded(other - azimuth)), np.hypot(error, other_error)
-        if abs(apart) > _CONFLICT * together:
-            is_serious = abs(apart) > _CONFLICT_ANGLE and max(error, other_error) < _SURE
-            return azimuth, error, Flag.MISFIT if is_serious else Flag.GOOD
-        combined = (azimuth + apart * (error / together) ** 2) % 180
-        return float(combined), float(error * other_error / together), Flag.GOOD
+            return azimuths[0], spread.error(first), Flag.GOOD
+        apart, difference = float(folded(azimuths[1] - azimuths[0])), np.array([1, -1])
+        if abs(apart) > _CONFLICT * spread.error(difference):
+            is_serious = abs(apart) > _CONFLICT_ANGLE and max(map(spread.error, np.eye(2))) < _SURE
+            return azimuths[0], spread.error(first), Flag.MISFIT if is_serious else Flag.GOOD
+        ties = spread.core @ difference
+        share = float(np.clip(ties[0] / max(ties @ difference, 1e-12), 0, 1))
+        error = spread.error(np.array([1 - share, share]))
+        return (azimuths[0] + share * apart) % 180, min(error, _NO_DIRECTION), Flag.GOOD
 
 
-def curve_through(azimuths: Array, values: Array, errors: Array) -> Curve:
-    """From independent sectors, at least three."""
+def curve_through(
+    azimuths: Array, values: Array, errors: Array, shared: Mixture, flag: Flag
+) -> Curve:
+    """From at least three sectors, with their independent errors and the error that they share."""
     design = np.c_[np.ones(len(values)), harmonics(azimuths)] / errors[:, None]
     covariance = np.linalg.inv(design.T @ design)
-    return Curve(covariance @ design.T @ (values / errors), covariance, 1e6)
+    terms, posterior = covariance @ design.T @ (values / errors), shared.widened(covariance)
+    return Curve(terms, posterior, 1e6, flag, (terms[1:], posterior.covariance[1:, 1:]))
 
 
 def azimuth_spread(azimuths: Array, weights: Array) -> float:
@@ -97,9 +102,14 @@ def azimuth_spread(azimuths: Array, weights: Array) -> float:
     return spread if spread > _LEAST_SPREAD else 0.0
 
 
-def _peak(turn: Array, covariance: Array) -> tuple[float, float]:
-    across = np.array([-turn[1], turn[0]])
-    # Noise alone gives a swing too, which must not count toward fixing the direction.
-    size = np.sqrt(turn @ turn * max(turn @ turn - np.trace(covariance), 0))
-    error = np.degrees(np.sqrt(across @ covariance @ across) / (2 * size)) if size else np.inf
-    return strongest_azimuth(*turn), float(np.clip(error, 1e-6, _NO_DIRECTION))
+def _peaks(turns: Array, posterior: Mixture) -> tuple[list[float], Mixture]:
+    """The direction of each row of cos 2φ and sin 2φ parts, and the posterior of those, in degrees."""
+    slopes, covariance = np.zeros((len(turns), turns.size)), posterior.core
+    for row, turn in enumerate(turns):
+        own = slice(2 * row, 2 * row + 2)
+        across = np.array([-turn[1], turn[0]]) if turn.any() else np.ones(2)
+        # Noise alone gives a swing too, which must not count toward fixing the direction.
+        size = np.sqrt(turn @ turn * max(turn @ turn - np.trace(covariance[own, own]), 0))
+        least = np.sqrt(across @ covariance[own, own] @ across) / np.radians(_NO_DIRECTION)
+        slopes[row, own] = np.degrees(across / max(2 * size, least))
+    return [strongest_azimuth(*turn) for turn in turns], posterior.of(slopes)

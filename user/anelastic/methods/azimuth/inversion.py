@@ -15,9 +15,14 @@ from anelastic.methods.azimuth.basis import TRACES_A_FUNCTION, lateness, smooth_
 from anelastic.methods.azimuth.direction import Curve, azimuth_spread
 from anelastic.methods.azimuth.ellipse import harmonics
 from anelastic.methods.azimuth.losses import Losses
-from anelastic.methods.azimuth.nuisances import LAW_ERROR, Interference, interference, weathering
-from anelastic.stats.detection import misfit_along
-from anelastic.stats.linear import LinearFit, Term, fit_linear
+from anelastic.methods.azimuth.nuisances import (
+    LAW_ERROR,
+    Interference,
+    interference,
+    odds_given_isotropy,
+    weathering,
+)
+from anelastic.stats.linear import LinearFit, fit_linear
 from anelastic.stats.misfit import SIGNIFICANCE
 from anelastic.stats.robust import robust_fit
 
@@ -25,9 +30,6 @@ from anelastic.stats.robust import robust_fit
 _SLOPE, _TURNS, _TERMS = slice(3), slice(1, 5), 6
 # Far wider than any 1/Q; it holds what the geometry leaves open.
 _ANY_INVQ = 10.0
-# The weathering is left out only where a test for it passes at this level, the customary one for
-# dropping a component of variance (Bancroft, 1964).
-_POOLING = 0.25
 # The next term of a series in offset or azimuth is expected to be this share of the last.
 _NEXT_TERM = 0.3
 # Misses beyond this many standard deviations lose weight; Gaussian noise hardly notices.
@@ -38,8 +40,9 @@ _NARROW = 0.2
 
 class JointFit:
     """`tstar` is the target's less the reference's, and `delays` its traveltime likewise.
-    `weights` and `residuals` have a value a trace too. `weathering` is a station's deviation of
-    t* in s, if it is known."""
+    `weights` and `residuals` have a value a trace too. `shared` is the curve's error without its
+    noise, and `weathered` the chance of uneven weathering. `weathering` is a station's deviation
+    of t* in s, if it is known."""
 
     def __init__(self, losses: Losses, weathering: float | None = None) -> None:
         self._losses, above = losses, losses.reference
@@ -70,7 +73,7 @@ class JointFit:
             chances = _chances([fit for fit, _ in fits], alone)
             design, (fit, self.residuals) = designs[chances.argmax()], fits[chances.argmax()]
             apart = (fits[0][0].values - fits[1][0].values)[_SLOPE]
-            doubt, self._tested = chances.min() * np.outer(apart, apart), fit
+            doubt, self._presumed = chances.min() * np.outer(apart, apart), fit
         else:
             fit, self.residuals = self._fit(self.tstar, design, beds, weathering)
             doubt = np.zeros((3, 3))
@@ -84,27 +87,26 @@ class JointFit:
         # Laws of constant Q differ among themselves by a share 1/(πQ).
         doubt[0, 0] += (fit.values[0] ** 2 / np.pi) ** 2
         late = np.average(losses.times, weights=self.weights) - losses.ellipse.t0
-        level = np.c_[late * np.eye(2), losses.ellipse.t0 * np.eye(2)]
+        rows = np.eye(len(fit.values))
+        level = np.kron([[1, 0], [late, losses.ellipse.t0]], np.eye(2)) @ rows[_TURNS]
         self.curve = Curve(
             fit.values[_SLOPE],
-            fit.covariance[_SLOPE, _SLOPE],
+            fit.posterior.of(rows[_SLOPE]).widened(doubt),
             len(variances) - len(self._sums) + TRACES_A_FUNCTION,
             self.flag | (Flag.NARROW_RANGE if self.spread < _NARROW else Flag.GOOD),
-            (level @ fit.values[_TURNS], level @ fit.covariance[_TURNS, _TURNS] @ level.T),
-            doubt,
-            (self._tested.values[1:3], self._tested.covariance[1:3, 1:3]),
+            (fit.values[1:3], fit.covariance[1:3, 1:3]),
+            (
+                level @ self._presumed.values,
+                self._presumed.posterior.of(level).widened(np.pad(doubt[1:, 1:], (0, 2))),
+            ),
         )
         gains = fit.influence[_SLOPE]
         self.removed = gains @ self._sums @ removed
-        self.shared = self.curve.covariance + doubt - self._unit * gains @ gains.T
+        self.shared = self.curve.posterior.widened(-self._unit * gains @ gains.T)
 
     def at(self, azimuth: float) -> Array:
         """What takes the slope's three terms to its value at `azimuth`."""
         return np.r_[1, harmonics(np.array(azimuth)) - self._centre]
-
-    def shared_variance(self, azimuth: float) -> float:
-        """Of 1/Q at `azimuth`: the part that no number of traces removes."""
-        return float(max(self.at(azimuth) @ self.shared @ self.at(azimuth), 0))
 
     def sector(self, inside: Array, azimuth: float) -> tuple[float, float]:
         """1/Q at `azimuth` from these traces, and its error from noise.
@@ -179,20 +181,16 @@ class JointFit:
         design = np.hstack(columns)
         stations = weathering(losses.offsets, losses.azimuths, sums, size)
         reduced, widths = sums @ design, np.concatenate(priors) + 1e-12
-        chance = 0.0
-        if size is None:
-            inexact = LAW_ERROR**2 * np.mean(data**2) * np.eye(len(data))
-            shape = stations.covariances.mean(axis=0)
-            chance = misfit_along(shape, data, reduced, noise + inexact, widths).pvalue
-        self.has_weathering = chance < _POOLING and size != 0
-        fit = fit_linear(data, reduced, noise, [stations] * self.has_weathering, widths)
-        self._tested = fit
-        if _POOLING <= chance < 0.5:
-            # A false claim of anisotropy is the costlier error, so the p-value allows for any
-            # misfit above the median, with weathering at even odds.
-            choices = np.r_[0 * stations.covariances[:1], stations.covariances]
-            either = Term(choices, np.r_[stations.odds.sum(), stations.odds])
-            self._tested = fit_linear(data, reduced, noise, [either], widths)
+        noise += LAW_ERROR**2 * np.mean(data**2) * np.eye(len(data))
+        fit = fit_linear(data, reduced, noise, [stations], widths)
+        # The direction takes these odds, since it presumes that the swing is real.
+        self._presumed = fit
+        if size is None and self.spread:
+            turns = np.eye(len(widths))[_TURNS]
+            odds = odds_given_isotropy(turns @ fit.values, fit.posterior.of(turns))
+            stations = replace(stations, odds=stations.odds * odds)
+            fit = fit_linear(data, reduced, noise, [stations], widths)
+        self.weathered = float(1 - fit.chances[0][0]) * (size != 0)
         return fit, tstar - design @ fit.values - self._basis @ sum(fit.predicted, 0 * data)
 
 

@@ -14,6 +14,7 @@ from anelastic.physics.qlaw import loss_rate
 from anelastic.stats.fields import matern
 from anelastic.stats.linear import Term, fit_linear
 from anelastic.stats.misfit import SIGNIFICANCE
+from anelastic.stats.mixture import Mixture
 
 # The priors; docs/azimuth.md gives the reasons. The chances of one close reflection, and of a train.
 _BED_CHANCE, _TRAIN_CHANCE = 0.05, 0.05
@@ -22,6 +23,25 @@ _BED_LAGS = (0.04, 0.08, 0.14, 0.2, 0.3, 0.4, 0.5, 0.65, 0.8, 1)
 _BED_SIZES = (0.1, 0.4, 0.8)
 # A train: its reach in periods, and its rms over the event's size.
 _TRAIN_REACHES, _TRAIN_SIZES = (1, 2), (0.1, 0.3, 1, 3)
+# Each kind as equally likely lags and sizes: shape (lag or size, kind, case).
+_BEDS = np.stack(
+    [
+        np.reshape(
+            np.meshgrid(side * np.linspace(*lags, 3), sign * np.linspace(*sizes, 3)), (2, -1)
+        )
+        for sign, side, lags, sizes in product(
+            (-1, 1), (-1, 1), pairwise(_BED_LAGS), pairwise(_BED_SIZES)
+        )
+    ],
+    axis=1,
+)
+_TRAINS = np.stack(
+    [
+        (np.linspace(-reach, reach, 32), np.full(32, size))
+        for reach, size in product(_TRAIN_REACHES, _TRAIN_SIZES)
+    ],
+    axis=1,
+)
 # The share of their AVO gradient that turns with azimuth. A lone bed is taken at its worst.
 _BED_TURNING, _TRAIN_TURNING = (1,), (0.0, 0.1, 1)
 # The odds that the loss comes with dispersion, and that it does not.
@@ -34,6 +54,16 @@ _LINEAR_ERROR = 0.3
 _STATION_SIZES = 1e-4 * 2.0 ** np.arange(5)
 _STATION_LENGTHS = (0.15, 0.3, 0.6)
 _NODES = 17
+# The covariance of the parts of 1/Q that turn with azimuth, as (slope, level). There are none at even
+# odds. Else fractures leave a vertical ray alone, or the whole path turns, or the two are unrelated.
+_ANISOTROPY = np.array(
+    [np.zeros((4, 4))]
+    + [
+        size**2 * np.kron(shape, np.eye(2))
+        for size in (0.003, 0.012)
+        for shape in (np.diag([1, LAW_ERROR**2]), np.ones((2, 2)), np.eye(2))
+    ]
+)
 
 
 @dataclass(frozen=True)
@@ -89,43 +119,33 @@ def interference(losses: Losses, weights: Array, bend_noise: Array) -> Interfere
 def _close_reflections(probes: Array, cycles: Array) -> Term:
     """What they add to the probes of each pattern. `cycles` are the frequencies times a period."""
 
-    def moments(avo: Array, stretch: Array, is_bed: bool) -> list[tuple[Array, Array]]:
-        """From equally likely changes of the log spectrum, a row each."""
-        avo, stretch = (avo @ probes.T).real, (stretch @ probes.T).real
-        mean = stretch.mean(axis=0) * is_bed
-        avo, apart = avo.T @ avo / len(avo), (stretch - mean).T @ (stretch - mean) / len(avo)
-        apart += _LINEAR_ERROR**2 * np.outer(mean, mean)
-        return [
-            (
-                np.kron([1, 0, 0], mean),
-                np.kron(np.diag([1, share**2, share**2]), avo) + np.kron(np.diag([1, 0, 0]), apart),
-            )
-            for share in (_BED_TURNING if is_bed else _TRAIN_TURNING)
-        ]
+    def kinds(avo: Array, turns: Array, turning: tuple[float, ...], is_bed: bool) -> list[Array]:
+        """Means and covariances, from equally likely changes of the log spectrum on the second axis."""
+        avo, stretch = ((each @ probes.T).real for each in (avo, avo * turns / 2))
+        mean = stretch.mean(axis=1, keepdims=True) * is_bed
+        avo, apart, linear = (
+            each.swapaxes(1, 2) @ each / each.shape[1] for each in (avo, stretch - mean, mean)
+        )
+        apart = np.kron(np.diag([1, 0, 0]), apart + _LINEAR_ERROR**2 * linear)
+        covariances = [np.kron(np.diag([1, share**2, share**2]), avo) + apart for share in turning]
+        return [np.tile(np.kron([1, 0, 0], mean[:, 0]), (len(turning), 1)), np.vstack(covariances)]
 
-    beds, trains = [], []
-    for sign, side, lags, sizes in product(
-        (-1, 1), (-1, 1), pairwise(_BED_LAGS), pairwise(_BED_SIZES)
-    ):
-        turns = 2j * np.pi * side * np.outer(np.linspace(*lags, 3), cycles)
-        echo = sign * np.linspace(*sizes, 3)[:, None, None] * np.exp(-turns)
-        avo = echo / (1 + echo)
-        beds += moments(avo.reshape(9, -1), (avo * turns / 2).reshape(9, -1), True)
-    for reach, size in product(_TRAIN_REACHES, _TRAIN_SIZES):
-        turns = 2j * np.pi * np.outer(np.linspace(-reach, reach, 32), cycles)
-        trains += moments(size * np.exp(-turns), size * np.exp(-turns) * turns / 2, False)
-    means, covariances = (
-        np.array([0 * each[0], *each]) for each in zip(*beds, *trains, strict=True)
-    )
+    turns = 2j * np.pi * _BEDS[0][..., None] * cycles
+    echo = _BEDS[1][..., None] * np.exp(-turns)
+    beds = kinds(echo / (1 + echo), turns, _BED_TURNING, True)
+    turns = 2j * np.pi * _TRAINS[0][..., None] * cycles
+    trains = kinds(_TRAINS[1][..., None] * np.exp(-turns), turns, _TRAIN_TURNING, False)
+    means, covariances = (np.vstack([0 * a[:1], a, b]) for a, b in zip(beds, trains, strict=True))
     odds = [
-        np.full(len(each), chance / len(each))
+        np.full(len(each[0]), chance / len(each[0]))
         for each, chance in ((beds, _BED_CHANCE), (trains, _TRAIN_CHANCE))
     ]
     return Term(covariances, np.r_[1 - _BED_CHANCE - _TRAIN_CHANCE, *odds], means)
 
 
 def weathering(offsets: Array, azimuths: Array, sums: Array, size: float | None) -> Term:
-    """What a smooth t* under the stations adds to sums·t*. `size` is its deviation, if known."""
+    """What a smooth t* under the stations adds to sums·t*. `size` is its deviation, if known;
+    else it is absent at even odds."""
     # Source and receiver lie either side of the midpoint; the field is interpolated from a grid.
     places = offsets[:, None] / offsets.max() * heading(azimuths)
     nodes = np.linspace(-1, 1, _NODES)
@@ -135,7 +155,22 @@ def weathering(offsets: Array, azimuths: Array, sums: Array, size: float | None)
     shapes = at_nodes @ _fields() @ at_nodes.T
     sizes = _STATION_SIZES if size is None else np.array([size])
     choices = np.multiply.outer(sizes**2, shapes).reshape(-1, *shapes.shape[1:])
-    return Term(choices, np.ones(len(choices)))
+    absent = len(choices) * (size is None)
+    return Term(np.r_[0 * choices[:1], choices], np.r_[absent, np.ones(len(choices))])
+
+
+def odds_given_isotropy(turns: Array, posterior: Mixture) -> Array:
+    """Factors on the odds of a fit's choices, since the rock itself may not turn with azimuth.
+
+    `turns` are the cos 2φ and sin 2φ parts of the slope and of the level, which the fit left free.
+    Weathering nearly always gives some, so that their absence speaks against it.
+    """
+    values = turns + posterior.apart
+    covariances = posterior.covariances + _ANISOTROPY[:, None]
+    squares = (values * np.linalg.solve(covariances, values[..., None])[..., 0]).sum(axis=-1)
+    deviances = squares + np.linalg.slogdet(covariances)[1]
+    odds = np.r_[len(_ANISOTROPY) - 1, np.ones(len(_ANISOTROPY) - 1)]
+    return odds @ np.exp((deviances.min() - deviances) / 2)
 
 
 @cache

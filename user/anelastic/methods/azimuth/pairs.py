@@ -178,14 +178,16 @@ def _choose_weight(
 
     weights = penalty.curvatures.mean() * np.geomspace(1e-4, 10 * len(plain) ** 2, _LAMBDA_STEPS)
     lcurve = np.array([point(weight) for weight in weights])
+    # The curve starts from the plain slopes. Pairs of nearly equal time leave them first.
+    whole = np.vstack([point(1e-4 * penalty.curvatures.min()), lcurve])
     allowed = int(np.searchsorted(lcurve[:, 1], threshold))
     if not allowed:
-        return float(weights[_corner(lcurve)]), lcurve
+        return float(weights[_corner(lcurve)]), whole
     low, high = weights[allowed - 1], weights[min(allowed, len(weights) - 1)]
     for _ in range(_BISECTIONS * (high > low)):
         middle = np.sqrt(low * high)
         low, high = (middle, high) if point(middle)[1] <= threshold else (low, middle)
-    return float(low), lcurve
+    return float(low), whole
 
 
 def _corner(lcurve: Array) -> int:

@@ -98,7 +98,7 @@ def invert_sectors(losses: Losses, options: InversionOptions, keep_pairs: bool =
             invq, error = found.invq, found.invq_err
             row |= {"pair_err": found.pair_err, "lambda": found.lambda_}
             pairs += [found] * keep_pairs
-        error = float(np.sqrt(error**2 + joint.shared_variance(centre)))
+        row["own_err"], error = error, joint.shared.error(joint.at(centre), error**2)
         row |= {"invq": invq, "invq_err": error, "q": quality_factor(invq)}
         row |= {
             "removed": joint.at(centre) @ joint.removed,
@@ -109,7 +109,7 @@ def invert_sectors(losses: Losses, options: InversionOptions, keep_pairs: bool =
     curve = _curve(joint, rows, options)
     if curve and losses.published:
         curve = _admitting_bias(curve, joint, rows)
-    mean, error = joint.curve.terms[0], np.sqrt((joint.curve.covariance + joint.curve.doubt)[0, 0])
+    mean, error = joint.curve.terms[0], joint.curve.posterior.error(np.eye(3)[0])
     unturned = {"invq": mean, "invq_err": error, "flag": joint.flag | Flag.NARROW_RANGE}
     spectra = losses.published or losses
     band = spectra.frequencies[spectra.band > 0]
@@ -120,7 +120,7 @@ def invert_sectors(losses: Losses, options: InversionOptions, keep_pairs: bool =
         "fmax": band[-1],
         "clutter": losses.flanks,
     }
-    fit |= {"removed": joint.removed[0], "weathered": joint.has_weathering}
+    fit |= {"removed": joint.removed[0], "weathered": joint.weathered}
     return Sectors(rows, fit, losses, joint, curve, pairs)
 
 
@@ -140,15 +140,13 @@ def _curve(joint: JointFit, rows: list[Row], options: InversionOptions) -> Curve
     if not joint.spread or options.method == "joint":
         return joint.curve if joint.spread else None
     measured = [
-        [row[name] for name in ("azimuth", "invq", "invq_err")] for row in rows if "invq" in row
+        [row[name] for name in ("azimuth", "invq", "own_err")] for row in rows if "invq" in row
     ]
     azimuths, values, errors = np.reshape(measured, (-1, 3)).T
     if len(values) < 3 or not azimuth_spread(azimuths, errors**-2):
         return None
     overlap = max(options.sector / (options.step or options.sector), 1)
-    own = np.sqrt(overlap * (errors**2 - [joint.shared_variance(each) for each in azimuths]))
-    curve = curve_through(azimuths, values, own)
-    return replace(curve, covariance=curve.covariance + joint.shared, flag=joint.curve.flag)
+    return curve_through(azimuths, values, errors * overlap**0.5, joint.shared, joint.curve.flag)
 
 
 def _admitting_bias(curve: Curve, joint: JointFit, rows: list[Row]) -> Curve:
@@ -159,4 +157,4 @@ def _admitting_bias(curve: Curve, joint: JointFit, rows: list[Row]) -> Curve:
     bias = curve.terms - joint.curve.terms
     for row in (each for each in rows if "invq" in each):
         row["invq_err"] = float(np.hypot(row["invq_err"], joint.at(row["azimuth"]) @ bias))
-    return replace(curve, doubt=curve.doubt + np.outer(bias, bias))
+    return replace(curve, posterior=curve.posterior.widened(np.outer(bias, bias)))

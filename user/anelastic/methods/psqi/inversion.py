@@ -46,6 +46,14 @@ class FitOptions(Options):
     contrast: bool = option(
         True, "correct for the reflectivity of Q contrasts, by the ratio's phase"
     )
+    bed: float = option(
+        0.0,
+        "time within which a second interface lies beside either reflection, as a log shows; "
+        "it widens the error",
+        "s",
+        at_least=0,
+        at_most=0.2,
+    )
     powerlaw: bool = option(False, "fit Q(f) = Q·(f/fq)^power in place of a constant Q")
     fref: float | None = option(
         None,
@@ -109,7 +117,8 @@ def invert(surface: Surface | None, background: Background | None, options: FitO
     """Either of the two may be missing."""
     pair = _fit_pair(surface, options) if surface else None
     is_enough = pair and (
-        pair.is_final or _LONE * pair.loss.error**2 < pair.loss.incoherent_error**2
+        pair.is_final
+        or _LONE * min(pair.loss.error, pair.loss.plain_error) ** 2 < pair.loss.incoherent_error**2
     )
     train = None if is_enough or options.is_of_pair else _fit_train(background)
     # Rows of 1/Q, its variance, and the noise's part of that.
@@ -173,7 +182,7 @@ def _fit_pair(surface: Surface, options: FitOptions) -> PairFit | None:
     fref = options.fref or float((weights * seen).sum() / weights.sum())
     is_final = surface.is_plain or options.is_of_pair
     loss, power, power_err = (
-        fit_surface(surface, weights, options.contrast and not is_final),
+        fit_surface(surface, weights, options.contrast and not is_final, options.bed),
         0.0,
         0.0,
     )
@@ -184,7 +193,7 @@ def _fit_pair(surface: Surface, options: FitOptions) -> PairFit | None:
         slope = solve(surface.log_ratio, exposure, weights)[0]
         # The errors come from the straight fit's to what the power law leaves.
         left = surface.log_ratio + slope * (exposure - surface.exposure)
-        loss = fit_surface(replace(surface, log_ratio=left), weights, use_phase=False)
+        loss = fit_surface(replace(surface, log_ratio=left), weights, False, options.bed)
         unit = _size(surface.exposure, weights)
         growth = _size(solve(exposure, bend, weights)[1], weights) / unit
         power_err = (

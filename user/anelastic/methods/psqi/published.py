@@ -198,7 +198,7 @@ def invert(surface: Surface, options: FitOptions) -> Fit:
         invq, error = _least_squares(ratio, exposure, weights)  # equations 16, 17 and 20
     intercepts = row_means(ratio + invq * exposure, weights)[:, 0]  # equation 18
     intercepts[~weights.any(axis=1)] = np.nan
-    loss = PulseLoss(invq, error, error, 0.0, False, Misfit(), np.inf)
+    loss = PulseLoss(invq, error, error, 0.0, False, Misfit(), error, np.inf)
     pair = PairFit(loss, invq, 0.0, 0.0, np.nan, intercepts, weights, is_final=True)
     columns = {"invq": invq, "invq_err": error, "invq_slope": invq}
     columns |= dict(zip(("fmin", "fmax"), surface.band, strict=True))

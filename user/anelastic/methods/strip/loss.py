@@ -15,8 +15,6 @@ from anelastic.spectra.noise import periodograms
 _RANGE = 1e-4
 # Weights are inverse variances. Past this ratio, the pulses match twice as well.
 _PLAINLY = 4.0
-# An expected second reflection has this share of the first, rms, and lies anywhere within `bed`.
-_BED_SIZE, _LAGS = 1 / 3, (np.arange(32) + 0.5) / 32
 
 
 @dataclass(frozen=True)
@@ -37,7 +35,7 @@ def measure_loss(pairs: Pairs, options: RatioOptions, contrast: bool, bed: float
     """`bed`: the time within which the user expects another reflection beside either event."""
     surface = _surface(pairs, options)
     weights = surface.weights
-    pulse = fit_surface(surface, weights, contrast and not surface.is_plain)
+    pulse = fit_surface(surface, weights, contrast and not surface.is_plain, bed)
     slope = solve(surface.log_ratio, surface.exposure, weights)[0]
     # What thin beds and contrasts of Q took from the slope.
     shift = pulse.invq - slope
@@ -48,8 +46,6 @@ def measure_loss(pairs: Pairs, options: RatioOptions, contrast: bool, bed: float
     influence = slope_influence(surface.exposure, weights)
     mean = -(influence * surface.exposure).sum(axis=1) / surface.delays
     common = np.sqrt(max(pulse.error**2 - mean @ covariance @ mean, 0))
-    echoes = np.cos(2 * np.pi * bed * _LAGS[:, None, None] * surface.seen_frequencies)
-    common = np.hypot(common, _BED_SIZE * np.sqrt(np.mean(np.tensordot(echoes, influence) ** 2)))
     if surface.is_plain:
         shift, common = 0, np.hypot(common, shift)
     tstar = found.tstar + shift * surface.delays
