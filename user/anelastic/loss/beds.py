@@ -42,7 +42,9 @@ def _kinds() -> tuple[Array, Array]:
 
 _WEIGHTS, _ODDS = _kinds()
 # The shortest lags bend a spectrum no more than the model's own inexactness does.
-_IS_FLAGGED = np.r_[False, np.resize(np.arange(_RANGES) > 0, len(_ODDS) - len(_FAINT)), [False] * len(_FAINT)]
+_IS_FLAGGED = np.r_[
+    False, np.resize(np.arange(_RANGES) > 0, len(_ODDS) - len(_FAINT)), [False] * len(_FAINT)
+]
 
 
 def close_reflections(reduce: Callable[[Array], Array], cycles: Array, within: float) -> Term:

@@ -11,6 +11,7 @@ from functools import cache
 import numpy as np
 
 from anelastic.gather import Array
+from anelastic.loss.smearing import smeared_noise
 
 # Steps of ν within a bin, and the correlation of a Hann window's power one and two bins apart.
 _FINE, _TIES = 2, (4 / 9, 1 / 36)
@@ -19,9 +20,6 @@ BINS_A_VALUE = 1 + 2 * sum(_TIES)
 # of an iteration in it. 1/Q and its change from window to window steady the iteration only.
 _BEND, _STEP, _INVQ, _INVQ_CHANGE = 1.0, 2.0, 0.1, 0.02
 _TSTAR = 0.1
-# Migration smears noise over traces. What is seen to fade is the least that they share of it, and
-# so many times more is in doubt: the factor is 10 for noise that is alike over about 10 traces.
-_SMEARED = 10
 # The steps of a mute or a gain spread at most this share of the peak power over all frequencies.
 _STEPS = 1e-3
 # Bins between knots: for a spectrum with notches and filter edges, and for a change to a known one.
@@ -33,7 +31,7 @@ _COUNT_REACH, _RIPPLES = 5, 4
 
 @dataclass(frozen=True)
 class Pool:
-    """Hann windows at one, two, … cycles a window, which is `spacing` Hz.
+    """Hann windows at one, two, … cycles a window, which is `spacing` Hz and 2·`half` samples.
 
     power: what traces share, which may be negative. noise: what they do not, on one trace.
     fading: the part of `power` that traces twice as far apart do not share.
@@ -49,12 +47,19 @@ class Pool:
     times: Array
     is_used: Array
     spacing: float
+    half: int
     stretch: Array | None = None
     paths: Array | None = None
 
     @property
     def frequencies(self) -> Array:
         return self.spacing * np.arange(1, self.power.shape[-1] + 1)
+
+    @property
+    def centres(self) -> Array:
+        """The frequencies that the cells see of a flat spectrum."""
+        lobes = _response(self.half, self.power.shape[-1])[1]
+        return self.spacing * np.arange(len(lobes)) / _FINE @ lobes / lobes.sum(axis=0)
 
 
 @dataclass(frozen=True)
@@ -85,7 +90,7 @@ def measure_pool(pool: Pool, start: PoolLoss | None = None) -> PoolLoss:
     changes only smoothly."""
     trains, windows, bins = pool.power.shape
     spline, bend = _spline(bins, _SMOOTH if start else _SHARP)
-    response, main_lobe = _response(bins)
+    response, main_lobe = _response(pool.half, bins)
     knots = spline.shape[1]
     is_used = (pool.pairs > 0)[..., None] & pool.is_used
     scale = np.where(is_used, np.abs(pool.power) + pool.noise, 0).max(axis=2, keepdims=True)
@@ -96,8 +101,8 @@ def measure_pool(pool: Pool, start: PoolLoss | None = None) -> PoolLoss:
     floor = noise * np.sqrt(share / 2)
     # What steps spread is shared like signal, and shows alone at the top of the band.
     spread = (pool.power[..., -3:] / scale).mean(axis=2, keepdims=True).clip(0, _STEPS)
-    smeared = _smeared(power, is_used * pool.fading / scale, floor)
-    power = power - np.minimum(smeared, power.clip(0))
+    smeared, doubt = smeared_noise(power, is_used * pool.fading / scale, floor)
+    power = power - smeared
 
     base = start.colour if start else np.zeros((1, len(spline)))
     values = np.zeros((trains, knots + windows))
@@ -122,7 +127,7 @@ def measure_pool(pool: Pool, start: PoolLoss | None = None) -> PoolLoss:
         else:
             relative = np.minimum(floor / signal, 1e6)
             from_noise = 2 * relative * np.sqrt(2 * share) + relative**2
-            from_noise += np.minimum(_SMEARED * smeared / signal, 1e6) ** 2
+            from_noise += np.minimum(doubt / signal, 1e6) ** 2
             # Far from the fit a step in the logarithm is the safer one.
             size = 8 * (1 + relative)
             residual = np.maximum(power / signal - 1, -size)
@@ -184,22 +189,24 @@ def measure_pool(pool: Pool, start: PoolLoss | None = None) -> PoolLoss:
     )
 
 
+@cache
+def window_kernel(half: int, bins: int) -> Array:
+    """Takes samples to spectra, with a column of unit energy for each bin.
+
+    Loss leaves most of the power at the lowest frequencies, from where a Hann window would carry it
+    far up the band. Second differences of the samples hold it back (prewhitening), and
+    remove any constant under the trace.
+    """
+    lags = np.arange(-half, half + 1)[:, None] / half
+    hann = np.cos(np.pi / 2 * lags) ** 2 * np.exp(-1j * np.pi * lags * np.arange(1, bins + 1))
+    kernel = np.diff(np.pad(hann, ((2, 2), (0, 0))), 2, axis=0)
+    return kernel / np.linalg.norm(kernel, axis=0)
+
+
 def tied_variance(shapes: Array) -> Array:
     """Of Σ shape·cell over the last axis, for cells of unit variance."""
     lagged = ((shapes[..., k:] * shapes[..., :-k]).sum(axis=-1) * r for k, r in enumerate(_TIES, 1))
     return (shapes**2).sum(axis=-1) + 2 * sum(lagged)
-
-
-def _smeared(power: Array, fading: Array, floor: Array) -> Array:
-    """The power that clearly fades faster from trace to trace than the reflections do.
-
-    Their rate is the window's own, or that of the more continuous windows if it is lower.
-    """
-    total = power.sum(axis=2, keepdims=True)
-    rates = np.where(total > 0, fading.sum(axis=2, keepdims=True) / np.maximum(total, 1e-9), np.inf)
-    quartile = np.count_nonzero(total > 0, axis=1, keepdims=True) // 4
-    rates = np.minimum(rates, np.take_along_axis(np.sort(rates, axis=1), quartile, 1)).clip(0, 1)
-    return (fading - rates * power - 3 * floor).clip(0)
 
 
 def _predict(
@@ -279,9 +286,9 @@ def _spline(bins: int, spacing: int) -> tuple[Array, Array]:
 
 
 @cache
-def _response(bins: int) -> tuple[Array, Array]:
-    """|H(f − ν)|², with the mirror image at −ν, and its main lobe alone."""
-    fine = np.arange(_FINE * (bins + 2) + 1)[:, None] / _FINE
-    away = np.arange(1, bins + 1) + np.array([-fine, fine])
-    hann = (np.sinc(away) + (np.sinc(away - 1) + np.sinc(away + 1)) / 2) ** 2 / (1.5 * _FINE)
-    return hann.sum(axis=0), hann[0] * (np.abs(away[0]) < 2)
+def _response(half: int, bins: int) -> tuple[Array, Array]:
+    """What each bin passes of the power at ν and its mirror image −ν, and its main lobe alone."""
+    kernel, fine = window_kernel(half, bins), np.arange(_FINE * (bins + 2) + 1)[:, None] / _FINE
+    waves = np.exp(1j * np.pi * fine * np.arange(len(kernel)) / half)
+    passed = np.abs(np.array([waves, waves.conj()]) @ kernel) ** 2 / (2 * half * _FINE)
+    return passed.sum(axis=0), passed[0] * (np.abs(fine - np.arange(1, bins + 1)) < 2)

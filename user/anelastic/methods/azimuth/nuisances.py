@@ -11,7 +11,7 @@ from anelastic.methods.azimuth.ellipse import harmonics
 from anelastic.methods.azimuth.losses import Losses
 from anelastic.physics.arrays import heading
 from anelastic.physics.qlaw import loss_rate
-from anelastic.stats.fields import matern
+from anelastic.stats.fields import gaussian, matern
 from anelastic.stats.linear import Term, fit_linear
 from anelastic.stats.misfit import SIGNIFICANCE
 from anelastic.stats.mixture import Mixture
@@ -177,7 +177,6 @@ def odds_given_isotropy(turns: Array, posterior: Mixture) -> Array:
 def _fields() -> Array:
     nodes = np.linspace(-0.5, 0.5, _NODES)
     grid = np.stack(np.meshgrid(nodes, nodes), axis=-1).reshape(-1, 2)
-    squares = np.square(grid[:, None] - grid).sum(axis=2)
     # Rough fields and very smooth ones, which have the same curvature.
     rough = [matern(grid, np.sqrt(3) * length) for length in _STATION_LENGTHS]
-    return np.array([*rough, *(np.exp(-squares / (2 * length**2)) for length in _STATION_LENGTHS)])
+    return np.array([*rough, *(gaussian(grid, length) for length in _STATION_LENGTHS)])

@@ -15,7 +15,7 @@ def classic_loss(pool: Pool, fit: PoolLoss, method: str) -> PoolLoss:
 
     All windows share one band: where the signal is above the noise in most of them.
     """
-    frequencies, is_live = pool.frequencies, (pool.pairs > 0)[..., None]
+    frequencies, is_live = pool.centres, (pool.pairs > 0)[..., None]
     is_plain = (fit.signal > pool.noise) & (fit.weights > fit.count[..., None] / 4)
     band = is_plain.sum(axis=1, keepdims=True) >= 0.8 * is_live.sum(axis=1, keepdims=True)
     band = band & pool.is_used & (band.sum(axis=2, keepdims=True) >= 3)

@@ -69,15 +69,13 @@ class Estimator:
         plan, options = self.plan, self.options
         shared, total, pairs = sums.mean("shared"), sums.mean("total"), sums.pairs
         frequencies = plan.frequencies
-        # A constant under the trace leaks into the first bin.
-        is_used = frequencies >= max(options.fmin or 0, 1.5 * frequencies[0])
-        is_used &= frequencies <= (options.fmax or np.inf)
+        is_used = (frequencies >= (options.fmin or 0)) & (frequencies <= (options.fmax or np.inf))
         if not plan.lag:
             top = total[..., -max(round(_TOP * plan.bins), 2) :].mean(axis=2, keepdims=True)
             shared, pairs = total - top, pairs / 2
         times, marks = self._setting(sums)
         powers = shared, total - shared, sums.mean("fading")
-        pool = Pool(*powers, pairs, times - marks[:, :1], is_used, frequencies[0])
+        pool = Pool(*powers, pairs, times - marks[:, :1], is_used, frequencies[0], plan.half)
         if not self.has_stretch:
             return pool
         setting = sums.mean("setting")

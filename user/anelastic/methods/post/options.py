@@ -27,7 +27,7 @@ class PostOptions(BandOptions):
     )
     window: float | None = option(
         None,
-        "length of the Hann windows; default: 0.2, but from 3 to 12 dominant periods",
+        "length of the Hann windows; default: 0.2, but from 2 to 12 dominant periods",
         "s",
         above=0,
         shown_as="length",

@@ -9,12 +9,13 @@ from anelastic.arrivals.dips import steered_products
 from anelastic.arrivals.screening import WILD, is_at_limit
 from anelastic.errors import InputError
 from anelastic.gather import Array, Gather
+from anelastic.loss.pooled import window_kernel
 from anelastic.methods.post.options import PostOptions
 from anelastic.spectra.fourier import delays
 from anelastic.spectra.segments import dominant_frequency, samples_around
 
 # The usual window in seconds, and the periods that it may hold.
-_WINDOW, _FEWEST_PERIODS, _MOST_PERIODS = 0.2, 3, 12
+_WINDOW, _FEWEST_PERIODS, _MOST_PERIODS = 0.2, 2, 12
 _FEWEST_WINDOWS, _MOST_WINDOWS, _FEWEST_BINS, _MOST_BINS = 3, 400, 6, 64
 # Anti-alias filters begin at about this share of the Nyquist frequency.
 _ALIAS = 0.85
@@ -158,10 +159,9 @@ class Plan:
 
     def _spectra(self, gather: Gather, times: Array, is_used: Array) -> Array:
         """Of shape (window, trace, frequency), balanced, and zero where they are not used."""
-        lags = self.dt * np.arange(-self.half, self.half + 1)
-        kernel = np.hanning(len(lags))[:, None] * delays(lags, self.frequencies)
-        samples = samples_around(gather, times, self.half).reshape(-1, len(lags))
-        parts = (samples @ kernel.astype(np.complex64).view(np.float32)).reshape(*times.shape, -1)
+        kernel = window_kernel(self.half, self.bins).astype(np.complex64).view(np.float32)
+        samples = samples_around(gather, times, len(kernel) // 2).reshape(-1, len(kernel))
+        parts = (samples @ kernel).reshape(*times.shape, -1)
         levels = is_used * np.sqrt(np.einsum("wxf,wxf->wx", parts, parts))
         parts *= ((levels > _SILENT) * _balance(levels) / levels.clip(_SILENT))[..., None]
         spectra = parts.view(np.complex64)

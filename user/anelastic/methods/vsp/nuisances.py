@@ -1,20 +1,33 @@
 """What besides loss changes t* from level to level, as terms of the fit."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from anelastic.gather import Array
 from anelastic.methods.vsp.jumps import gap_misfit, jump_covariance, tool_settings
 from anelastic.methods.vsp.losses import Losses
-from anelastic.stats.fields import matern
+from anelastic.stats.fields import gaussian, matern
 from anelastic.stats.linear import Term, fit_linear
 
 _SIZES = 8
 _LARGEST = 0.3  # periods of t*
 _SPANS = (0.4, 1.2)  # periods of travel over which a wandering error is alike
-# The share of a resonance's t* that its bends do not predict.
-_BEYOND_BENDS = (0.25, 0.5, 1)
+_ROUGH = 1e-4  # no field is quite smooth
+# A resonance's t*, over what its bends give for one far above the band: how much may follow them, and
+# how much may not.
+_WITH_BENDS, _BEYOND_BENDS = 2, (0.5, 1, 2)
+
+
+class _Coupling(NamedTuple):
+    """The t* of a resonance that would give a well's bends; the covariances of its smooth part and of
+    its one step, as at the end of the casing; and the chance that it has no smooth part."""
+
+    tstar: Array
+    wander: Array
+    casing: Array
+    steady: float
 
 
 def nuisance_terms(
@@ -29,25 +42,28 @@ def nuisance_terms(
         losses = _within_shots(losses, shots)
     noise, interference, each = losses.noise, losses.interference, np.eye(len(places))
     smooth = [matern(places / period, span) for span in _SPANS]
+    smooth.append(gaussian(places / period, _SPANS[-1]) + _ROUGH * each)
     rough = np.exp(-np.abs(places[:, None] - places) / (_SPANS[-1] * period))
     # Other waves reach neighbouring levels alike, and most where they bend the spectra most.
     strength = np.sqrt(rough @ (interference + noise) / rough.sum(axis=1))
     other_waves = rough * np.outer(strength, strength) / (np.mean(strength**2) + 1e-300)
     # A resonance far above the band shows as a parabola, and one at its edge as a cubic.
     parabola, cubic = (_coupling(losses, order, smooth, period) for order in (0, 1))
-    coupling, its_like, casing = (parabola[0], cubic[0]), parabola[1] + cubic[1], parabola[2]
+    coupling = _WITH_BENDS * np.column_stack([parabola.tstar, cubic.tstar])
+    steady = parabola.steady * cubic.steady
+    odds = np.r_[steady, np.full(len(_BEYOND_BENDS), (1 - steady) / len(_BEYOND_BENDS))]
     misfit, errors = gap_misfit(losses.tstar, design, noise + interference, period)
-    jumps = Term.sized(jump_covariance(misfit, errors, period) + casing, (0, 1))
+    jumps = Term.sized(jump_covariance(misfit, errors, period) + parabola.casing, (0, 1))
     if np.ptp(shots):
         by_shot = _of_any_size([shots], noise, period)
     else:
         by_shot = tool_settings(misfit, errors, places, period)
     groups = [
-        [jumps, by_shot, Term.along(np.column_stack([of_shots, *coupling]), 1)],
+        [jumps, by_shot, Term.along(np.column_stack([of_shots, coupling]), 1)],
         [Term.sized(np.diag(interference), (0, 0.5, 1, 2)), _of_any_size([each], noise, period)],
     ]
     return groups, [
-        Term.sized(its_like, _BEYOND_BENDS),
+        Term.sized(parabola.wander + cubic.wander, (0, *_BEYOND_BENDS), odds),
         _of_any_size([*smooth, rough, other_waves], noise, period),
     ]
 
@@ -62,9 +78,7 @@ def _within_shots(losses: Losses, shots: Array) -> Losses:
 
 def _coupling(
     losses: Losses, order: int, smooth: list[Array], period: float
-) -> tuple[Array, Array, Array]:
-    """The t* of a resonance that would give these bends, and the covariances of its smooth part
-    and of its one step, as at the end of the casing."""
+) -> _Coupling:
     bends, noise = losses.bends[:, order], losses.bend_noise[:, order] + (1e-5 * period) ** 2
     # Other waves bend a spectrum in every order alike, and change from one level to the next.
     steps = np.pad(np.diff(losses.bends, axis=0) ** 2 / 2, ((1, 1), (0, 0)), mode="edge")
@@ -82,7 +96,7 @@ def _coupling(
         np.tensordot(chance, term.covariances, 1) * np.outer(losses.per_bend, losses.per_bend)
         for chance, term in zip(fit.chances, terms, strict=True)
     )
-    return losses.per_bend * fit.predicted[0], wander, casing
+    return _Coupling(losses.per_bend * fit.predicted[0], wander, casing, fit.chances[0][0])
 
 
 def near_field(losses: Losses, seen: Array, travel: Array) -> Array:
