@@ -11,7 +11,8 @@ from anelastic.methods.near.options import NearOptions
 class Cells:
     """Values have shape (trace, cell), with the cells running over (part, window).
 
-    exposure: the share of the window that was recorded. freedom: its duration times its bandwidth.
+    exposure: the share of the window that was recorded. Noise of energy N adds the variance
+    N²/freedom + 2·beat·S·N to a signal's energy S; beat is less where that lies at the cell's edges.
     is_used: whether the fit looks at it. around: the recorded energy of the windows before and
     after, falling as the square of their distance, of which scattering brings a share here.
     """
@@ -26,8 +27,6 @@ class Cells:
         self.part = np.repeat(np.arange(self.parts), len(times))
         self.exposure = np.tile(matching.energy(matching.mask**2, self.centres) / wt, self.parts)
         passed = band.low_cut(matching.frequency) * band.high_cut(matching.frequency)
-        widths = np.square(self._filters[:, 0] * passed).sum(axis=1) * matching.frequency[1]
-        self.freedom = wt * widths[self.part]
 
         delays, on_curve = self._follow_curves(options.waves)
         offsets, model = recorded.positions[:, None], matching.model
@@ -36,8 +35,9 @@ class Cells:
         # The windows outside the cone of arrivals are kept to measure the noise.
         is_chosen = options.surface | on_curve | is_early | is_late
         self.is_used = (self.exposure > 0.3) & np.tile(is_chosen, self.parts)
-        power = np.abs(self.split(recorded.traces)) ** 2
-        self.recorded = self._sums(power, self.centres + delays)
+        parts = self.split(recorded.traces)
+        self.recorded = self._sums(np.abs(parts) ** 2, self.centres + delays)
+        self.freedom, self.beat = self._chance(parts, self.centres + delays, passed)
         lags = np.subtract.outer(*[np.arange(len(times))] * 2)
         around = self.by_part(self.recorded) @ ((lags != 0) / (1 + lags**2))
         self.around = (
@@ -62,6 +62,22 @@ class Cells:
 
     def _sums(self, power: Array, centres: Array) -> Array:
         return np.hstack(list(self.matching.energy(power, centres)))
+
+    def _chance(self, parts: Array, centres: Array, passed: Array) -> tuple[Array, Array]:
+        """`freedom` and `beat`, from the correlation that each part's filter gives white noise."""
+        matching, recorded = self.matching, self.matching.recorded
+        count = max(round(matching.wt / recorded.dt), 1)
+        lags = np.arange(count)
+        waves = np.exp(2j * np.pi * recorded.dt * np.outer(matching.frequency, lags))
+        ties = (self._filters[:, 0] * passed) ** 2 @ waves
+        ties = (ties / ties[:, :1])[:, np.abs(lags[:, None] - lags)]
+        ties = np.where(lags[:, None] < lags, ties.conj(), ties)
+        firsts = np.rint((centres - recorded.start) / recorded.dt - (count - 1) / 2).astype(int)
+        samples = (firsts[..., None] + lags).clip(0, parts.shape[2] - 1)
+        pieces = parts[:, np.arange(len(centres))[:, None, None], samples].astype(complex)
+        beats = ((pieces.conj() @ ties[:, None]) * pieces).real.sum(axis=3)
+        beats /= count * (np.abs(pieces) ** 2).sum(axis=3) + 1e-300
+        return count**2 / (np.abs(ties) ** 2).sum(axis=(1, 2))[self.part], np.hstack(list(beats))
 
     def _follow_curves(self, waves: str) -> tuple[Array, Array]:
         """Each window's elevation correction, and whether a curve of `waves` passes through it.

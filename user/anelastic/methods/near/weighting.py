@@ -12,20 +12,17 @@ from anelastic.stats.robust import robust_weights
 
 
 class Spread(NamedTuple):
-    """share: of the energy around a cell, that scattering brings to it. beat: the share of a
-    cell's signal that lies far enough inside its window and band to interfere with the noise there.
-    scatter: the deviation of ln energy that neither explains.
+    """share: of the energy around a cell, that scattering brings to it.
+    scatter: the deviation of ln energy that neither noise nor scattering explains.
     """
 
     share: float = 0.0
-    beat: float = 1.0
     scatter: float = 1.0
 
 
 _MODELLER_ERROR = 0.002
 _CHOICES = (
     np.r_[0, np.geomspace(1e-6, 0.3, 19)],
-    np.geomspace(0.05, 1, 16),
     np.geomspace(_MODELLER_ERROR, 3, 40),
 )
 
@@ -51,7 +48,7 @@ class Weighting:
         from scipy.special import digamma
 
         is_used = cells.is_used
-        signal, noise, around, recorded, freedom, left = (
+        signal, noise, around, recorded, freedom, beat, left = (
             np.broadcast_to(each, is_used.shape)[is_used]
             for each in (
                 prediction.signal,
@@ -59,16 +56,17 @@ class Weighting:
                 cells.around,
                 cells.recorded,
                 cells.freedom,
+                cells.beat,
                 1 - np.minimum(leverage, 0.9),
             )
         )
         logarithm = np.log(recorded + 1e-3 * noise)
 
-        def compare(share: Array, beat: Array, scatter: Array) -> tuple[Array, ...]:
+        def compare(share: Array, scatter: Array) -> tuple[Array, ...]:
             random = share * around + noise
             total = signal + random
             # Random waves make the energy a noncentral χ², here taken as a gamma variate.
-            by_chance = (2 * beat * signal + random) * random / total**2 / freedom
+            by_chance = (2 * beat * signal + random / freedom) * random / total**2
             shape = np.maximum(1 / by_chance, 1)
             observed = logarithm + np.log(shape) - digamma(shape)
             variance = by_chance + (scatter * (1 - noise / total)) ** 2

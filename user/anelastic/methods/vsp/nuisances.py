@@ -76,9 +76,7 @@ def _within_shots(losses: Losses, shots: Array) -> Losses:
     return replace(losses, bends=np.where(counts >= 2, apart, losses.bends))
 
 
-def _coupling(
-    losses: Losses, order: int, smooth: list[Array], period: float
-) -> _Coupling:
+def _coupling(losses: Losses, order: int, smooth: list[Array], period: float) -> _Coupling:
     bends, noise = losses.bends[:, order], losses.bend_noise[:, order] + (1e-5 * period) ** 2
     # Other waves bend a spectrum in every order alike, and change from one level to the next.
     steps = np.pad(np.diff(losses.bends, axis=0) ** 2 / 2, ((1, 1), (0, 0)), mode="edge")
