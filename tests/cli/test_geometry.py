@@ -7,11 +7,8 @@ import pytest
 
 from anelastic import DataWarning, psqi, ray_gather, read_rsf, write_rsf
 from anelastic.cli.gathers import Offsets
-from anelastic.cli.picks import Picks, per_gather
 from anelastic.cli.program import all_programs
 from anelastic.cli.run import Run
-from anelastic.cli.survey import SurveyInput
-from anelastic.cli.vibroseis import Distances
 from anelastic.errors import InputError
 from anelastic.formats.gathers import GatherStream
 from anelastic.formats.rsf import RsfReader
@@ -19,6 +16,9 @@ from anelastic.formats.rsf_header import Axis
 from anelastic.formats.trace_headers import KEYS, offsets
 from anelastic.formats.vsp import VspStream
 from anelastic.lengths import one_length_unit
+from anelastic.programs.picks import Picks, per_gather
+from anelastic.programs.survey import SurveyInput
+from anelastic.programs.vibroseis import Distances
 from anelastic.survey.layout import Layout
 from support import as_words, layered_gather, picks_of, refusal, shell, table
 

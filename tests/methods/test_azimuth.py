@@ -126,7 +126,7 @@ def test_the_weathering_is_admitted_and_a_reference_cancels_it():
     shot = weathered(0.0003, 400)
     denied, admitted = shot.measure(weathering=0).fit, shot.measure().fit
     assert denied["pvalue"] < 1e-6 and not denied["weathered"]
-    assert admitted["pvalue"] > 0.05 and admitted["weathered"]
+    assert admitted["pvalue"] > 0.05 and admitted["weathered"] > 0.5
     assert abs(admitted["invq"] - 0.016) < 2 * admitted["invq_err"]
     cancelled = shot.measure(tref=0.7, vref=2000).fit
     assert cancelled["pvalue"] > 0.05
@@ -157,13 +157,7 @@ def test_a_polar_variation_counts_twice_at_small_offsets():
     assert factors[0] > 1.97 and factors[2] < 1.6
 
 
-@pytest.mark.parametrize(
-    ("weathering", "draws"),
-    [
-        (0, 200),
-        pytest.param(None, 100, marks=known_miss("the default's bias is 0.152σ, for 0.15σ")),
-    ],
-)
+@pytest.mark.parametrize(("weathering", "draws"), [(0, 200), (None, 100)])
 def test_errors_and_pvalues_hold_and_noise_brings_no_bias(weathering, draws):
     clean = replace(SCENE, count=200, swing=0, statics=0.002, dt=0.004).shoot()
     fading = replace(clean, traces=clean.traces * (1 - 0.4 * (clean.offsets / 1050) ** 2)[:, None])

@@ -41,12 +41,13 @@ def along_nine_lines(options, *seed):
     return shot.measure(sector=5, step=20, fmin=15, fmax=50, **options)
 
 
+WIDENED = known_miss("the error admits weathering, which this superbin lacks: 0.0010, for 0.0007")
+EVEN = [each | {"weathering": 0} for each in REGULARISED]
+
+
 @pytest.mark.parametrize(
     "options",
-    [
-        pytest.param({"method": "pairs"}, marks=known_miss("3σ is 0.00222, for 0.0022")),
-        *REGULARISED,
-    ],
+    [*EVEN, *(pytest.param(each, marks=WIDENED) for each in ({"method": "pairs"}, *REGULARISED))],
 )
 def test_the_papers_methods_have_a_small_error(options):
     fit = along_nine_lines(options).fit

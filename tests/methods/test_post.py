@@ -151,3 +151,11 @@ def test_a_dead_stretch_is_flagged_and_left_unfiltered():
 def test_refusals(keywords, cause):
     with pytest.raises(InputError, match=cause):
         layers(line()[:40], **keywords)
+
+
+def test_a_loss_that_leaves_little_more_than_an_octave_is_seen_in_full():
+    """At the end of the line the power falls by 3 dB a hertz."""
+    earth = stacks.Earth(np.array([0.3, 0.9, 1.5, 2.1]), np.full(3, 0.05), 30)
+    series = stacks.reflectivity(np.random.default_rng(0), 600, 4)
+    table = post_q(series @ earth.pulses()[:, : stacks.SAMPLES], dt=stacks.DT, tint=earth.edges)
+    assert table["invq"] == pytest.approx(earth.invq, rel=0.1)

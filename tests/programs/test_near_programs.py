@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 
 from anelastic import read_rsf, read_table, write_rsf
-from anelastic.cli.near import scan_mapper
 from anelastic.formats.model_text import model_text
 from anelastic.methods.near.options import MatchOptions
 from anelastic.methods.near.prepare import prepare
 from anelastic.modeling.wavelets import Wavelet
+from anelastic.programs.near import scan_mapper
 from anelastic.survey.parallel import ParallelOptions
 from anelastic.threads import core_count
 from near_support import DT, ELASTIC, OFFSETS, TRUTH, WAVELET, shot

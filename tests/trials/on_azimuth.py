@@ -57,18 +57,19 @@ def lossiest(superbin, found):
     return [direction(superbin.lossiest, *(found.fit[name] for name in names))]
 
 
-def measure(superbin, traces, **reference):
+def measure(superbin, traces, **told):
     geometry = {"dt": superbin.recording.dt, "offset": superbin.offset, "azimuth": superbin.azimuth}
-    return azimuthal_q(traces, **geometry, **superbin.picks, sector=30, **reference)
+    return azimuthal_q(traces, **geometry, **superbin.picks, sector=30, **told)
 
 
-def draw(read, changes, generator, dense=False, reference=False):
+def draw(read, changes, generator, dense=False, reference=False, **told):
     superbin = superbins.Superbin.random(generator, generator.uniform(1, 5) if dense else None)
     for change in changes:
         change(superbin, generator)
     traces = superbin.traces()
     traces += generator.uniform(0.01, 0.03) * generator.standard_normal(traces.shape)
-    return read(superbin, measure(superbin, traces, **(superbin.reference if reference else {})))
+    told |= superbin.reference if reference else {}
+    return read(superbin, measure(superbin, traces, **told))
 
 
 def noisy(kind, generator):
@@ -107,11 +108,15 @@ def _scenarios():
     yield null(
         "clean", partial(draw, levels, []), CLEAN | errors_within(mean=0.000337, sector=0.000772)
     )
-    yield scenario(
-        "azimuth/clean-swing", partial(draw, extremes, [swing]), 200, EXTREMES, CLEAN, POWER
-    )
-    for name, dense in (("clean-direction", False), ("dense-direction", True)):
-        bearing = partial(draw, lossiest, [fractures], dense=dense)
+    for name, told in (("clean-swing", {}), ("even-swing", {"weathering": 0})):
+        ends = partial(draw, extremes, [swing], **told)
+        yield scenario(f"azimuth/{name}", ends, 200, EXTREMES, CLEAN, POWER)
+    for name, told in (
+        ("clean-direction", {}),
+        ("even-direction", {"weathering": 0}),
+        ("dense-direction", {"dense": True}),
+    ):
+        bearing = partial(draw, lossiest, [fractures], **told)
         yield scenario(f"azimuth/{name}", bearing, 200, ["azimuth"], CALIBRATED, POWER)
     for kind in ("white", "inband"):
         yield null(f"noise-{kind}", partial(noisy, kind), CALIBRATED | unshifted(LEVELS), 120)

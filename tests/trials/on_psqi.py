@@ -1,5 +1,6 @@
 """sfqpsqi with default parameters. Noise is a share of the signal's rms at the lower pick."""
 
+from dataclasses import replace
 from functools import cache, partial
 
 import numpy as np
@@ -48,9 +49,16 @@ def spoilt(kind, spoil, generator):
     return [measure(spoil(case, generator), measure(case).estimate)]
 
 
-def with_echo(lags, generator):
+def with_echo(lags, generator, **told):
     echo = generator.uniform(*lags), generator.choice([-1, 1]) * generator.uniform(0.2, 0.6)
-    return noisy("lone", "white", (0.01, 0.2), generator, echo=echo)
+    return noisy(
+        "lone",
+        "white",
+        (0.01, 0.2),
+        generator,
+        lambda case, _: replace(case, picks=case.picks | told),
+        echo=echo,
+    )
 
 
 @cache
@@ -144,17 +152,21 @@ def _scenarios():
     ):
         yield calibrated(name, partial(noisy, "any", "white", (0.05, 0.3), after=spoil))
     yield calibrated("ghosts", partial(noisy, "any", "white", (0.05, 0.3), ghosts=True), 300)
-    for name, lags in (("thin-bed", (0.003, 0.015)), ("close-multiple", (0.015, 0.05))):
-        yield calibrated(name, partial(with_echo, lags), 300, {"confident": Target(high=0.1)})
+    for name, draw in (
+        ("thin-bed", partial(with_echo, (0.003, 0.015))),
+        ("thin-bed-stated", partial(with_echo, (0.003, 0.015), bed=0.015)),
+        ("close-multiple", partial(with_echo, (0.015, 0.05))),
+    ):
+        yield calibrated(name, draw, 600, {"confident": Target(high=0.1)})
     exact = {"within5%": Target(0.95), "confident": Target(high=0.01)}
-    yield calibrated("waves-blocky", blocky, 100, exact | CLEAN)
+    yield calibrated("waves-blocky", blocky, 200, exact | CLEAN)
     for name, marine, free in (
         ("land", False, False),
         ("land-free", False, True),
         ("marine", True, False),
         ("marine-free", True, True),
     ):
-        yield calibrated(f"waves-{name}", partial(layered, marine, free), 40)
+        yield calibrated(f"waves-{name}", partial(layered, marine, free), 120)
     for name in ("viking", "cdp700"):
         seen = {"seen": lambda o: 1 + np.mean(miss(o)) / 0.02}
         yield Scenario(

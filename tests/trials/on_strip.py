@@ -21,16 +21,16 @@ from trials.targets import (
 WAVES = ("Qs", "Qp")
 
 
-def measure(components, offset, times, qs, qp):
-    fit = strip_q(*components, dt=0.004, offset=offset, **times).fit
+def measure(components, offset, times, qs, qp, **told):
+    fit = strip_q(*components, dt=0.004, offset=offset, **times, **told).fit
     return [
         Outcome(1 / qs, fit["invq"], fit["invq_err"], fit["flag"]),
         Outcome(1 / qp, fit["invq_p"], fit["invq_p_err"], fit["flag_p"]),
     ]
 
 
-def measure_shot(shot, components):
-    return measure(components, shot.offset, shot.times, shot.model.qs[2], shot.model.qp[2])
+def measure_shot(shot, components, **told):
+    return measure(components, shot.offset, shot.times, shot.model.qs[2], shot.model.qp[2], **told)
 
 
 def base_peaks(components, times):
@@ -45,11 +45,11 @@ def with_faint_noise(components, times, generator):
     return components + level * generator.standard_normal(components.shape)
 
 
-def spoilt(changes, generator):
+def spoilt(changes, generator, **told):
     shot = shots.Shot.random(generator)
     for change in changes:
         change(shot, generator)
-    return measure_shot(shot, with_faint_noise(shot.components(), shot.times, generator))
+    return measure_shot(shot, with_faint_noise(shot.components(), shot.times, generator), **told)
 
 
 def noisy(kind, generator):
@@ -103,6 +103,7 @@ def _scenarios():
         pygrt = partial(reference, kind)
         yield named(f"reference-{kind}", pygrt, CALIBRATED | unshifted(WAVES), 100)
     yield named("thin-bed", partial(spoilt, [shots.add_thin_bed]), THIN_BED)
+    yield named("thin-bed-stated", partial(spoilt, [shots.add_thin_bed], bed=0.02), THIN_BED)
     yield named("wandering-picks", partial(spoilt, [shots.add_wandering_picks]))
     yield named("reference-picks", partial(reference, "picks"), count=100)
 

@@ -17,13 +17,13 @@ import numpy as np
 from anelastic.cli.gathers import FlagCount, check_index
 from anelastic.cli.program import program
 from anelastic.cli.run import Run
-from anelastic.cli.strip import per_trace
 from anelastic.errors import InputError
 from anelastic.flags import Flag
 from anelastic.formats.gathers import GatherStream
 from anelastic.methods.strip.alford import COLUMNS, AlfordOptions, find_splitting, rotate
 from anelastic.options import InputPath, Options, OutputPath, option, required
 from anelastic.plot import check_figure_name
+from anelastic.programs.strip import per_trace
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -16,7 +16,6 @@ from dataclasses import dataclass
 from anelastic.cli.gathers import check_index
 from anelastic.cli.program import program
 from anelastic.cli.run import Run
-from anelastic.cli.strip import say_unconstrained
 from anelastic.errors import InputError
 from anelastic.formats.rsf import RsfReader
 from anelastic.formats.rsf_header import Axis
@@ -26,6 +25,7 @@ from anelastic.methods.strip.anisotropy import AngleOptions, fit_anisotropy, spl
 from anelastic.methods.strip.fused import COLUMNS
 from anelastic.options import InputPath, Options, OutputPath, option
 from anelastic.plot import check_figure_name
+from anelastic.programs.strip import say_unconstrained
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,11 +10,11 @@ Example:
     sfqazimuth < bin.rsf offset=x.rsf azimuth=az.rsf t0=1 vnmo=2100 fit=fit.rsf plot=q.png | sfqtable
 """
 
-from anelastic.cli.azimuth import ElasticFile, Reports, SuperbinInput
 from anelastic.cli.program import program
 from anelastic.cli.run import Run
-from anelastic.cli.survey import SurveyOptions, SurveyRun
 from anelastic.methods.azimuth.result import AzimuthOptions
+from anelastic.programs.azimuth import ElasticFile, Reports, SuperbinInput
+from anelastic.programs.survey import SurveyOptions, SurveyRun
 from anelastic.survey.azimuth import Cutter, Estimator
 
 

@@ -9,7 +9,6 @@ Example:
 import math
 from collections.abc import Iterator
 
-from anelastic.cli.azimuth import Reports
 from anelastic.cli.gathers import check_index
 from anelastic.cli.program import program
 from anelastic.cli.run import Run
@@ -17,6 +16,7 @@ from anelastic.formats.azimuth_steps import read_losses
 from anelastic.gather import Array
 from anelastic.methods.azimuth.result import tabulate
 from anelastic.methods.azimuth.sectors import InversionOptions
+from anelastic.programs.azimuth import Reports
 
 
 @program(reads="ratios.rsf", writes="sectors.rsf", leading="sector fit plot")

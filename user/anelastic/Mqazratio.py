@@ -8,11 +8,11 @@ Example:
     sfqazratio < windows.rsf sarray=line:3,20,45 rarray=circle:8,2 > ratios.rsf
 """
 
-from anelastic.cli.azimuth import ElasticFile
 from anelastic.cli.program import program
 from anelastic.cli.run import Run
 from anelastic.formats.azimuth_steps import read_windows, write_losses
 from anelastic.methods.azimuth.losses import LossOptions
+from anelastic.programs.azimuth import ElasticFile
 
 
 @program(reads="windows.rsf", writes="ratios.rsf")

@@ -7,13 +7,13 @@ Example:
     sfqazwindow < bin.rsf offset=x.rsf azimuth=az.rsf t0=1 vnmo=2100 > windows.rsf
 """
 
-from anelastic.cli.azimuth import SuperbinInput
 from anelastic.cli.program import program
 from anelastic.cli.run import Run
-from anelastic.cli.survey import SupergatherOptions
 from anelastic.formats.azimuth_steps import write_windows
 from anelastic.formats.rsf_header import Axis
 from anelastic.methods.azimuth.event import WindowOptions
+from anelastic.programs.azimuth import SuperbinInput
+from anelastic.programs.survey import SupergatherOptions
 from anelastic.survey.azimuth import Cutter, most_traces
 
 

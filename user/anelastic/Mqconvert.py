@@ -10,11 +10,11 @@ Example:
     sfqconvert < invq.rsf to=depth form=q velocity=vp.rsf nz=300 dz=10 > qdepth.rsf
 """
 
-from anelastic.cli import conversions
 from anelastic.cli.program import program
-from anelastic.cli.qvolume import write_volume
 from anelastic.cli.run import Run
 from anelastic.formats.qfield import file_values, sampled_field
+from anelastic.programs import conversions
+from anelastic.programs.qvolume import write_volume
 
 
 @program(reads="q.rsf", writes="converted.rsf")

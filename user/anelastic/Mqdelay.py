@@ -15,12 +15,12 @@ import numpy as np
 
 from anelastic.cli.program import program
 from anelastic.cli.run import Run
-from anelastic.cli.vibroseis import Distances
 from anelastic.errors import InputError
 from anelastic.formats.table import column_indexes, load_table
 from anelastic.methods.dispersion.published import equation_9
 from anelastic.methods.dispersion.ridge import resample
 from anelastic.options import InputPath, Options, required
+from anelastic.programs.vibroseis import Distances
 
 
 @dataclass(frozen=True, kw_only=True)

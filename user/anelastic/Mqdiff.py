@@ -12,13 +12,13 @@ Example:
 from dataclasses import dataclass
 from itertools import zip_longest
 
-from anelastic.cli import maps
 from anelastic.cli.program import program
 from anelastic.cli.run import Run
 from anelastic.formats.map_tables import check_same_rows, supergather_of
 from anelastic.formats.table import load_table
 from anelastic.methods.maps.difference import difference, matching_rows
 from anelastic.options import InputPath, Options, option, required
+from anelastic.programs import maps
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -17,7 +17,6 @@ from anelastic.cli.gathers import FlagCount, check_index
 from anelastic.cli.program import program
 from anelastic.cli.progress import progress
 from anelastic.cli.run import Run
-from anelastic.cli.vibroseis import Distances, Pilot
 from anelastic.formats.rsf_header import Axis
 from anelastic.formats.table import TableWriter
 from anelastic.methods.dispersion.measure import measure
@@ -25,6 +24,7 @@ from anelastic.methods.dispersion.options import DispersionOptions
 from anelastic.methods.dispersion.result import Dispersion
 from anelastic.options import Options, OutputPath, option
 from anelastic.plot import check_figure_name
+from anelastic.programs.vibroseis import Distances, Pilot
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -12,13 +12,13 @@ Example:
 
 import numpy as np
 
-from anelastic.cli.near import ShotFiles
 from anelastic.cli.program import program
 from anelastic.cli.run import Run
 from anelastic.formats.rsf_header import Axis
 from anelastic.methods.near.curves import PATHS, WAVES, count_interfaces
 from anelastic.methods.near.options import MatchOptions
 from anelastic.methods.near.published import with_weak_loss
+from anelastic.programs.near import ShotFiles
 
 
 @program(reads="shot.rsf", writes="energy.rsf", leading="wavelet sz plot")

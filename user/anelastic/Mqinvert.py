@@ -11,11 +11,11 @@ from collections.abc import Iterator
 
 from anelastic.cli.gathers import check_index
 from anelastic.cli.program import program
-from anelastic.cli.psqi import Reports
 from anelastic.cli.run import Run
 from anelastic.formats.ratio_steps import read_surfaces
 from anelastic.gather import Array
 from anelastic.methods.psqi.inversion import FitOptions
+from anelastic.programs.psqi import Reports
 
 
 @program(reads="surface.rsf", writes="q.rsf", leading="method plot")

@@ -14,7 +14,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from anelastic.cli import maps
 from anelastic.cli.gathers import check_index
 from anelastic.cli.program import program
 from anelastic.cli.run import Run
@@ -24,6 +23,7 @@ from anelastic.formats.table import load_table
 from anelastic.methods.maps.table import MapOptions, smooth_table
 from anelastic.options import Options, OutputPath, option
 from anelastic.plot import check_figure_name
+from anelastic.programs import maps
 
 
 @dataclass(frozen=True, kw_only=True)

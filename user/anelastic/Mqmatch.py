@@ -9,15 +9,15 @@ Example:
     sfqmatch < cmp.rsf t1=0.5 v1=2000 t2=0.82 v2=2210 > pairs.rsf
 """
 
-from anelastic.cli.picks import Picks
 from anelastic.cli.program import program
-from anelastic.cli.psqi import KnownSource
 from anelastic.cli.run import Run
-from anelastic.cli.survey import SurveyInput
 from anelastic.errors import InputError
 from anelastic.formats.ratio_steps import write_pairs
 from anelastic.formats.rsf_header import Axis
 from anelastic.methods.psqi.match import MatchOptions, longest_half_segment
+from anelastic.programs.picks import Picks
+from anelastic.programs.psqi import KnownSource
+from anelastic.programs.survey import SurveyInput
 from anelastic.survey.psqi import Matcher
 
 

@@ -16,7 +16,6 @@ import numpy as np
 
 from anelastic.cli.program import program
 from anelastic.cli.progress import progress
-from anelastic.cli.receivers import Geometry
 from anelastic.cli.run import Run
 from anelastic.formats.model import read_model
 from anelastic.formats.rsf_header import Axis
@@ -25,6 +24,7 @@ from anelastic.modeling.noise import NoiseOptions
 from anelastic.modeling.reflectivity.modeller import Modeller
 from anelastic.modeling.reflectivity.survey import ModelOptions
 from anelastic.options import InputPath, Options, option, required
+from anelastic.programs.receivers import Geometry
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,12 +10,12 @@ Example:
 """
 
 from anelastic.cli.gathers import FlagCount
-from anelastic.cli.near import ShotFiles, scan_mapper
 from anelastic.cli.program import program
 from anelastic.cli.progress import progress
 from anelastic.cli.run import Run
 from anelastic.methods.near.options import NearOptions
 from anelastic.methods.near.result import estimate
+from anelastic.programs.near import ShotFiles, scan_mapper
 from anelastic.survey.parallel import ParallelOptions
 
 

@@ -13,7 +13,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from anelastic.cli.near import ShotFiles, scan_mapper
 from anelastic.cli.program import program
 from anelastic.cli.run import Run
 from anelastic.errors import InputError
@@ -21,6 +20,7 @@ from anelastic.formats.rsf_header import Axis
 from anelastic.methods.near.options import ScanOptions
 from anelastic.methods.near.published import scan_layer, with_weak_loss
 from anelastic.options import option
+from anelastic.programs.near import ShotFiles, scan_mapper
 from anelastic.survey.parallel import ParallelOptions
 
 

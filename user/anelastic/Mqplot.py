@@ -11,13 +11,13 @@ import sys
 from dataclasses import dataclass
 from typing import Literal
 
-from anelastic.cli.plotting import PictureOptions, draw_file
 from anelastic.cli.program import program
 from anelastic.cli.run import Run
 from anelastic.errors import InputError
 from anelastic.formats.rsf import path_of
 from anelastic.options import Options, OutputPath, option
 from anelastic.plot import check_figure_name
+from anelastic.programs.plotting import PictureOptions, draw_file
 
 
 @dataclass(frozen=True, kw_only=True)

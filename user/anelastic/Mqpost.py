@@ -11,11 +11,11 @@ Example:
     sfqpost < stack.rsf rect2=50 volume=invq.rsf error=error.rsf > profile.rsf
 """
 
-from anelastic.cli.post import Inputs, Outputs
 from anelastic.cli.program import program
 from anelastic.cli.run import Run
-from anelastic.cli.survey import WorkOptions
 from anelastic.methods.post.options import PostOptions
+from anelastic.programs.post import Inputs, Outputs
+from anelastic.programs.survey import WorkOptions
 
 
 @program(reads="stack.rsf", writes="q.rsf", leading="tint tstart rect2 volume error plot")

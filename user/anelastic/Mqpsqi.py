@@ -10,13 +10,13 @@ Example:
 """
 
 from anelastic.cli.gathers import check_index
-from anelastic.cli.picks import Picks
 from anelastic.cli.program import program
-from anelastic.cli.psqi import KnownSource, Reports
 from anelastic.cli.run import Run
-from anelastic.cli.survey import SurveyInput, SurveyOptions, SurveyRun
 from anelastic.formats.rsf_header import Axis
 from anelastic.methods.psqi.fused import PsqiOptions
+from anelastic.programs.picks import Picks
+from anelastic.programs.psqi import KnownSource, Reports
+from anelastic.programs.survey import SurveyInput, SurveyOptions, SurveyRun
 from anelastic.survey.psqi import Inverter, Matcher
 
 

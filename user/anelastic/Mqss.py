@@ -16,13 +16,13 @@ import numpy as np
 from anelastic.cli.gathers import HalfOffsets
 from anelastic.cli.program import program
 from anelastic.cli.run import Run
-from anelastic.cli.strip import LineOptions, PickFiles, grouped, per_trace
 from anelastic.errors import InputError
 from anelastic.formats.gathers import offset_factor
 from anelastic.formats.rsf_header import Axis
 from anelastic.methods.strip.kinematics import KinematicOptions, picked, trace_fans
 from anelastic.methods.strip.rays import RAY_COLUMNS, Picks
 from anelastic.options import InputPath, option
+from anelastic.programs.strip import LineOptions, PickFiles, grouped, per_trace
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -14,16 +14,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from anelastic.cli.azimuth import EventInput
 from anelastic.cli.program import program
 from anelastic.cli.run import Run
-from anelastic.cli.survey import SurveyOptions, SurveyRun
 from anelastic.errors import InputError
 from anelastic.formats.rsf_header import Axis
 from anelastic.methods.azimuth.event import WindowOptions
 from anelastic.methods.azimuth.losses import LossOptions
 from anelastic.methods.azimuth.stations import Cells, station_losses
 from anelastic.options import Options, option
+from anelastic.programs.azimuth import EventInput
+from anelastic.programs.survey import SurveyOptions, SurveyRun
 from anelastic.survey.azimuth import Cutter, Observer, most_traces, station_places
 
 

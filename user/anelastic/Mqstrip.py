@@ -20,10 +20,17 @@ from anelastic.cli.gathers import Offsets
 from anelastic.cli.program import program
 from anelastic.cli.progress import progress
 from anelastic.cli.run import Run
-from anelastic.cli.strip import LineOptions, PickFiles, Reports, grouped, open_beside, per_trace
 from anelastic.methods.strip.events import Shot
 from anelastic.methods.strip.fused import StripOptions, strip
 from anelastic.options import InputPath, Options, option
+from anelastic.programs.strip import (
+    LineOptions,
+    PickFiles,
+    Reports,
+    grouped,
+    open_beside,
+    per_trace,
+)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -15,12 +15,12 @@ import numpy as np
 
 from anelastic.cli.program import program
 from anelastic.cli.run import Run
-from anelastic.cli.vibroseis import Medium
 from anelastic.errors import InputError
 from anelastic.formats.rsf_header import Axis
 from anelastic.gather import Array
 from anelastic.modeling.sweeps import SweepOptions, self_correlating, sweep
 from anelastic.options import Options, option
+from anelastic.programs.vibroseis import Medium
 
 
 @dataclass(frozen=True, kw_only=True)

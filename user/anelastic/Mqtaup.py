@@ -10,15 +10,15 @@ Example:
 
 from dataclasses import dataclass
 
-from anelastic.cli.picks import Picks
 from anelastic.cli.program import program
 from anelastic.cli.run import Run
-from anelastic.cli.survey import SurveyInput
 from anelastic.errors import InputError
 from anelastic.formats.rsf_header import Axis
 from anelastic.methods.psqi.horizons import check_against, slowness_limit
 from anelastic.methods.psqi.match import MatchOptions
 from anelastic.options import option
+from anelastic.programs.picks import Picks
+from anelastic.programs.survey import SurveyInput
 from anelastic.spectra.taup import TaupOptions, tau_p
 from anelastic.survey.psqi import Matcher
 

@@ -15,7 +15,6 @@ import numpy as np
 
 from anelastic.cli.program import program
 from anelastic.cli.run import Run
-from anelastic.cli.vibroseis import Medium
 from anelastic.formats.model import read_model
 from anelastic.formats.pilot import read_pilot
 from anelastic.formats.rsf_header import Axis
@@ -23,6 +22,7 @@ from anelastic.methods.dispersion.pilot import swept_band
 from anelastic.modeling.noise import NoiseOptions
 from anelastic.modeling.wavelets import Wavelet
 from anelastic.options import InputPath, option, required
+from anelastic.programs.vibroseis import Medium
 
 
 @dataclass(frozen=True, kw_only=True)

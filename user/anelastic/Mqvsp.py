@@ -12,11 +12,11 @@ Example:
 from anelastic.cli.program import program
 from anelastic.cli.progress import progress
 from anelastic.cli.run import Run
-from anelastic.cli.vsp import Reports, Sources
 from anelastic.errors import InputError
 from anelastic.formats.model import read_model
 from anelastic.methods.vsp.options import VspOptions
 from anelastic.methods.vsp.result import estimate
+from anelastic.programs.vsp import Reports, Sources
 
 
 @program(reads="vsp.rsf", writes="q.rsf", leading="zint depth tfile plot")

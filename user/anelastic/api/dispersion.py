@@ -8,9 +8,8 @@ import numpy as np
 from anelastic.api.inputs import as_array, as_gather, header_rows, is_file
 from anelastic.api.result import Result, flattened, plotted
 from anelastic.api.signatures import FileName, public
-from anelastic.cli.vibroseis import header_distances
 from anelastic.errors import InputError
-from anelastic.formats.gathers import offset_factor
+from anelastic.formats.gathers import header_distances, offset_factor
 from anelastic.formats.pilot import read_pilot
 from anelastic.formats.rsf import RsfReader
 from anelastic.gather import Gather

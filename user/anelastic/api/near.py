@@ -16,12 +16,12 @@ from anelastic.api.inputs import (
 )
 from anelastic.api.result import Result, plotted
 from anelastic.api.signatures import FileName, public
-from anelastic.cli.near import scan_mapper
 from anelastic.gather import Array, Gather
 from anelastic.methods.near.options import NearOptions
 from anelastic.methods.near.result import estimate
 from anelastic.options import option
 from anelastic.plot import Canvas
+from anelastic.programs.near import scan_mapper
 from anelastic.survey.parallel import ParallelOptions
 
 

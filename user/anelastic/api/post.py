@@ -10,7 +10,6 @@ import numpy as np
 from anelastic.api.inputs import check_axis, check_goes_with_file, is_file
 from anelastic.api.result import Result, flattened, plotted
 from anelastic.api.signatures import FileName, public
-from anelastic.cli.post import Shown
 from anelastic.errors import InputError
 from anelastic.formats.rsf import RsfReader
 from anelastic.formats.rsf_header import Axis
@@ -19,6 +18,7 @@ from anelastic.methods.post.inversion import COLUMNS
 from anelastic.methods.post.options import PostOptions
 from anelastic.methods.post.volume import sample_times
 from anelastic.options import option
+from anelastic.programs.post import Shown
 from anelastic.survey.parallel import ParallelOptions, ordered_map
 from anelastic.survey.post import PostRun
 from anelastic.survey.post_results import Results

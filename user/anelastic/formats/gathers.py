@@ -197,3 +197,12 @@ class GatherStream:
         if is_shared(side.source, side.size // width, fold, self.count):
             return repeat(side.read(fold * width).reshape(fold, width))
         return (side.read(fold * width).reshape(fold, width) for _ in range(self.count))
+
+
+def header_distances(rows: Array, half: bool | None) -> Array:
+    """From source to receiver in a straight line, by the rows of a tfile."""
+    keys = ("offset", "sx", "sy", "gx", "gy", "selev", "sdepth", "gelev")
+    field = {key: trace_headers.field(rows, key) for key in keys}
+    across = np.hypot(field["gx"] - field["sx"], field["gy"] - field["sy"])
+    down = field["selev"] - field["sdepth"] - field["gelev"]
+    return np.hypot(offset_factor(half) * (across if across.any() else field["offset"]), down)

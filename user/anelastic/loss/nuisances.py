@@ -4,7 +4,7 @@ Only the smooth part of a surface says anything of the loss, so its amplitude an
 reduced to a few polynomials over the band, whose covariance follows from the window and the rows.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from anelastic.spectra.windows import noise_correlation
 from anelastic.stats.linear import Term, fit_linear
 from anelastic.stats.misfit import Misfit
 
-_MOST_SHAPES, _ONE = 5, np.ones(1)
+_MOST_SHAPES = 5
 # The priors: sizes, and their odds. docs/model.md gives the reasons.
 # Of the interference that the rows show, the share that does not average out between them.
 _SHARED = np.array([1, 0.3, 0.05])
@@ -92,12 +92,11 @@ def fit_surface(
     fit = fit_linear(data, design, noise, terms)
     gamma = fit.predicted[-1] @ contrast / (contrast @ contrast) if use_phase else 0.0
     unlike = shapes.from_interference(0.5 + 0 * texture, 0)
-    median = fit.posterior.median(_ONE)
-    about = replace(fit.posterior, apart=fit.posterior.apart - median)
+    median, error = fit.posterior.covering()
     return PulseLoss(
         slope + float(fit.values[0]) + median,
         # Laws of constant Q differ among themselves by a share 1/(πQ).
-        float(np.hypot(about.error(_ONE), slope**2 / np.pi)),
+        float(np.hypot(error, slope**2 / np.pi)),
         float(fit.errors_from(noise)[0]),
         float(gamma),
         is_evident(beds, fit.chances[1]),

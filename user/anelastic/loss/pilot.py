@@ -11,9 +11,10 @@ import numpy as np
 
 from anelastic.flags import Flag, Unmeasurable
 from anelastic.gather import Array
+from anelastic.loss.lossy import LossyPilots
 from anelastic.loss.pairs import FEWEST_FREQUENCIES, row_influence, row_means
 from anelastic.physics.qlaw import loss_rate
-from anelastic.spectra.fourier import delays, fast_length, phasor, rfft
+from anelastic.spectra.fourier import delays
 from anelastic.spectra.windows import Window, apply_kernel, noise_correlation
 
 _MOST_STEPS = 12
@@ -70,13 +71,22 @@ def measure_against_pilot(
         raise Unmeasurable(Flag.NO_BAND)
     weights, texture, colour = is_used * weights, floor, np.ones(len(signal))
     pivot = weights @ frequencies / weights.sum()
-    lossy = _Lossy(pilots, dt, kernel, frequencies, pivot, debias)
+    lossy = LossyPilots(pilots, dt, kernel, frequencies[-1], pivot)
+
+    def after(tstar: Array, lags: Array) -> tuple[Array, Array]:
+        """The pilots' spectra, and the frequency that each cell sees."""
+        if not debias:
+            loss = np.exp(-np.pi * np.outer(tstar, frequencies))
+            return apply_kernel(pilots, kernel) * loss, frequencies[None]
+        spectra, slopes = lossy.after(tstar, lags)
+        return spectra, np.clip((slopes / (spectra + 1e-30)).real, 0, 2 * frequencies[-1])
+
     width = np.sqrt(weights @ (frequencies - pivot) ** 2 / weights.sum())
 
     trial, lags = np.zeros((2, len(traces)))
     cells = np.broadcast_to(weights, power.shape)
     for step in range(_MOST_STEPS):
-        spectra, seen = lossy.after(trial, lags)
+        spectra, seen = after(trial, lags)
         model = np.abs(spectra) ** 2 + 1e-30
         for _ in range(2):
             shares, unseen = (power - noise) / (model * colour), noise / (model * colour)
@@ -127,36 +137,3 @@ def measure_against_pilot(
 
 def _variance(noise_over_signal: Array) -> Array:
     return noise_over_signal / 2 + noise_over_signal**2 / 4
-
-
-class _Lossy:
-    """The pilots' windowed spectra after a loss and a delay, and the frequency that each cell sees."""
-
-    def __init__(
-        self,
-        pilots: Array,
-        dt: float,
-        kernel: Array,
-        frequencies: Array,
-        pivot: float,
-        debias: bool,
-    ) -> None:
-        self._count, self._length = pilots.shape[1], fast_length(pilots.shape[1] + len(kernel) // 2)
-        self._spectra = rfft(pilots.astype(np.float32), self._length)
-        self._fine = np.fft.rfftfreq(self._length, dt)
-        # A gain, which is a negative loss, must not lift the pilot's noise above the band.
-        self._rate = loss_rate(np.minimum(self._fine, 1.1 * frequencies[-1]), pivot)
-        self._kernel, self._frequencies = kernel, frequencies
-        self._plain = None if debias else apply_kernel(pilots, kernel)
-
-    def after(self, tstar: Array, lags: Array) -> tuple[Array, Array]:
-        nominal = self._frequencies
-        if self._plain is not None:
-            return self._plain * np.exp(-np.pi * np.outer(tstar, nominal)), nominal[None]
-        turns = -0.5 * np.outer(tstar, self._rate.imag) - np.outer(lags, self._fine)
-        decay = np.exp(np.minimum(-np.pi * np.outer(tstar, self._rate.real), 30)).astype(np.float32)
-        passed = self._spectra * decay * phasor(turns)
-        both = np.array([passed, passed * self._rate.astype(np.complex64)])
-        segments = np.fft.irfft(both, self._length)[..., : self._count]
-        spectra, slopes = apply_kernel(segments, self._kernel).astype(complex)
-        return spectra, np.clip((slopes / (spectra + 1e-30)).real, 0, 2 * nominal[-1])

@@ -12,13 +12,14 @@ import numpy as np
 
 from anelastic.gather import Array
 from anelastic.loss.smearing import smeared_noise
+from anelastic.loss.splines import FINE, cubic_splines, fine_frequencies
 
-# Steps of ν within a bin, and the correlation of a Hann window's power one and two bins apart.
-_FINE, _TIES = 2, (4 / 9, 1 / 36)
+# The correlation of a Hann window's power one and two bins apart.
+_TIES = 4 / 9, 1 / 36
 BINS_A_VALUE = 1 + 2 * sum(_TIES)
-# What is expected before the data are seen: the bend of ln(power) from knot to knot, and the step
-# of an iteration in it. 1/Q and its change from window to window steady the iteration only.
-_BEND, _STEP, _INVQ, _INVQ_CHANGE = 1.0, 2.0, 0.1, 0.02
+# What is expected before the data are seen: ln(power) bends by 1 from knot to knot, and an iteration
+# moves it by `_STEP`. 1/Q and its change from window to window steady the iteration only.
+_STEP, _INVQ, _INVQ_CHANGE = 2.0, 0.1, 0.02
 _TSTAR = 0.1
 # The steps of a mute or a gain spread at most this share of the peak power over all frequencies.
 _STEPS = 1e-3
@@ -59,7 +60,7 @@ class Pool:
     def centres(self) -> Array:
         """The frequencies that the cells see of a flat spectrum."""
         lobes = _response(self.half, self.power.shape[-1])[1]
-        return self.spacing * np.arange(len(lobes)) / _FINE @ lobes / lobes.sum(axis=0)
+        return self.spacing * np.arange(len(lobes)) / FINE @ lobes / lobes.sum(axis=0)
 
 
 @dataclass(frozen=True)
@@ -89,7 +90,7 @@ def measure_pool(pool: Pool, start: PoolLoss | None = None) -> PoolLoss:
     """Each window's t*. `start` is the fit of one train of the same survey, whose spectrum then
     changes only smoothly."""
     trains, windows, bins = pool.power.shape
-    spline, bend = _spline(bins, _SMOOTH if start else _SHARP)
+    spline, bend = cubic_splines(bins, _SMOOTH if start else _SHARP, 2)
     response, main_lobe = _response(pool.half, bins)
     knots = spline.shape[1]
     is_used = (pool.pairs > 0)[..., None] & pool.is_used
@@ -218,7 +219,7 @@ def _predict(
     NMO moves what was at s·ν to ν, and a stack adds the amplitudes of its offsets.
     """
     fine = np.arange(len(spline))
-    rate = -2 * np.pi * pool.spacing * fine / _FINE
+    rate = -2 * np.pi * pool.spacing * fine / FINE
     if pool.stretch is None or pool.paths is None:
         spectrum = np.exp(np.clip(colour[:, None] + level + tstar[..., None] * rate, -80, 30))
         basis = np.column_stack([spline, rate])
@@ -276,19 +277,9 @@ def _steadiness(times: Array) -> Array:
 
 
 @cache
-def _spline(bins: int, spacing: int) -> tuple[Array, Array]:
-    """Cubic B-splines on the fine frequencies, and the penalty on their bends."""
-    fine = np.arange(_FINE * (bins + 2) + 1) / _FINE
-    apart = np.abs(fine[:, None] / spacing - np.arange(-1, fine[-1] / spacing + 2))
-    spline = (np.maximum(2 - apart, 0) ** 3 - 4 * np.maximum(1 - apart, 0) ** 3) / 6
-    bends = np.diff(np.eye(spline.shape[1]), 2, axis=0) / _BEND
-    return spline, bends.T @ bends
-
-
-@cache
 def _response(half: int, bins: int) -> tuple[Array, Array]:
     """What each bin passes of the power at ν and its mirror image −ν, and its main lobe alone."""
-    kernel, fine = window_kernel(half, bins), np.arange(_FINE * (bins + 2) + 1)[:, None] / _FINE
+    kernel, fine = window_kernel(half, bins), fine_frequencies(bins)[:, None]
     waves = np.exp(1j * np.pi * fine * np.arange(len(kernel)) / half)
-    passed = np.abs(np.array([waves, waves.conj()]) @ kernel) ** 2 / (2 * half * _FINE)
+    passed = np.abs(np.array([waves, waves.conj()]) @ kernel) ** 2 / (2 * half * FINE)
     return passed.sum(axis=0), passed[0] * (np.abs(fine - np.arange(1, bins + 1)) < 2)

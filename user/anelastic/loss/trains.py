@@ -23,17 +23,18 @@ from anelastic.arrivals.neighbours import (
 )
 from anelastic.gather import Array
 from anelastic.loss import train_steps as steps
+from anelastic.loss.splines import FINE, cubic_splines, fine_frequencies
 from anelastic.stats.linear import LinearFit, Term, fit_linear
 from anelastic.stats.symmetric import solved
 
 FEWEST_CELLS = 4
 # The rms time of the power in a Hann window, as a share of its length.
 HANN_SPREAD = float(np.sqrt(1 / 12 - 5 / (8 * np.pi**2)))
-# Steps of ν within a bin, and bins between the spline's knots: the window resolves no finer.
-_FINE, _KNOTS = 2, 2
-# What is expected before the data are seen: how the bend of ln(power) changes from knot to knot
-# (so a Gaussian's fall costs nothing), the step of an iteration in ln(power), t* in s, and 1/Q.
-_BEND, _STEP, _TSTAR, _INVQ = 1.0, 5.0, 0.1, 0.2
+# Bins between the spline's knots: the window resolves no finer. The bend of ln(power) is expected to
+# change by 1 from knot to knot, so that a Gaussian's fall costs nothing.
+_KNOTS = 2
+# What is expected before the data are seen: the step of an iteration in ln(power), t* in s, and 1/Q.
+_STEP, _TSTAR, _INVQ = 5.0, 0.1, 0.2
 _COHERENT = 5
 _MOST_STEPS = 25
 # Of the standard errors.
@@ -147,7 +148,7 @@ def measure_train(train: Train, times: Array) -> TrainLoss:
         return steps.newton_step(blocks, pulls, ties, stiffness, bend, values)
 
     # The start is a straight fit of the logarithm where the signal is plain.
-    slopes = basis[:, _FINE : _FINE * bins + 1 : _FINE]
+    slopes = basis[:, FINE : FINE * bins + 1 : FINE]
     weighted = 4 * (is_used * ((power > 3 * floor) + 1e-3))[:, None] * slopes
     start = np.log(np.maximum(power, floor / 3))
     for _ in range(2):
@@ -197,15 +198,12 @@ def measure_train(train: Train, times: Array) -> TrainLoss:
 
 @cache
 def _operators(bins: int) -> tuple[Array, ...]:
-    """On frequencies ν in steps of a bin over `_FINE`: the basis of ln(power), H(f − ν),
+    """On frequencies ν in steps of a bin over `FINE`: the basis of ln(power), H(f − ν),
     the basis times |H|², and the penalty on the spline's bends."""
-    fine = np.arange(_FINE * (bins + 2) + 1) / _FINE
-    apart = np.abs(fine[:, None] / _KNOTS - np.arange(-1, fine[-1] / _KNOTS + 2))
-    spline = (np.maximum(2 - apart, 0) ** 3 - 4 * np.maximum(1 - apart, 0) ** 3) / 6
+    fine, (spline, bend) = fine_frequencies(bins), cubic_splines(bins, _KNOTS, 3)
     basis = np.column_stack([spline, np.ones(len(fine)), -2 * np.pi * fine])
     away = np.arange(1, bins + 1) - fine[:, None]
-    hann = (np.sinc(away) + (np.sinc(away - 1) + np.sinc(away + 1)) / 2) / np.sqrt(1.5 * _FINE)
-    bends = np.diff(np.eye(spline.shape[1]), 3, axis=0) / _BEND
+    hann = (np.sinc(away) + (np.sinc(away - 1) + np.sinc(away + 1)) / 2) / np.sqrt(1.5 * FINE)
     # Rounding leaves the window's zeros at 1e-17, whose products would be slow subnormal numbers.
     hann[np.abs(hann) < 1e-12] = 0
     seen = (basis[..., None] * hann[:, None] ** 2).reshape(len(fine), -1)
@@ -213,5 +211,5 @@ def _operators(bins: int) -> tuple[Array, ...]:
         basis.T.copy(),
         hann.T.astype(np.float32, order="C"),
         seen.astype(np.float32),
-        bends.T @ bends,
+        bend,
     )

@@ -24,44 +24,23 @@ class Mixture:
     apart: Array
     covariances: Array
 
-    @property
-    def covariance(self) -> Array:
-        return self.apart.T * self.chances @ self.apart + self.covariances.T @ self.chances
+    def covering(self) -> tuple[float, float]:
+        """The first value's median, from the estimate, and the least error about it that holds the
+        truth 68% of the time, and at three times 99%.
 
-    @property
-    def core(self) -> Array:
-        """The covariance of the likeliest Gaussian."""
-        return self.covariances[self.chances.argmax()]
-
-    def of(self, rows: Array) -> "Mixture":
-        """Of rows·values."""
-        return Mixture(self.chances, self.apart @ rows.T, rows @ self.covariances @ rows.T)
-
-    def widened(self, covariance: Array) -> "Mixture":
-        return Mixture(self.chances, self.apart, self.covariances + covariance)
-
-    def median(self, along: Array) -> float:
-        """Of along·values, from the estimate. Unlike the mean, it stays put when a tail grows."""
-        widths = np.sqrt(np.maximum(self.covariances @ along @ along, 1e-300))
-        return _median(self.chances, self.apart @ along, widths)
-
-    def error(self, along: Array, more: float = 0.0) -> float:
-        """Of along·values, with `more` variance: the least error that holds the truth 68% of the
-        time, and at three times 99%.
-
-        A rare large nuisance gives a narrow core and long tails. The standard deviation is then too
-        wide for the one and too narrow for the other.
+        A rare large nuisance gives a narrow core and long tails. The mean then follows the tails,
+        and the standard deviation is too wide for the one and too narrow for the other.
         """
-        apart = self.apart @ along
-        variances = np.maximum(self.covariances @ along @ along + more, 1e-300)
-        tried = _TRIED * np.sqrt(self.chances @ (apart**2 + variances))
-        widths, quantile, errors = np.sqrt(variances), NormalDist().inv_cdf, []
+        widths = np.sqrt(self.covariances[:, 0, 0])
+        median = _median(self.chances, self.apart[:, 0].copy(), widths)
+        apart, quantile, errors = self.apart[:, 0] - median, NormalDist().inv_cdf, []
+        tried = _TRIED * np.sqrt(self.chances @ (apart**2 + widths**2))
         for reach, coverage in _COVERAGES.items():
             outside = _outside(reach * tried, self.chances, apart, widths)
             # In these units a Gaussian is a straight line.
             sigmas = [-quantile(max(1e-12, each) / 2) for each in outside.tolist()]
             errors.append(np.interp(quantile((1 + coverage) / 2), sigmas, tried))
-        return float(max(errors))
+        return median, float(max(errors))
 
 
 @kernel

@@ -7,7 +7,6 @@ import numpy as np
 from anelastic.flags import Flag, judge
 from anelastic.gather import Array
 from anelastic.methods.azimuth.ellipse import folded, harmonics, strongest_azimuth
-from anelastic.stats.mixture import Mixture
 
 SIGNIFICANT = 0.05
 # The standard deviation of a direction that is not known at all.
@@ -22,25 +21,25 @@ _LEAST_SPREAD = 0.02
 
 @dataclass(frozen=True)
 class Curve:
-    """terms: the mean of 1/Q, and its cos 2φ and sin 2φ parts. freedom: that of their errors.
+    """terms: the mean of 1/Q, and its cos 2φ and sin 2φ parts. freedom: that of their covariance.
 
-    tested: those two parts for the p-value, with their covariance less what vanishes with them.
-    level: those two parts, then the same two of t* at the mean traveltime, with their posterior.
+    tested: the covariance of those two parts for the p-value, without what vanishes with them.
+    level: those two parts, then the same two of t* at the mean traveltime, with their covariance.
     """
 
     terms: Array
-    posterior: Mixture
+    covariance: Array
     freedom: float
     flag: Flag
-    tested: tuple[Array, Array]
-    level: tuple[Array, Mixture] | None = None
+    tested: Array
+    level: tuple[Array, Array] | None = None
 
     def at(self, azimuths: Array) -> Array:
         return self.terms[0] + harmonics(azimuths) @ self.terms[1:]
 
     @property
     def pvalue(self) -> float:
-        return self._chance(*self.tested)
+        return self._chance(self.terms[1:], self.tested)
 
     @property
     def row(self) -> dict[str, float]:
@@ -50,7 +49,7 @@ class Curve:
             along = 0 * along
         row = {"azimuth_max": azimuth, "azimuth_err": error, "pvalue": self.pvalue}
         if self.level:
-            row["pvalue_level"] = self._chance(self.level[0][2:], self.level[1].covariance[2:, 2:])
+            row["pvalue_level"] = self._chance(self.level[0][2:], self.level[1][2:, 2:])
         mixtures = {
             "invq": np.r_[1, 0, 0],
             "invq_min": np.r_[1, -along],
@@ -59,7 +58,7 @@ class Curve:
         }
         for name, mixture in mixtures.items():
             row[name] = float(mixture @ self.terms)
-            row[f"{name}_err"] = self.posterior.error(mixture)
+            row[f"{name}_err"] = float(np.sqrt(mixture @ self.covariance @ mixture))
         flag |= self.flag | judge(row["invq"], row["invq_err"])
         return row | {"flag": flag | (Flag.GOOD if self.pvalue < SIGNIFICANT else Flag.UNRESOLVED)}
 
@@ -70,29 +69,30 @@ class Curve:
 
     def _direction(self) -> tuple[float, float, Flag]:
         """Where loss grows fastest, it is also largest: the level is a second, independent witness."""
-        turns, posterior = self.level or (self.terms[1:], self.posterior.of(np.eye(3)[1:]))
-        azimuths, spread = _peaks(turns.reshape(-1, 2), posterior)
-        first = np.eye(len(azimuths))[0]
+        turns, covariance = self.level or (self.terms[1:], self.covariance[1:, 1:])
+        azimuths, spread = _peaks(turns.reshape(-1, 2), covariance)
+        errors = np.sqrt(spread.diagonal())
         if self.level is None:
-            return azimuths[0], spread.error(first), Flag.GOOD
-        apart, difference = float(folded(azimuths[1] - azimuths[0])), np.array([1, -1])
-        if abs(apart) > _CONFLICT * spread.error(difference):
-            is_serious = abs(apart) > _CONFLICT_ANGLE and max(map(spread.error, np.eye(2))) < _SURE
-            return azimuths[0], spread.error(first), Flag.MISFIT if is_serious else Flag.GOOD
-        ties = spread.core @ difference
-        share = float(np.clip(ties[0] / max(ties @ difference, 1e-12), 0, 1))
-        error = spread.error(np.array([1 - share, share]))
-        return (azimuths[0] + share * apart) % 180, min(error, _NO_DIRECTION), Flag.GOOD
+            return azimuths[0], errors[0], Flag.GOOD
+        # Weathering turns both alike, so their errors are not independent.
+        apart, ties = float(folded(azimuths[1] - azimuths[0])), spread @ [1, -1]
+        together = max(ties[0] - ties[1], 1e-12)
+        if apart**2 > _CONFLICT**2 * together:
+            is_serious = abs(apart) > _CONFLICT_ANGLE and errors.max() < _SURE
+            return azimuths[0], errors[0], Flag.MISFIT if is_serious else Flag.GOOD
+        share = float(np.clip(ties[0] / together, 0, 1))
+        mix = np.array([1 - share, share])
+        return (azimuths[0] + share * apart) % 180, float(np.sqrt(mix @ spread @ mix)), Flag.GOOD
 
 
 def curve_through(
-    azimuths: Array, values: Array, errors: Array, shared: Mixture, flag: Flag
+    azimuths: Array, values: Array, errors: Array, shared: Array, flag: Flag
 ) -> Curve:
     """From at least three sectors, with their independent errors and the error that they share."""
     design = np.c_[np.ones(len(values)), harmonics(azimuths)] / errors[:, None]
     covariance = np.linalg.inv(design.T @ design)
-    terms, posterior = covariance @ design.T @ (values / errors), shared.widened(covariance)
-    return Curve(terms, posterior, 1e6, flag, (terms[1:], posterior.covariance[1:, 1:]))
+    terms, covariance = covariance @ design.T @ (values / errors), covariance + shared
+    return Curve(terms, covariance, 1e6, flag, covariance[1:, 1:])
 
 
 def azimuth_spread(azimuths: Array, weights: Array) -> float:
@@ -102,9 +102,9 @@ def azimuth_spread(azimuths: Array, weights: Array) -> float:
     return spread if spread > _LEAST_SPREAD else 0.0
 
 
-def _peaks(turns: Array, posterior: Mixture) -> tuple[list[float], Mixture]:
-    """The direction of each row of cos 2φ and sin 2φ parts, and the posterior of those, in degrees."""
-    slopes, covariance = np.zeros((len(turns), turns.size)), posterior.core
+def _peaks(turns: Array, covariance: Array) -> tuple[list[float], Array]:
+    """The direction of each row of cos 2φ and sin 2φ parts, and the covariance of those, in degrees."""
+    slopes = np.zeros((len(turns), turns.size))
     for row, turn in enumerate(turns):
         own = slice(2 * row, 2 * row + 2)
         across = np.array([-turn[1], turn[0]]) if turn.any() else np.ones(2)
@@ -112,4 +112,4 @@ def _peaks(turns: Array, posterior: Mixture) -> tuple[list[float], Mixture]:
         size = np.sqrt(turn @ turn * max(turn @ turn - np.trace(covariance[own, own]), 0))
         least = np.sqrt(across @ covariance[own, own] @ across) / np.radians(_NO_DIRECTION)
         slopes[row, own] = np.degrees(across / max(2 * size, least))
-    return [strongest_azimuth(*turn) for turn in turns], posterior.of(slopes)
+    return [strongest_azimuth(*turn) for turn in turns], slopes @ covariance @ slopes.T

@@ -16,7 +16,6 @@ from anelastic.methods.azimuth.direction import Curve, azimuth_spread
 from anelastic.methods.azimuth.ellipse import harmonics
 from anelastic.methods.azimuth.losses import Losses
 from anelastic.methods.azimuth.nuisances import (
-    LAW_ERROR,
     Interference,
     interference,
     odds_given_isotropy,
@@ -40,7 +39,7 @@ _NARROW = 0.2
 
 class JointFit:
     """`tstar` is the target's less the reference's, and `delays` its traveltime likewise.
-    `weights` and `residuals` have a value a trace too. `shared` is the curve's error without its
+    `weights` and `residuals` have a value a trace too. `shared` is the curve's covariance without its
     noise, and `weathered` the chance of uneven weathering. `weathering` is a station's deviation
     of t* in s, if it is known."""
 
@@ -87,22 +86,19 @@ class JointFit:
         # Laws of constant Q differ among themselves by a share 1/(πQ).
         doubt[0, 0] += (fit.values[0] ** 2 / np.pi) ** 2
         late = np.average(losses.times, weights=self.weights) - losses.ellipse.t0
-        rows = np.eye(len(fit.values))
-        level = np.kron([[1, 0], [late, losses.ellipse.t0]], np.eye(2)) @ rows[_TURNS]
+        level = np.kron([[1, 0], [late, losses.ellipse.t0]], np.eye(2))
+        turning = level @ self._presumed.covariance[_TURNS, _TURNS] @ level.T
         self.curve = Curve(
             fit.values[_SLOPE],
-            fit.posterior.of(rows[_SLOPE]).widened(doubt),
+            fit.covariance[_SLOPE, _SLOPE] + doubt,
             len(variances) - len(self._sums) + TRACES_A_FUNCTION,
             self.flag | (Flag.NARROW_RANGE if self.spread < _NARROW else Flag.GOOD),
-            (fit.values[1:3], fit.covariance[1:3, 1:3]),
-            (
-                level @ self._presumed.values,
-                self._presumed.posterior.of(level).widened(np.pad(doubt[1:, 1:], (0, 2))),
-            ),
+            fit.covariance[1:3, 1:3],
+            (level @ self._presumed.values[_TURNS], turning + np.pad(doubt[1:, 1:], (0, 2))),
         )
         gains = fit.influence[_SLOPE]
         self.removed = gains @ self._sums @ removed
-        self.shared = self.curve.posterior.widened(-self._unit * gains @ gains.T)
+        self.shared = self.curve.covariance - self._unit * gains @ gains.T
 
     def at(self, azimuth: float) -> Array:
         """What takes the slope's three terms to its value at `azimuth`."""
@@ -179,18 +175,16 @@ class JointFit:
             strict=True,
         )
         design = np.hstack(columns)
-        stations = weathering(losses.offsets, losses.azimuths, sums, size)
+        stations = weathering(losses, sums, size, data)
         reduced, widths = sums @ design, np.concatenate(priors) + 1e-12
-        noise += LAW_ERROR**2 * np.mean(data**2) * np.eye(len(data))
         fit = fit_linear(data, reduced, noise, [stations], widths)
         # The direction takes these odds, since it presumes that the swing is real.
         self._presumed = fit
         if size is None and self.spread:
-            turns = np.eye(len(widths))[_TURNS]
-            odds = odds_given_isotropy(turns @ fit.values, fit.posterior.of(turns))
+            odds = odds_given_isotropy(fit, _TURNS)
             stations = replace(stations, odds=stations.odds * odds)
             fit = fit_linear(data, reduced, noise, [stations], widths)
-        self.weathered = float(1 - fit.chances[0][0]) * (size != 0)
+        self.weathered = float(fit.chances[0][2:].sum() if size is None else size > 0)
         return fit, tstar - design @ fit.values - self._basis @ sum(fit.predicted, 0 * data)
 
 

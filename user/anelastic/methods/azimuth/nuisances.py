@@ -12,9 +12,8 @@ from anelastic.methods.azimuth.losses import Losses
 from anelastic.physics.arrays import heading
 from anelastic.physics.qlaw import loss_rate
 from anelastic.stats.fields import gaussian, matern
-from anelastic.stats.linear import Term, fit_linear
+from anelastic.stats.linear import LinearFit, Term, fit_linear
 from anelastic.stats.misfit import SIGNIFICANCE
-from anelastic.stats.mixture import Mixture
 
 # The priors; docs/azimuth.md gives the reasons. The chances of one close reflection, and of a train.
 _BED_CHANCE, _TRAIN_CHANCE = 0.05, 0.05
@@ -54,16 +53,13 @@ _LINEAR_ERROR = 0.3
 _STATION_SIZES = 1e-4 * 2.0 ** np.arange(5)
 _STATION_LENGTHS = (0.15, 0.3, 0.6)
 _NODES = 17
-# The covariance of the parts of 1/Q that turn with azimuth, as (slope, level). There are none at even
-# odds. Else fractures leave a vertical ray alone, or the whole path turns, or the two are unrelated.
-_ANISOTROPY = np.array(
-    [np.zeros((4, 4))]
-    + [
-        size**2 * np.kron(shape, np.eye(2))
-        for size in (0.003, 0.012)
-        for shape in (np.diag([1, LAW_ERROR**2]), np.ones((2, 2)), np.eye(2))
-    ]
+# Covariances of the parts of the slope and of the level that turn with azimuth, and their odds. There
+# are none; or fractures leave a vertical ray alone; or, seldom, the whole path turns, or anything does.
+_TURNING = np.diag([1, LAW_ERROR**2]), np.ones((2, 2)), np.eye(2)
+_ANISOTROPY = np.kron(
+    [0 * np.eye(2), *(size**2 * each for each in _TURNING for size in (0.003, 0.012))], np.eye(2)
 )
+_ANISOTROPY_ODDS = np.array([8, 4, 4, 1, 1, 1, 1])
 
 
 @dataclass(frozen=True)
@@ -143,34 +139,38 @@ def _close_reflections(probes: Array, cycles: Array) -> Term:
     return Term(covariances, np.r_[1 - _BED_CHANCE - _TRAIN_CHANCE, *odds], means)
 
 
-def weathering(offsets: Array, azimuths: Array, sums: Array, size: float | None) -> Term:
-    """What a smooth t* under the stations adds to sums·t*. `size` is its deviation, if known;
-    else it is absent at even odds."""
+def weathering(losses: Losses, sums: Array, size: float | None, data: Array) -> Term:
+    """What a smooth t* under the stations adds to sums·t*. `size` is its deviation, if known.
+
+    Else it is absent at even odds. The first two choices then have none, and in the second a
+    constant Q describes the `data` only to `LAW_ERROR`.
+    """
     # Source and receiver lie either side of the midpoint; the field is interpolated from a grid.
-    places = offsets[:, None] / offsets.max() * heading(azimuths)
+    places = losses.offsets[:, None] / losses.offsets.max() * heading(losses.azimuths)
     nodes = np.linspace(-1, 1, _NODES)
     east, north = np.maximum(1 - np.abs(places.T[..., None] - nodes) * (_NODES - 1) / 2, 0)
     at_nodes = ((sums[..., None] * east).swapaxes(1, 2) @ north).reshape(len(sums), -1)
     at_nodes = at_nodes + at_nodes[:, ::-1]
     shapes = at_nodes @ _fields() @ at_nodes.T
-    sizes = _STATION_SIZES if size is None else np.array([size])
-    choices = np.multiply.outer(sizes**2, shapes).reshape(-1, *shapes.shape[1:])
-    absent = len(choices) * (size is None)
-    return Term(np.r_[0 * choices[:1], choices], np.r_[absent, np.ones(len(choices))])
+    if size is not None:
+        return Term(size**2 * shapes, np.ones(len(shapes)))
+    choices = np.multiply.outer(_STATION_SIZES**2, shapes).reshape(-1, *shapes.shape[1:])
+    inexact = LAW_ERROR**2 * np.mean(data**2) * np.eye(len(data))
+    odds = np.r_[np.full(2, len(choices) / 2), np.ones(len(choices))]
+    return Term(np.r_[[0 * inexact, inexact], choices], odds)
 
 
-def odds_given_isotropy(turns: Array, posterior: Mixture) -> Array:
+def odds_given_isotropy(fit: LinearFit, turns: slice) -> Array:
     """Factors on the odds of a fit's choices, since the rock itself may not turn with azimuth.
 
     `turns` are the cos 2φ and sin 2φ parts of the slope and of the level, which the fit left free.
     Weathering nearly always gives some, so that their absence speaks against it.
     """
-    values = turns + posterior.apart
-    covariances = posterior.covariances + _ANISOTROPY[:, None]
+    values = fit.values[turns] + fit.posterior.apart[:, turns]
+    covariances = fit.posterior.covariances[:, turns, turns] + _ANISOTROPY[:, None]
     squares = (values * np.linalg.solve(covariances, values[..., None])[..., 0]).sum(axis=-1)
     deviances = squares + np.linalg.slogdet(covariances)[1]
-    odds = np.r_[len(_ANISOTROPY) - 1, np.ones(len(_ANISOTROPY) - 1)]
-    return odds @ np.exp((deviances.min() - deviances) / 2)
+    return _ANISOTROPY_ODDS @ np.exp((deviances.min() - deviances) / 2)
 
 
 @cache

@@ -98,7 +98,8 @@ def invert_sectors(losses: Losses, options: InversionOptions, keep_pairs: bool =
             invq, error = found.invq, found.invq_err
             row |= {"pair_err": found.pair_err, "lambda": found.lambda_}
             pairs += [found] * keep_pairs
-        row["own_err"], error = error, joint.shared.error(joint.at(centre), error**2)
+        shared = max(joint.at(centre) @ joint.shared @ joint.at(centre), 0)
+        row["own_err"], error = error, float(np.sqrt(error**2 + shared))
         row |= {"invq": invq, "invq_err": error, "q": quality_factor(invq)}
         row |= {
             "removed": joint.at(centre) @ joint.removed,
@@ -109,7 +110,7 @@ def invert_sectors(losses: Losses, options: InversionOptions, keep_pairs: bool =
     curve = _curve(joint, rows, options)
     if curve and losses.published:
         curve = _admitting_bias(curve, joint, rows)
-    mean, error = joint.curve.terms[0], joint.curve.posterior.error(np.eye(3)[0])
+    mean, error = joint.curve.terms[0], np.sqrt(joint.curve.covariance[0, 0])
     unturned = {"invq": mean, "invq_err": error, "flag": joint.flag | Flag.NARROW_RANGE}
     spectra = losses.published or losses
     band = spectra.frequencies[spectra.band > 0]
@@ -157,4 +158,4 @@ def _admitting_bias(curve: Curve, joint: JointFit, rows: list[Row]) -> Curve:
     bias = curve.terms - joint.curve.terms
     for row in (each for each in rows if "invq" in each):
         row["invq_err"] = float(np.hypot(row["invq_err"], joint.at(row["azimuth"]) @ bias))
-    return replace(curve, posterior=curve.posterior.widened(np.outer(bias, bias)))
+    return replace(curve, covariance=curve.covariance + np.outer(bias, bias))

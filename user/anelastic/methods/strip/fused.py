@@ -61,7 +61,8 @@ class StripOptions(AngleOptions, RatioOptions, KinematicOptions):
     )
     bed: float = option(
         0.0,
-        "PP time within which a second interface may lie beside the top or base; adds to the error",
+        "PP time within which a second interface lies beside the top or base, as a log shows; "
+        "it widens the error",
         "s",
         at_least=0,
         at_most=0.2,

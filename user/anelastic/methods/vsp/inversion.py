@@ -111,7 +111,7 @@ class Well:
         # With a smooth error the best fit leans on the few levels at the ends, and swings with
         # them. So the answer takes that error for a rough one, and its own admits the cost.
         errors, wander = sum(expected[:-1], noise), expected[-3] + expected[-2]
-        as_rough = errors - wander + np.diag(np.abs(wander).sum(axis=1))
+        as_rough = errors - wander + np.diag(wander.diagonal())
         steady = fit_linear(tstar, design, as_rough, [varying], priors)
         invq = steady.values[:-1]
         # Laws of constant Q differ among themselves by a share 1/(πQ).

@@ -14,13 +14,13 @@ from anelastic.arrivals.screening import among_neighbours
 from anelastic.errors import InputError
 from anelastic.flags import Flag, Unmeasurable
 from anelastic.gather import Array
+from anelastic.loss.levels import measure_levels
 from anelastic.loss.nuisances import row_losses
 from anelastic.loss.pairs import Pairs, Surface, row_influence, row_means
 from anelastic.loss.ratio import FREQUENCY_COUNT, HIGHEST
 from anelastic.methods.vsp.levels import Levels
 from anelastic.methods.vsp.options import Method, VspOptions
 from anelastic.methods.vsp.picking import pulse_period
-from anelastic.methods.vsp.pilot import measure_against_pilot
 from anelastic.methods.vsp.recording import FEWEST_LEVELS
 from anelastic.methods.vsp.wavefield import LONGEST_WINDOW, Wavefield, shared_energy
 from anelastic.spectra.segments import cut_segments
@@ -128,7 +128,7 @@ def measure_spectra(
     field: Wavefield, length: float, frequencies: Array, spectrum: Spectrum
 ) -> Spectra:
     tapers = pulse_tapers(spectrum, int(length / 2 / field.dt))
-    surface, amplitude = measure_against_pilot(
+    surface, amplitude = measure_levels(
         _pairs(field, length), field.tstar, tapers, frequencies, field.period
     )
     return Spectra(

@@ -8,7 +8,6 @@ import numpy as np
 
 from anelastic.cli.gathers import FlagCount
 from anelastic.cli.run import Run
-from anelastic.cli.survey import WorkOptions, resumable_map, work_folder
 from anelastic.formats.qsource import as_number
 from anelastic.formats.rsf import RsfReader
 from anelastic.formats.rsf_header import Axis
@@ -18,6 +17,7 @@ from anelastic.methods.post.options import PostOptions
 from anelastic.methods.post.volume import as_samples, sample_times
 from anelastic.options import InputPath, Options, OutputPath, option
 from anelastic.plot import Target, check_figure_name
+from anelastic.programs.survey import WorkOptions, resumable_map, work_folder
 from anelastic.survey.blocks import Finished
 from anelastic.survey.post import PostRun
 from anelastic.survey.post_results import Results

@@ -7,9 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from anelastic.cli.gathers import FlagCount
-from anelastic.cli.picks import per_gather
 from anelastic.cli.run import Run
-from anelastic.cli.survey import SurveyInput
 from anelastic.errors import InputError
 from anelastic.formats.gathers import GatherStream
 from anelastic.formats.rsf_header import Axis
@@ -21,6 +19,8 @@ from anelastic.methods.azimuth.result import FIT_COLUMNS, LAST_COLUMNS, SECTOR_C
 from anelastic.methods.azimuth.sectors import InversionOptions
 from anelastic.options import InputPath, Options, OutputPath, option, required
 from anelastic.plot import check_figure_name
+from anelastic.programs.picks import per_gather
+from anelastic.programs.survey import SurveyInput
 from anelastic.survey.survey import Survey
 
 

@@ -10,8 +10,13 @@ import numpy as np
 from anelastic.cli.gathers import HalfOffsets
 from anelastic.cli.run import Run
 from anelastic.errors import InputError
-from anelastic.formats import trace_headers
-from anelastic.formats.gathers import GatherStream, is_shared, offset_factor, read_headers
+from anelastic.formats.gathers import (
+    GatherStream,
+    header_distances,
+    is_shared,
+    offset_factor,
+    read_headers,
+)
 from anelastic.formats.pilot import read_pilot
 from anelastic.formats.rsf_header import Axis
 from anelastic.formats.text_table import read_columns
@@ -114,14 +119,6 @@ def _numbers(run: Run, name: str, text: str) -> Array:
     if not np.isfinite(values).all():
         raise InputError(f"{name}= holds a value that is not a finite number")
     return values
-
-
-def header_distances(rows: Array, half: bool | None) -> Array:
-    keys = ("offset", "sx", "sy", "gx", "gy", "selev", "sdepth", "gelev")
-    field = {key: trace_headers.field(rows, key) for key in keys}
-    across = np.hypot(field["gx"] - field["sx"], field["gy"] - field["sy"])
-    down = field["selev"] - field["sdepth"] - field["gelev"]
-    return np.hypot(offset_factor(half) * (across if across.any() else field["offset"]), down)
 
 
 @dataclass(frozen=True, kw_only=True)

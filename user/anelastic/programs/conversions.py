@@ -6,7 +6,6 @@ from typing import Literal
 
 import numpy as np
 
-from anelastic.cli.qvolume import block_size, cell_edges, regular_axis
 from anelastic.cli.run import Run
 from anelastic.errors import InputError, warn
 from anelastic.formats.gathers import note_axis_unit
@@ -19,6 +18,7 @@ from anelastic.gather import Array
 from anelastic.options import InputPath, Options, option, required
 from anelastic.physics.depth import TimeDepth
 from anelastic.physics.qprofile import Profiles
+from anelastic.programs.qvolume import block_size, cell_edges, regular_axis
 
 Conversion = tuple[Axis, Callable[[Array], Array]]
 _LATEST = 100.0  # s

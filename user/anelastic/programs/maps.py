@@ -8,7 +8,6 @@ from typing import Literal
 import numpy as np
 
 from anelastic.cli.gathers import FlagCount
-from anelastic.cli.qvolume import cell_edges, regular_axis, write_volume
 from anelastic.cli.run import Run
 from anelastic.errors import InputError
 from anelastic.formats.qtable import TableOptions, interval_times, table_field
@@ -16,6 +15,7 @@ from anelastic.formats.rsf_header import Axis
 from anelastic.gather import Array
 from anelastic.methods.maps.columns import Table
 from anelastic.options import option
+from anelastic.programs.qvolume import cell_edges, regular_axis, write_volume
 
 
 @dataclass(frozen=True, kw_only=True)

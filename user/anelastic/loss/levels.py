@@ -1,4 +1,4 @@
-"""The likelihood of arrivals against a pilot: a stack of them, which has no noise to speak of.
+"""The loss of strong arrivals against a pilot, where each needs a trial loss of its own, as in a VSP.
 
 As in `ratio`, the pilot is given each row's loss before the window. Its power S is then the
 signal itself, so rows may differ in spectrum as much as they like. With Y the arrival and N its
@@ -10,9 +10,8 @@ import numpy as np
 
 from anelastic.flags import Flag, Unmeasurable
 from anelastic.gather import Array
+from anelastic.loss.lossy import LossyPilots
 from anelastic.loss.pairs import Pairs, Surface, row_influence, row_means
-from anelastic.physics.qlaw import loss_rate
-from anelastic.spectra.fourier import fast_length
 from anelastic.spectra.noise import windowed_noise
 from anelastic.spectra.tapers import taper_kernel
 from anelastic.spectra.windows import apply_kernel
@@ -23,7 +22,7 @@ _BEYOND_NOISE = 3.0  # standard deviations
 _LEAST_INTERFERENCE = 1e-8
 
 
-def measure_against_pilot(
+def measure_levels(
     pairs: Pairs, tstar: Array, tapers: Array, frequencies: Array, period: float
 ) -> tuple[Surface, Array]:
     """The surface, and the amplitude spectrum of each row's pilot after its first loss, up to 1.
@@ -32,29 +31,19 @@ def measure_against_pilot(
     not negative. `tapers` has shape (taper, time); the powers through them are added.
     """
     kernel, dt = taper_kernel(tapers, frequencies, pairs.dt), pairs.dt
-    count = pairs.reference.shape[1]
-    length = fast_length(2 * count)
-    pilot, rate = (
-        np.fft.rfft(pairs.reference, length),
-        loss_rate(np.fft.rfftfreq(length, dt), 1 / period),
-    )
+    pilots = LossyPilots(pairs.reference, dt, kernel, frequencies[-1], 1 / period)
 
-    def spectra(segments: Array) -> Array:
-        return (
-            apply_kernel(segments, kernel).reshape(len(segments), len(tapers), -1).astype(complex)
-        )
+    def summed(products: Array) -> Array:
+        return products.real.reshape(len(products), len(tapers), -1).sum(axis=1)
 
     def after(loss: Array) -> tuple[Array, Array]:
         """The pilot's power after this loss, and the frequency that the window really sees."""
-        exponent = -np.pi * loss[:, None] * rate
-        # A gain, which is a negative loss, must not lift what is above the band.
-        lossy = pilot * np.exp(exponent - np.maximum(exponent.real - 2, 0))
-        found, change = (spectra(np.fft.irfft(each)[:, :count]) for each in (lossy, lossy * rate))
-        power = (np.abs(found) ** 2).sum(axis=1)
+        found, change = pilots.after(loss, 0 * loss)
+        power = summed(np.abs(found) ** 2)
         power += 1e-12 * power.max(axis=1, keepdims=True)
-        return power, (change * found.conj()).real.sum(axis=1) / power
+        return power, summed(change * found.conj()) / power
 
-    power = (np.abs(spectra(pairs.target)) ** 2).sum(axis=1) + 1e-300
+    power = summed(np.abs(apply_kernel(pairs.target, kernel).astype(complex)) ** 2) + 1e-300
     noise = np.outer(
         pairs.noise_gains[1], windowed_noise(pairs.noise_spectra[1], dt, frequencies, tapers[:1].T)
     )

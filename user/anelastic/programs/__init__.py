@@ -1,0 +1,1 @@
+"""What the programs of one method share: the files that they read and write, and their parameters."""
