@@ -77,7 +77,7 @@ def test_the_s_wave_and_near_field_of_a_force_do_not_pass_for_loss():
     assert table["invq"] == pytest.approx(1 / 60, rel=0.05)
 
 
-@known_miss("1/Q is 27% low, for 25%; its stated error is 0.035")
+@known_miss("1/Q is 0.034 ± 0.036, for 0.017")
 def test_levels_within_a_wavelength_of_a_force_count_little():
     depths = np.arange(45.0, 245, 15)
     table = intervals(force_vsp(depths, 20, 3500, 1840, 60, 35), depths, None)
@@ -301,8 +301,10 @@ def test_reference_vsp():
 
 
 @needs_shared
-@known_miss("an added 0.025 is seen as 0.015 to 0.051, where the stated error is 0.1")
-@pytest.mark.parametrize("components", [slice(1), slice(3)])
+@pytest.mark.parametrize(
+    "components",
+    [pytest.param(slice(1), marks=known_miss("one component shows 33% and 110%")), slice(3)],
+)
 def test_field_vsp_recovers_an_added_loss(components):
     traces, depths, picks = (
         read_rsf(SHARED / f"field/normetal-{name}.rsf")[0] for name in ("vsp", "depth", "pick")

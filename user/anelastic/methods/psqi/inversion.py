@@ -122,7 +122,7 @@ def invert(surface: Surface | None, background: Background | None, options: FitO
     )
     train = None if is_enough or options.is_of_pair else _fit_train(background)
     # Rows of 1/Q, its variance, and the noise's part of that.
-    parts, misfit, flag = [], Misfit(), Flag.GOOD
+    parts, misfit, flag, tie = [], Misfit(), Flag.GOOD, 0.0
     columns = dict.fromkeys(FIT_COLUMNS, np.nan) | {"texture": 1.0}
     if train:
         zones, loss = train.zones, train.loss
@@ -136,9 +136,11 @@ def invert(surface: Surface | None, background: Background | None, options: FitO
         columns |= {"fmin": used[0], "fmax": used[-1]}
     if pair and surface:
         own = pair.loss
-        # The train holds the picked windows already, so the pair adds only what its coherence tells.
+        # The train holds the picked windows already, so only what their coherence tells is new. The
+        # rest of the pair's estimate errs with the train's (Hausman, 1978).
         new = max(1 - (own.error / own.incoherent_error) ** 2, 1e-6) if train else 1
-        parts.append((own.invq, own.error**2 / new, own.from_noise**2))
+        parts.append((own.invq, own.error**2, own.from_noise**2))
+        tie = (1 - new) * min(parts[0][1], own.incoherent_error**2)
         misfit += own.misfit * new
         flag |= Flag.INTERFERENCE if own.has_thin_bed and new > 0.5 else Flag.GOOD
         flag |= Flag.GOOD if _POWERS[0] < pair.power < _POWERS[-1] else Flag.UNRESOLVED
@@ -155,7 +157,8 @@ def invert(surface: Surface | None, background: Background | None, options: FitO
         raise Unmeasurable(Flag.NO_BAND)
     estimates, variances, noises = np.transpose(parts)
     discord = [Term.sized(np.diag(variances), *_DISCORD)] * (len(parts) - 1)
-    both = fit_linear(estimates, np.ones(len(parts)), variances, discord)
+    covariance = np.diag(variances) + tie * (1 - np.eye(len(parts)))
+    both = fit_linear(estimates, np.ones(len(parts)), covariance, discord)
     invq, error = float(both.values[0]), float(both.errors[0])
     random = min(float(both.errors_from(np.diag(noises))[0]), error)
     # Bonferroni's bound on two tests: that the parts fit their models, and that they agree.

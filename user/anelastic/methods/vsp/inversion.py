@@ -108,10 +108,11 @@ class Well:
         varying = Term.sized(durations @ variation @ durations.T, *unevenness)
         tstar, priors = losses.tstar, np.ones(design.shape[1])
         fit, expected = fit_in_turn(tstar, design, noise, [*groups, [*smooth, varying]], priors)
-        # With a smooth error the best fit leans on the few levels at the ends, and swings with
-        # them. So the answer takes that error for a rough one, and its own admits the cost.
+        # With a smooth error the best fit leans on the few levels at the ends, and swings with them,
+        # as it does with the cubic bends. So the answer takes that error for a rough one and leaves
+        # those bends alone, and its own error admits the cost.
         errors, wander = sum(expected[:-1], noise), expected[-3] + expected[-2]
-        as_rough = errors - wander + np.diag(wander.diagonal())
+        as_rough = errors - expected[0] - wander + np.diag(np.abs(wander).sum(axis=1))
         steady = fit_linear(tstar, design, as_rough, [varying], priors)
         invq = steady.values[:-1]
         # Laws of constant Q differ among themselves by a share 1/(πQ).

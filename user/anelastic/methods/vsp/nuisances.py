@@ -35,7 +35,7 @@ def nuisance_terms(
 ) -> tuple[list[list[Term]], list[Term]]:
     """Groups for `fit_in_turn`, and the terms that are smooth along the well.
 
-    `places` are seconds of travel along the well, and `shots` is as in `Levels`.
+    The first term is what follows the cubic bends. `places` are seconds of travel along the well, and `shots` is as in `Levels`.
     """
     of_shots = losses.bends
     if np.ptp(shots):
@@ -49,7 +49,6 @@ def nuisance_terms(
     other_waves = rough * np.outer(strength, strength) / (np.mean(strength**2) + 1e-300)
     # A resonance far above the band shows as a parabola, and one at its edge as a cubic.
     parabola, cubic = (_coupling(losses, order, smooth, period) for order in (0, 1))
-    coupling = _WITH_BENDS * np.column_stack([parabola.tstar, cubic.tstar])
     steady = parabola.steady * cubic.steady
     odds = np.r_[steady, np.full(len(_BEYOND_BENDS), (1 - steady) / len(_BEYOND_BENDS))]
     misfit, errors = gap_misfit(losses.tstar, design, noise + interference, period)
@@ -59,7 +58,12 @@ def nuisance_terms(
     else:
         by_shot = tool_settings(misfit, errors, places, period)
     groups = [
-        [jumps, by_shot, Term.along(np.column_stack([of_shots, coupling]), 1)],
+        [
+            Term.along(cubic.tstar, _WITH_BENDS),
+            Term.along(np.column_stack([of_shots, _WITH_BENDS * parabola.tstar]), 1),
+            jumps,
+            by_shot,
+        ],
         [Term.sized(np.diag(interference), (0, 0.5, 1, 2)), _of_any_size([each], noise, period)],
     ]
     return groups, [
