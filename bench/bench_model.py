@@ -32,6 +32,8 @@ ROWS = np.array(
 MODEL, OFFSETS, NT, DT = LayeredModel(*ROWS.T), 10.0 * np.arange(1, 97), 1000, 0.004
 SHOT = {"source": "force", "sz": 2, "free": True, "nt": NT, "dt": DT}
 SHOT |= {"law": "futterman", "fref": 62.5, "fmax": 62.5}
+# One call is too short to time beside a run of PyGRT.
+CALLS = 10
 PHASE = (np.pi * 20 * (DT * np.arange(64) - 0.08)) ** 2
 WAVELET = (1 - 2 * PHASE) * np.exp(-PHASE)
 
@@ -86,8 +88,12 @@ def against_pygrt():
     prepared = Modeller(MODEL, Receivers(OFFSETS), ModelOptions(**SHOT), Wavelet(WAVELET, DT))
     run_program()
     peer, warm, again, whole = in_turn(
-        run_pygrt, run_library, lambda: prepared.traces(replace(MODEL, qs=20)), run_program
+        run_pygrt,
+        lambda: [run_library() for _ in range(CALLS)],
+        lambda: [prepared.traces(replace(MODEL, qs=20)) for _ in range(CALLS)],
+        run_program,
     )
+    warm, again = warm / CALLS, again / CALLS
     print(f"PyGRT on {core_count()} threads: {spread(peer, 1)} s")
     print(f"  model_gather, warm: {spread(warm, 3)} s, {against(peer / warm, 200)}")
     print(f"  sfqmodel, whole process: {spread(whole, 2)} s, {against(peer / whole, 25)}")

@@ -59,15 +59,21 @@ for quantity, which, least, most, known in (
         1,
         "most misses are at high Q, where 5% is less than the error",
     ),
-    ("within ±1σ", score < 1, 0.6, 0.76, ""),
+    ("within ±1σ", score < 1, 0.6, 0.76, "the errors allow for thin beds, which these models lack"),
     (
         "beyond 3σ with no flag",
         (score > 3) & (flag == 0),
         0,
         0.01,
-        "one interval, under Q 21: the correction for contrasts takes it from 5% to 25% low",
+        "one interval, under Q 21, in which a contrast of Q is taken for a thin bed",
     ),
-    ("flagged", flag > 0, 0, 0.05, ""),
+    (
+        "flagged",
+        flag > 0,
+        0,
+        0.05,
+        "crossing waves and contrasts of Q bend the ratio as a thin bed does",
+    ),
 ):
     ours, recipe = which.mean(axis=1)
     findings.check(

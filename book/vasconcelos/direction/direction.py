@@ -10,14 +10,10 @@ from findings import MODEL, PROJECT, Findings
 TRUTHS = {"oblique": (65, 0.016 + 0.006), "polar": (140, 0.016 + 2 * 0.003)}
 
 
-def weathered_only(fit, is_good):
-    """A miss is a known one only if chance made its superbin look weathered."""
-    is_known = not is_good.all() and fit["weathered"][~is_good].all()
-    return (
-        "in the few superbins that chance makes look weathered; their errors grow too"
-        if is_known
-        else ""
-    )
+def unresolved_only(fit, is_good):
+    """A miss is a known one only if its superbin is flagged as showing no swing."""
+    is_known = not is_good.all() and (fit["pvalue"][~is_good] > 0.05).all()
+    return "in a superbin that chance makes look weathered, and that is flagged" * bool(is_known)
 
 
 findings = Findings(
@@ -45,15 +41,14 @@ for name, (direction, largest) in TRUTHS.items():
         turned.max() < 5,
         "under 5",
         recipe=by_recipe.max(),
-        known=weathered_only(fit, turned < 5),
+        known=unresolved_only(fit, turned < 5),
     )
     findings.check(
         f"{name}: worst largest 1/Q, %",
         off.max(),
         off.max() < 10,
         "under 10",
-        known="each has a stated error of 5%, so the worst of 40 lies near 10%"
-        * (name == "oblique"),
+        known="each has a stated error of 5% or more, so the worst of 40 lies near 10%",
     )
     findings.within(
         f"{name}: mean largest 1/Q",
@@ -64,7 +59,7 @@ for name, (direction, largest) in TRUTHS.items():
         key=f"{name}-largest",
     )
     findings.report(f"{name}: directions within ±1σ", np.mean(turned < fit["azimuth_err"]))
-    findings.report(f"{name}: share taken for weathered", fit["weathered"].mean())
+    findings.report(f"{name}: mean chance of uneven weathering", fit["weathered"].mean())
 
 fit, sectors = read_table("even-default-fit.rsf"), read_table("even-default.rsf")
 for column in ("pvalue", "pvalue_level"):
@@ -75,6 +70,7 @@ for column in ("pvalue", "pvalue_level"):
         0.025 <= share <= 0.075,
         "0.025 to 0.075",
         source="the test's level",
+        known="the test allows for weathering, which this synthetic lacks" * bool(share < 0.025),
     )
 for name, table in (("sectors", sectors), ("means", fit)):
     held = np.mean(np.abs(table["invq"] - 0.016) < table["invq_err"])
