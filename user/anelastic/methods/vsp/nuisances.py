@@ -35,7 +35,8 @@ def nuisance_terms(
 ) -> tuple[list[list[Term]], list[Term]]:
     """Groups for `fit_in_turn`, and the terms that are smooth along the well.
 
-    The first term is what follows the cubic bends. `places` are seconds of travel along the well, and `shots` is as in `Levels`.
+    The first term is what follows the cubic bends. `places` are seconds of travel
+    along the well, and `shots` is as in `Levels`.
     """
     of_shots = losses.bends
     if np.ptp(shots):
