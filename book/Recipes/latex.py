@@ -22,14 +22,14 @@ _MATH = {
     "∞": r"\infty", "µ": r"\mu", "⁻": "^-", "½": r"\frac12", "′": "'",
 }  # fmt: skip
 # Shares of the page's width, for the columns in HEADINGS.
-_WIDTHS = (0.24, 0.11, 0.15, 0.17, 0.18, 0.15)
+_WIDTHS = (0.25, 0.14, 0.15, 0.17, 0.21, 0.1)
 
 
 def as_tex(text: str) -> str:
     signed = re.sub(r"(?<![\w.)])-(?=\d)", "−", " ".join(text.split()))
-    # A number stays on one line with its error.
+    # A number stays on one line with its error, where there is room.
     parts = ("".join(map(_character, part)) for part in signed.split(" ± "))
-    return r"\,\ensuremath{\pm}\,".join(parts)
+    return r"\penalty500\,\ensuremath{\pm}\,".join(parts)
 
 
 def _character(character: str) -> str:
@@ -40,21 +40,25 @@ def _character(character: str) -> str:
         math = "\\" + (letter if greek[1] == "SMALL" else letter.title())
     elif not math and (script := re.match("SUPERSCRIPT|SUBSCRIPT", name)):
         math = "^_"[script[0] == "SUBSCRIPT"] + unicodedata.normalize("NFKC", character)
-    return rf"\ensuremath{{{{}}{math}{{}}}}" if math else _TEXT.get(character, character)
+    return rf"\ensuremath{{{{{math}}}}}" if math else _TEXT.get(character, character)
 
 
-def _table(rows: Iterable[Finding]) -> str:
-    """Without the columns that are empty."""
-    table = [row.cells for row in rows]
+def _table(rows: list[Finding]) -> str:
+    """Without the columns that are empty. The reason for a miss has a line of its own."""
+    table = [(*row.cells[:-1], row.verdict) for row in rows]
     used = [any(column) for column in zip(*table, strict=True)]
     widths = list(compress(_WIDTHS, used))
     columns = "".join(f"L{{{width / sum(widths):.3f}}}" for width in widths)
-    head, *body = (
-        " & ".join("{" + as_tex(cell) + "}" for cell in compress(cells, used)) + r" \\[2pt]"
-        for cells in (HEADINGS, *table)
-    )
+
+    def line(cells: Iterable[str], why: str = "") -> str:
+        text = " & ".join("{" + as_tex(cell) + "}" for cell in compress(cells, used))
+        below = rf" \\* \multicolumn{{{len(widths)}}}{{L{{1}}}}{{\itshape\quad {as_tex(why)}}}"
+        return text + below * bool(why) + r" \\[2pt]"
+
+    reasons = ("" if row.holds else row.known for row in rows)
     start = rf"\begin{{longtable}}{{{columns}}}\hline"
-    return "\n".join([start, head, r"\hline\endhead", *body, r"\hline\end{longtable}"])
+    body = map(line, table, reasons)
+    return "\n".join([start, line(HEADINGS), r"\hline\endhead", *body, r"\hline\end{longtable}"])
 
 
 def numbers(chapter: Path) -> str:

@@ -92,7 +92,7 @@ def test_a_target_must_say_where_it_is_from():
 
 
 def test_a_minus_sign_is_set_as_one_and_a_hyphen_is_not():
-    assert as_tex("two-step -3") == r"two-step \ensuremath{{}-{}}3"
+    assert as_tex("two-step -3") == r"two-step \ensuremath{{-}}3"
 
 
 @pytest.mark.parametrize(
