@@ -101,6 +101,8 @@ def test_sfdoc_knows_every_program(installed):
     assert {f"{each.manual.name}.spec" for each in all_programs()} <= set(os.listdir("spec"))
     manual = re.sub(".\b", "", shell("sfdoc sfqpsqi", **installed).stdout)
     assert "fmax=" in manual and "[Hz]" in manual
+    found = re.findall(r"sfq\w+", shell("sfdoc -k attenuation", **installed).stdout)
+    assert {each.manual.name for each in all_programs()} <= set(found)
 
 
 @pytest.mark.parametrize("module", ["rsf", "anelastic"])
@@ -111,7 +113,7 @@ def test_flows_whole_and_split(installed, their_python, line, module):
 Flow('whole', 'line', 'window | qpsqi {PICKS} | put label=Q')
 Flow('jobs', 'line', 'qpsqi {PICKS}', split=[3, 3], reduce='cat axis=2')
 Flow('threads', 'line', 'qpsqi {PICKS}', split=[3, 'omp'], reduce='cat axis=2')
-Result('whole', 'window n1=1 | graph')
+Result('whole', 'qtable format=rsf columns=invq | graph')
 End()"""
     )
     shell(f"{their_python} -m SCons -Q -j2", **installed)
