@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.interpolate import make_interp_spline
-from scipy.ndimage import gaussian_filter1d
+from scipy.ndimage import gaussian_filter1d, uniform_filter1d
 from scipy.signal import lfilter
 
 DT, SAMPLES, _PADDED = 0.004, 600, 1024
@@ -87,11 +87,15 @@ def reflectivity(generator, count, length, dip=0.0):
 def with_noise(generator, traces, share, kind, earth):
     """`share` of the signal's rms in the middle of the record, and the same at all times."""
     colours = {"white": 1 + 0 * _F, "inband": earth.wavelet, "red": 1 / (5 + _F)}
-    colours["migrated"] = earth.wavelet
+    colours["migrated"] = colours["mixed"] = earth.wavelet
     white = np.fft.rfft(generator.standard_normal((len(traces), _PADDED)))
     noise = np.fft.irfft(white * np.r_[0, colours[kind]])[:, :SAMPLES]
     if kind == "migrated":
         noise = gaussian_filter1d(noise, generator.uniform(1, 2.5), axis=0, mode="wrap")
+    if kind == "mixed":
+        # A running mean over a few traces, and noise that came in after it.
+        fresh = np.roll(noise, len(noise) // 2, axis=0) * generator.uniform(0, 0.3)
+        noise = uniform_filter1d(noise, generator.integers(3, 8), axis=0, mode="wrap") + fresh
     return traces + share * traces[:, 250:350].std() / noise.std() * noise
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from anelastic.arrivals.neighbours import mixed
+from anelastic.arrivals.neighbours import mixed, shared_power
 from anelastic.gather import Array
 from anelastic.spectra.fourier import delays, peak_position
 
@@ -10,8 +10,10 @@ from anelastic.spectra.fourier import delays, peak_position
 REACH = 12
 # Past a coherence of about 0.9 the changing geology, not noise, limits a dip.
 _UNLIKE = 0.2
-# Pairs from one look at the coherence to the next, and delays to a step.
-_SPARSE, _FINER = 4, 32
+# With no evidence of signal, all frequencies count alike.
+_LEAST_COHERENCE = 0.03
+# Delays to a step.
+_FINER = 32
 
 
 def steered_products(
@@ -26,8 +28,8 @@ def steered_products(
     conjugates = spectra.conj()
     products = spectra[:, :-lag] * conjugates[:, lag:]
     around = mixed(products, REACH) / REACH
-    shared, total = np.abs(around[:, ::_SPARSE]).mean(axis=1), power.mean(axis=1) + 1e-30
-    coherence = np.minimum(shared / total, 1)
+    total = power.mean(axis=1) + 1e-30
+    coherence = _coherence(shared_power(products, around) / products.shape[1], total)
     weights = coherence / (total * (1 + _UNLIKE - coherence**2))
     # Four steps to the shortest period, between which a parabola finds the peak.
     steps = len(frequencies) // 2 + 1
@@ -40,3 +42,14 @@ def steered_products(
     conjugates[:, lag:] *= turns
     turns *= spectra[:, :-lag]
     return products.real, (turns[:, :-lag] * conjugates[:, 2 * lag :]).real
+
+
+def _coherence(squares: Array, total: Array) -> Array:
+    """From the windows above and below, so that a window's noise does not choose its own weights.
+
+    `squares` is the mean product of a pair with the others, in which noise has no mean. Were the
+    noise given weight the delays would scatter, which takes out high frequencies as loss does.
+    """
+    sums = np.pad([squares / total / total, squares != 0], ((0, 0), (1, 1), (0, 0)))
+    shares, count = sums[:, 2:] + sums[:, :-2]
+    return np.sqrt(np.clip(shares / count.clip(1), _LEAST_COHERENCE**2, 1)).astype(np.float32)

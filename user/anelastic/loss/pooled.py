@@ -11,7 +11,7 @@ from functools import cache
 import numpy as np
 
 from anelastic.gather import Array
-from anelastic.loss.smearing import smeared_noise
+from anelastic.loss.smearing import around, smeared_noise
 from anelastic.loss.splines import FINE, cubic_splines, fine_frequencies
 
 # The correlation of a Hann window's power one and two bins apart.
@@ -102,7 +102,7 @@ def measure_pool(pool: Pool, start: PoolLoss | None = None) -> PoolLoss:
     floor = noise * np.sqrt(share / 2)
     # What steps spread is shared like signal, and shows alone at the top of the band.
     spread = (pool.power[..., -3:] / scale).mean(axis=2, keepdims=True).clip(0, _STEPS)
-    smeared, doubt = smeared_noise(power, is_used * pool.fading / scale, floor)
+    smeared, doubt = smeared_noise(power, noise, is_used * pool.fading / scale, floor)
     power = power - smeared
 
     base = start.colour if start else np.zeros((1, len(spline)))
@@ -115,7 +115,9 @@ def measure_pool(pool: Pool, start: PoolLoss | None = None) -> PoolLoss:
     near = np.maximum(1 - np.abs(np.subtract.outer(*[np.arange(windows)] * 2)) / _COUNT_REACH, 0)
     level, own = np.zeros((trains, windows, 1)), np.arange(knots, knots + windows)
 
-    # The first steps fit the logarithm where the signal is plain, which needs no good start.
+    # The first steps fit the logarithm where the signal is plain, which needs no good start. The other
+    # cells only bound it. A lone cell may be high by chance, and would then tilt the whole window.
+    is_plain = np.minimum(power / floor, around(around(power / floor, 1), 2)) > 3
     rough, last = (1, _STEPS_FROM_START) if start else (4, _MOST_STEPS)
     step, is_settled = np.zeros_like(values), np.zeros(trains, bool)
     for iteration in range(rough + last):
@@ -123,8 +125,9 @@ def measure_pool(pool: Pool, start: PoolLoss | None = None) -> PoolLoss:
         colour = base + values[:, :knots] @ spline.T
         signal, slopes, direct = _predict(pool, colour, values[:, knots:], level, spline, response)
         if iteration < rough:
-            weights = is_used * np.where(power > 3 * floor, 4, 1e-3)
+            weights = is_used * np.where(is_plain, 4, 1e-3)
             residual = np.log(np.maximum(power, floor / 3) / signal)
+            residual = np.where(is_plain, residual, residual.clip(max=0))
         else:
             relative = np.minimum(floor / signal, 1e6)
             from_noise = 2 * relative * np.sqrt(2 * share) + relative**2

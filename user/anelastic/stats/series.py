@@ -1,42 +1,50 @@
 """Series along time: the covariance that like series show, and a smooth function behind one."""
 
 from dataclasses import dataclass
-from functools import cache
+from functools import lru_cache
 
 import numpy as np
 
 from anelastic.gather import Array
 
-# The lengths, in samples, and the shares of a correlated part that are tried.
-_LENGTHS, _SHARES = (2, 4, 8, 16), (0.3, 0.7, 0.95)
+# A part that drifts: its lengths in samples, its variances over the white part's in the series of
+# order 2, and the powers of the order by which those may fall.
+_LENGTHS, _RATIOS, _FALLS = (2, 4, 8, 16), (0.4, 2.5, 16), (0, 2)
 
 
-def covariance_like(series: Array) -> Array:
-    """The covariance of one more series like these, of shape (sample, series), whose means are lost.
+def covariance_like(series: Array) -> tuple[float, Array]:
+    """The white variance and the drift's covariance at order 1, from series of orders 2, 3, ….
 
-    It is a white part and a moving average, averaged over their shares and lengths by restricted
-    likelihood. No correlation has even odds, and a variance of 1 counts as two more values.
+    `series` has the shape (sample, order). Each is a white part, the same in all, and a moving
+    average that is the same or else falls with the order, as a random walk's cosines do. The choices
+    are averaged by restricted likelihood. No drift has even odds, and a variance of 1 counts as two
+    more values.
     """
-    shapes, inverses, log_odds = _choices(len(series))
-    freedom = (len(series) - 1) * series.shape[1] + 2
-    squares = inverses.reshape(len(shapes), -1) @ (series @ series.T).ravel() + 2
-    logs = log_odds[0] - series.shape[1] * log_odds[1] - freedom / 2 * np.log(squares)
+    count, orders = series.shape
+    averages, modes, first, precisions, log_odds = _choices(count, orders)
+    freedom = (count - 1) * orders + 2
+    squares = precisions @ ((modes @ series) ** 2).reshape(len(modes), -1, 1) + 2
+    logs = log_odds - freedom / 2 * np.log(squares[..., 0])
     chances = np.exp(logs - logs.max())
-    return np.tensordot(chances * squares / freedom / chances.sum(), shapes, 1)
+    sizes = chances * squares[..., 0] / freedom / chances.sum()
+    return float(sizes.sum()), np.tensordot(sizes @ first, averages, 1)
 
 
-@cache
-def _choices(count: int) -> tuple[Array, Array, Array]:
+@lru_cache(16)
+def _choices(count: int, orders: int) -> tuple[Array, Array, Array, Array, Array]:
+    """For each length, the moving average and its modes once the mean is out. For each ratio and
+    fall, its variance at order 1, the precision of each mode and order, and their log odds."""
     apart = np.abs(np.subtract.outer(np.arange(count), np.arange(count)))
-    averages = [np.maximum(1 - apart / length, 0) for length in _LENGTHS]
-    white = np.eye(count)
-    shapes = np.array([white, *(white + s * (a - white) for a in averages for s in _SHARES)])
-    inverses = np.linalg.inv(shapes)
-    sums = inverses.sum(axis=2, keepdims=True)
-    totals = sums.sum(axis=1, keepdims=True)
-    odds = np.r_[len(shapes) - 1, np.ones(len(shapes) - 1)]
-    volumes = (np.linalg.slogdet(shapes)[1] + np.log(totals.ravel())) / 2
-    return shapes, inverses - sums * sums.swapaxes(1, 2) / totals, np.array([np.log(odds), volumes])
+    averages = np.array([np.maximum(1 - apart / length, 0) for length in _LENGTHS])
+    contrasts = np.linalg.svd(np.ones((1, count)))[2][1:]
+    strengths, modes = np.linalg.eigh(contrasts @ averages @ contrasts.T)
+    order = np.arange(1, orders + 2) / 2
+    ratios = np.array([0 * order, *(r * order**-fall for r in _RATIOS for fall in _FALLS)])
+    precisions = 1 / (1 + strengths[:, None, :, None] * ratios[:, None, 1:])
+    precisions = precisions.reshape(len(averages), len(ratios), -1)
+    odds = np.r_[len(ratios) - 1, np.ones(len(ratios) - 1)]
+    log_odds = np.log(odds) + np.log(precisions).sum(axis=2) / 2
+    return averages, modes.swapaxes(1, 2) @ contrasts, ratios[:, 0], precisions, log_odds
 
 
 @dataclass(frozen=True)

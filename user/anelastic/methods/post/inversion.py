@@ -73,12 +73,13 @@ class Series:
         seen = np.flatnonzero(np.isfinite(self.deviation))
         if len(seen) < 2:
             return seen[:0], np.zeros((0, 0))
-        like, deviation, shared = (
-            covariance_like(self.ripples[seen]),
-            self.deviation[seen],
-            self.shared[seen],
-        )
-        covariance = like * np.outer(deviation, deviation) + like[0, 0] * shared @ shared.T
+        white, drift = covariance_like(self.ripples[seen])
+        deviation, shared = self.deviation[seen], self.shared[seen]
+        # A drift is smooth, and must not be learnt from how the windows' errors jitter.
+        near = _forgetting(len(seen), _MEMORY)
+        usual = np.exp(near @ np.log(deviation) / near.sum(axis=1))
+        covariance = white * (np.diag(deviation**2) + shared @ shared.T)
+        covariance += drift * np.outer(usual, usual) + drift[0, 0] * shared @ shared.T
         return seen, covariance + _TSTAR**2
 
 
