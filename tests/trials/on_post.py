@@ -54,6 +54,12 @@ def nmo_stack(offsets, generator):
     return outcomes(earth, post_q(traces, dt=DT, tint=earth.edges, **stack).table)
 
 
+def recoloured(generator):
+    earth = Earth.drawn(generator)
+    traces = line(generator, earth, earth.recoloured_pulses(generator), noise="white")
+    return outcomes(earth, post_q(traces, dt=DT, tint=earth.edges).table)
+
+
 def continuous(generator):
     """Samples of the volume against the true 1/Q, steps and all."""
     earth = Earth.drawn(generator)
@@ -117,6 +123,7 @@ def _scenarios():
         ("layer-cake", partial(intervals, length=(1e4, 1e5)), 300),
         ("folded-cake", partial(intervals, length=(1e4, 1e5), dip=0.003), 300),
         ("unlike-traces", partial(intervals, length=(0.01, 0.02), noise="white"), 100),
+        ("drifting-colour", recoloured, 100),
         ("ragged", ragged, 100),
         ("nmo-stack", partial(nmo_stack, stacks.OFFSETS), 60),
         ("nmo-stack-ends", partial(nmo_stack, stacks.OFFSETS[[0, -1]]), 60),

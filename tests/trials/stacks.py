@@ -52,6 +52,14 @@ class Earth:
         spectra = size * (np.cos(phase) + 1j * np.sin(phase))
         return np.fft.irfft(np.pad(spectra, ((0, 0), (1, 0))))
 
+    def recoloured_pulses(self, generator):
+        """As `pulses`, where the spectrum also drifts down the record in a way that is not loss: by a
+        power of frequency, and by the corner of a high cut, each up or down."""
+        share = np.linspace(-0.5, 0.5, SAMPLES)[:, None]
+        corner = self.peak * generator.uniform(1.5, 2.5) * np.exp(generator.normal(0, 0.3) * share)
+        colour = _F ** (generator.normal(0, 0.3) * share) / np.sqrt(1 + (_F / corner) ** 8)
+        return np.fft.irfft(np.fft.rfft(self.pulses()) * np.pad(colour, ((0, 0), (1, 0))))
+
     def stacked_pulses(self, limit):
         """As `pulses`, after NMO, a mute of stretch beyond `limit`, and the mean over offsets."""
         total, fold = np.zeros((SAMPLES, SAMPLES)), np.zeros(SAMPLES)

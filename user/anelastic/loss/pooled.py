@@ -11,7 +11,7 @@ from functools import cache
 import numpy as np
 
 from anelastic.gather import Array
-from anelastic.loss.smearing import around, smeared_noise
+from anelastic.loss.smearing import Smearing, around
 from anelastic.loss.splines import FINE, cubic_splines, fine_frequencies
 
 # The correlation of a Hann window's power one and two bins apart.
@@ -102,8 +102,8 @@ def measure_pool(pool: Pool, start: PoolLoss | None = None) -> PoolLoss:
     floor = noise * np.sqrt(share / 2)
     # What steps spread is shared like signal, and shows alone at the top of the band.
     spread = (pool.power[..., -3:] / scale).mean(axis=2, keepdims=True).clip(0, _STEPS)
-    smeared, doubt = smeared_noise(power, noise, is_used * pool.fading / scale, floor)
-    power = power - smeared
+    smearing = Smearing.of(power, noise, is_used * pool.fading / scale, floor)
+    power = smearing.reflected()
 
     base = start.colour if start else np.zeros((1, len(spline)))
     values = np.zeros((trains, knots + windows))
@@ -129,9 +129,10 @@ def measure_pool(pool: Pool, start: PoolLoss | None = None) -> PoolLoss:
             residual = np.log(np.maximum(power, floor / 3) / signal)
             residual = np.where(is_plain, residual, residual.clip(max=0))
         else:
+            power = smearing.reflected(signal)
             relative = np.minimum(floor / signal, 1e6)
             from_noise = 2 * relative * np.sqrt(2 * share) + relative**2
-            from_noise += np.minimum(doubt / signal, 1e6) ** 2
+            from_noise += np.minimum(smearing.doubt / signal, 1e6) ** 2
             # Far from the fit a step in the logarithm is the safer one.
             size = 8 * (1 + relative)
             residual = np.maximum(power / signal - 1, -size)

@@ -1,5 +1,8 @@
 """Noise that migration has smeared over nearby traces, which then share it as they do the signal."""
 
+from dataclasses import dataclass
+from typing import Self
+
 import numpy as np
 
 from anelastic.gather import Array
@@ -8,37 +11,67 @@ from anelastic.gather import Array
 _DOUBT = 2.0
 # Standard errors at which an excess counts a quarter.
 _SEEN = 2.0
-# Its correlations ρ between paired traces, up to where it is alike over six traces.
-_ALIKE = np.linspace(0, 0.87, 30)
+# The noise's correlations ρ between paired traces, and the least part of it that can be seen to fade.
+_ALIKE, _LEAST_PART = np.linspace(0, 0.95, 30), 0.15
+# The weight of one cell of noise alone, of which about half fades.
+_CELL = 0.2
 
 
-def smeared_noise(power: Array, noise: Array, fading: Array, floor: Array) -> tuple[Array, Array]:
-    """The part of the shared `power` that fades faster with distance than reflections do, and its doubt.
+@dataclass(frozen=True)
+class Smearing:
+    """Arrays have the shape (train, window, frequency).
 
-    `noise` is what paired traces do not share, `fading` what traces twice as far apart do not share
-    besides, and `floor` the error of `power`. All have the shape (train, window, frequency).
-
-    Noise of limited wavenumbers has a bell-shaped correlation, ρ⁴ at twice the distance. So
-    1 − ρ³ of its shared part fades, which is ρ + ρ² + ρ³ times its unshared part.
+    power: what paired traces share, and size: that or its error. excess: what fades by twice the
+    distance, beyond what reflections lose. shares: of the excess in the power around each cell.
+    part: how much of the noise's shared power is expected to fade. doubt: of what is left.
     """
-    size = np.abs(power) + floor
-    rates = _rates(power, fading, power.clip(0) / floor / size)
-    excess = fading - rates * power
-    scores = around(around(excess / floor, 1), 2).clip(0) ** 2
-    seen = excess * (scores / (scores + _SEEN**2)) ** 2
-    shares = around(seen.clip(0) / size, 1)
-    faded, unshared = (
-        (shares**2 / (size + noise) * each).sum(axis=(1, 2), keepdims=True)
-        for each in (excess, (noise - rates * power).clip(0))
-    )
-    alike = np.interp(faded / (unshared + 1e-30), _ALIKE + _ALIKE**2 + _ALIKE**3, _ALIKE)
-    smeared = seen / np.maximum(1 - alike**3 - rates, 1 - _ALIKE[-1] ** 3)
-    # The signal has one band. Above where noise has taken over, what traces share is something else.
-    clearest = around(around(np.log(size / floor), 1), 2).argmax(axis=2)[..., None]
-    above = np.maximum.accumulate(shares * (np.arange(size.shape[2]) >= clearest), axis=2)
-    # A cell that is high by chance must not lose weight for it.
-    usual = np.exp(around(around(np.log(size), 1), 1))
-    return np.minimum(smeared, power.clip(0)), _DOUBT * usual * np.maximum(shares, above)
+
+    power: Array
+    size: Array
+    excess: Array
+    shares: Array
+    part: Array
+    doubt: Array
+
+    @classmethod
+    def of(cls, power: Array, noise: Array, fading: Array, floor: Array) -> Self:
+        """`noise` is what paired traces do not share, `fading` what traces twice as far apart do
+        not share besides, and `floor` the error of `power`.
+
+        Noise of limited wavenumbers has a bell-shaped correlation, ρ⁴ at twice the distance. So
+        1 − ρ³ of its shared part fades, which is ρ + ρ² + ρ³ times its unshared part.
+        """
+        size = np.abs(power) + floor
+        rates = _rates(power, fading, power.clip(0) / floor / size)
+        excess = fading - rates * power
+        scores = around(around(excess / floor, 1), 2).clip(0) ** 2
+        seen = excess * (scores / (scores + _SEEN**2)) ** 2
+        shares = around(seen.clip(0) / size, 1)
+        weights = shares**2 / (size + noise)
+        ratio = _sum(weights * excess) / (_sum(weights * (noise - rates * power).clip(0)) + 1e-30)
+        alike = np.interp(ratio, _ALIKE + _ALIKE**2 + _ALIKE**3, _ALIKE)
+        # The signal has one band. Above where noise has taken over, traces share something else.
+        clearest = around(around(np.log(size / floor), 1), 2).argmax(axis=2)[..., None]
+        above = np.maximum.accumulate(shares * (np.arange(size.shape[2]) >= clearest), axis=2)
+        # A cell that is high by chance must not lose weight for it.
+        usual = np.exp(around(around(np.log(size), 1), 1))
+        doubt = _DOUBT * usual * np.maximum(shares, above)
+        return cls(power, size, seen, shares, 1 - alike**3 - rates, doubt)
+
+    def reflected(self, signal: Array | None = None) -> Array:
+        """The power less the noise. Where a fitted `signal` is under half of it, the noise is alone,
+        and shows which part of it fades. What was expected counts as one such cell."""
+        part = self.part
+        if signal is not None:
+            alone = (1 - 2 * signal / self.size).clip(0) * self.shares**2 / self.size
+            noise = _sum(alone * (self.power - signal)).clip(0)
+            part = (_sum(alone * self.excess) + _CELL * part) / (noise + _CELL)
+        noise = self.excess / np.clip(part, _LEAST_PART, 1)
+        return self.power - np.minimum(noise, self.power.clip(0))
+
+
+def _sum(values: Array) -> Array:
+    return values.sum(axis=(1, 2), keepdims=True)
 
 
 def _rates(power: Array, fading: Array, weights: Array) -> Array:

@@ -57,33 +57,36 @@ class Smoothed:
 
 
 def fit_smooth(
-    data: Array, design: Array, noise: Array, shape: Array, sizes: Array, level: float
+    data: Array, design: Array, noise: Array, shapes: Array, sizes: Array, level: float
 ) -> Smoothed:
     """The function f in data = design·f + noise, for a covariance `noise`.
 
-    f is a constant of deviation `level` plus a field of covariance size²·shape. As in
-    `linear.fit_linear` the sizes are averaged by their likelihood, but here all are solved at the
-    cost of one, since a volume takes thousands of such fits.
+    f is a constant of deviation `level` plus a field of covariance size²·shape, where each of the
+    `shapes` is a correlation. As in `linear.fit_linear` the choices are averaged by their likelihood,
+    but here all sizes are solved at the cost of one, since a volume takes thousands of such fits.
     """
     constant = design.sum(axis=1)
     whiten = np.linalg.inv(np.linalg.cholesky(noise + level**2 * np.outer(constant, constant)))
     seen = whiten @ design
-    field = seen @ shape
+    field = seen @ shapes
     strengths, modes = np.linalg.eigh(field @ seen.T)
-    seen, field, data = modes.T @ seen, modes.T @ field, modes.T @ (whiten @ data)
-    squares, mean = sizes[:, None] ** 2, level**2 * seen.sum(axis=1)
-    kept = 1 / (1 + squares * strengths.clip(0))
-    logs = (np.log(kept) - kept * data**2).sum(axis=1) / 2
+    modes = modes.swapaxes(1, 2)
+    seen, field, data = modes @ seen, modes @ field, (modes @ (whiten @ data))[..., None]
+    squares, mean = sizes[:, None] ** 2, level**2 * seen.sum(axis=2, keepdims=True)
+    kept = 1 / (1 + squares * strengths.clip(0)[:, None])
+    logs = (np.log(kept).sum(axis=2) - (kept @ data**2)[..., 0]).ravel() / 2
     chances = np.exp(logs - logs.max())
     chances /= chances.sum()
 
     def through(other: Array) -> Array:
-        """Σ over modes of cov(f, mode)·kept·other, for each size and sample."""
-        return squares * (kept @ (field * other)) + (kept * mean) @ other
+        """Σ over modes of cov(f, mode)·kept·other, for each shape, size and sample."""
+        return squares * (kept @ (field * other)) + kept @ (mean * other)
 
-    values = through(data[:, None])
-    explained = squares * through(field) + through(mean[:, None])
-    variances = squares * np.diagonal(shape) + level**2 - explained
-    best = chances @ values
-    errors = np.sqrt(chances @ (variances.clip(0) + (values - best) ** 2))
-    return Smoothed(best, errors, 1 / np.maximum(chances @ through(seen), 1 / len(shape)))
+    def averaged(each: Array) -> Array:
+        return chances @ each.reshape(len(chances), -1)
+
+    values = through(data)
+    variances = squares * (1 - through(field)) + level**2 - through(mean)
+    best = averaged(values)
+    errors = np.sqrt(averaged(variances.clip(0) + (values - best) ** 2))
+    return Smoothed(best, errors, 1 / np.maximum(averaged(through(seen)), 1 / len(best)))

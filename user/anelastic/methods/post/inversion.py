@@ -1,7 +1,7 @@
 """From each window's t* to 1/Q: between horizons, or as a smooth function of time."""
 
 from dataclasses import dataclass
-from functools import cache
+from functools import lru_cache
 from typing import Self
 
 import numpy as np
@@ -76,7 +76,7 @@ class Series:
         white, drift = covariance_like(self.ripples[seen])
         deviation, shared = self.deviation[seen], self.shared[seen]
         # A drift is smooth, and must not be learnt from how the windows' errors jitter.
-        near = _forgetting(len(seen), _MEMORY)
+        near = _rough_and_smooth(len(seen), _MEMORY)[0]
         usual = np.exp(near @ np.log(deviation) / near.sum(axis=1))
         covariance = white * (np.diag(deviation**2) + shared @ shared.T)
         covariance += drift * np.outer(usual, usual) + drift[0, 0] * shared @ shared.T
@@ -132,7 +132,7 @@ def continuous(series: Series, hop: float, edges: Array) -> Array:
         series.tstar[seen] - series.tstar[seen[0]],
         design - design[0],
         covariance,
-        _forgetting(len(edges) - 1, round(_MEMORY * hop / step)),
+        _rough_and_smooth(len(edges) - 1, round(_MEMORY * hop / step)),
         _VARIATIONS,
         INVQ,
     )
@@ -169,6 +169,8 @@ def _time_in(edges: Array, centres: Array, hop: float) -> Array:
     return -np.diff(ramp + np.maximum(centres[:, None] - edges - hop, 0))
 
 
-@cache
-def _forgetting(count: int, length: int) -> Array:
-    return np.exp(-np.abs(np.subtract.outer(np.arange(count), np.arange(count))) / length)
+@lru_cache(16)
+def _rough_and_smooth(count: int, length: int) -> Array:
+    """Matérn's correlations of orders 1/2, as of layers, and 3/2, as of a gradual change."""
+    apart = np.abs(np.subtract.outer(np.arange(count), np.arange(count))) / length
+    return np.array([np.exp(-apart), (1 + np.sqrt(3) * apart) * np.exp(-np.sqrt(3) * apart)])

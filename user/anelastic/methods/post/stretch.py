@@ -7,15 +7,18 @@ from anelastic.methods.post.options import PostOptions
 
 # Offsets that stand for a spread, and the equal shares into which the unmuted ones are put.
 _OFFSETS, _SHARES = 96, 6
+# Of a stack of which only the nearest and the farthest offset are known.
+_USUAL_FOLD = 48
 
 
 def stack_offsets(options: PostOptions) -> Array:
     given = np.sort(np.abs(options.offsets or (0, *(options.xmute or ())[-1:])))
     if options.offsets and len(given) == 2 and np.prod(options.offsets) < 0:
         given[0] = 0
-    # Each of a list of offsets stands for the half spacing to either side.
-    margin = 0.5 * (len(given) > 2)
-    places = np.linspace(-margin, len(given) - 1 + margin, _OFFSETS)
+    if len(given) == 2:
+        given = np.linspace(given[0], given[1], _USUAL_FOLD)
+    # Each offset stands for the half spacing to either side.
+    places = np.linspace(-0.5, len(given) - 0.5, _OFFSETS)
     wider = np.pad(given, 1, "reflect", reflect_type="odd")
     return np.abs(np.interp(places, np.arange(-1, len(given) + 1), wider))
 
