@@ -25,6 +25,7 @@ from anelastic.gather import Array
 from anelastic.loss import train_steps as steps
 from anelastic.loss.splines import FINE, cubic_splines, fine_frequencies
 from anelastic.stats.linear import LinearFit, Term, fit_linear
+from anelastic.stats.robust import studentised
 from anelastic.stats.symmetric import solved
 
 FEWEST_CELLS = 4
@@ -124,6 +125,11 @@ class TrainLoss:
         fit = fit_linear(self.tstar, times, self.covariance + _TSTAR**2, [colour], priors)
         empty = np.sum(own) / _TSTAR**2 + 1
         return replace(fit, misfit=replace(fit.misfit, freedom=fit.misfit.freedom - empty))
+
+    def strangeness(self, times: Array, priors: Array) -> Array:
+        """The errors by which each window's t* is off the others' line. Arguments as for `invert`."""
+        covariance = self.covariance + _TSTAR**2 + (times * priors**2) @ times.T
+        return studentised(self.tstar, covariance, len(priors) + 1)
 
 
 def measure_train(train: Train, times: Array) -> TrainLoss:

@@ -1,10 +1,11 @@
-"""The one robust fit: Huber's (1964), by iteratively reweighted least squares."""
+"""The one robust fit, Huber's (1964) by iteratively reweighted least squares, and a test for outliers."""
 
 from collections.abc import Callable
 
 import numpy as np
 
 from anelastic.gather import Array
+from anelastic.stats.symmetric import solved
 
 _HUBER = 1.345  # keeps 95% of least squares' efficiency on Gaussian noise
 _MEDIAN_TO_DEVIATION = 1.4826
@@ -35,3 +36,15 @@ def robust_fit(design: Array, data: Array, errors: Array | float = 1.0) -> tuple
         lambda each: data - design @ solve(each), np.ones(len(data)) / errors**2
     )
     return solve(weights), weights
+
+
+def studentised(data: Array, covariance: Array, unknowns: int) -> Array:
+    """How far each datum is from what the others predict, in errors that grow with their scatter.
+
+    `covariance` holds the prior spread of the `unknowns` that are fitted.
+    """
+    precision = solved(covariance.copy(), np.eye(len(data)))
+    pulls = precision @ data
+    squares = pulls**2 / precision.diagonal()
+    scatter = (data @ pulls - squares) / max(len(data) - unknowns - 1, 1)
+    return np.sqrt(squares / np.maximum(scatter, 1))

@@ -36,6 +36,15 @@ class Background:
     def within(self, fmin: float | None, fmax: float | None) -> "Background":
         return replace(self, train=self.train.within(fmin, fmax))
 
+    def select(self, which: Array) -> "Background":
+        return Background(self.train.select(which), self.zones[which], self.centres[which])
+
+    @property
+    def is_outside(self) -> Array:
+        """Whether each window lies wholly above or below the interval."""
+        step = np.diff(self.centres).min()
+        return (self.zones[:, 1] <= 0) | (self.zones[:, 2] > step / 2)
+
 
 @dataclass(frozen=True)
 class Ladder:
@@ -118,13 +127,12 @@ def climb(events: Events, half_length: float) -> Ladder:
         ]
     )
     zones = vertical * secants[:, None] - [t1 * secants[picked[0]], 0, 0]
-    is_kept = np.isfinite(train.noise[:, 0])
     return Ladder(
         (top, bottom),
         list(times[picked]),
         aligned.polarity,
         aligned.statics,
         step,
-        Background(train.select(is_kept), zones[is_kept], centres[is_kept]),
+        Background(train, zones, centres).select(np.isfinite(train.noise[:, 0])),
         train.is_coherent[picked[0] : picked[1] + 1],
     )

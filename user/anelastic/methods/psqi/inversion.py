@@ -28,6 +28,8 @@ from anelastic.stats.robust import robust_weights
 _POWERS = np.linspace(-1.5, 0.95, 50)
 # Deviations of 1/Q from zero that are expected above, in and below the interval.
 _ZONE_PRIORS = np.array([0.05, 1, 0.05])
+# Windows among which one can be told to be foreign.
+_FEWEST_TO_JUDGE = 7
 # Pulses this much more telling than a train leave it nothing to add; and what lies between such
 # pulses is converted waves and multiples.
 _LONE = 50
@@ -224,6 +226,13 @@ def _fit_train(background: Background | None) -> TrainFit | None:
     ):
         return None
     loss = measure_train(background.train, background.zones)
+    # Above and below, a window may hold the direct wave, water, or the edge of a mute.
+    while len(loss.tstar) >= _FEWEST_TO_JUDGE:
+        scores = loss.strangeness(background.zones, _ZONE_PRIORS) * background.is_outside
+        if not Misfit(scores.max() ** 2, 1).is_significant:
+            break
+        background = background.select(np.arange(len(scores)) != scores.argmax())
+        loss = measure_train(background.train, background.zones)
     return TrainFit(background, loss, loss.invert(background.zones, _ZONE_PRIORS))
 
 
