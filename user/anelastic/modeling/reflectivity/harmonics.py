@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import j0, j1, polygamma
 
 from anelastic.gather import Array
 from anelastic.modeling.reflectivity.sampling import Band
 from anelastic.modeling.reflectivity.series import Series, projection
+from anelastic.modeling.reflectivity.special import bessel
 
 
 @dataclass(frozen=True)
@@ -37,12 +37,14 @@ def point_table(band: Band, series: Series, count: int, places: Places) -> Array
     for (radii, index), angles, weight in zip(
         places.radii, places.angles, places.weights, strict=True
     ):
-        radial = bessel(int(orders.max()), np.outer(k, radii)) * (band.step * k[:, None])
+        radial = bessel(int(orders.max()), k, radii)
+        radial *= band.step * k[:, None]
         if k[0] == 0 and band.is_finest:
             _correct_origin(radial, radii, band.step)
         around = np.cos(np.outer(orders, angles) - phases[:, None]) * (radii[index] < band.radius)
-        terms += radial[orders][:, :, index] * (weight / (2 * np.pi) * around[:, None])
-    return np.tensordot(projection(series, count).T * (-1.0) ** (orders // 2), terms, 1)
+        terms += radial[orders].take(index, axis=2) * (weight / (2 * np.pi) * around[:, None])
+    mix = projection(series, count).T * (-1.0) ** (orders // 2)
+    return np.dot(mix, terms.reshape(len(orders), -1)).reshape(-1, *terms.shape[1:])
 
 
 def line_table(band: Band, is_odd: bool, places: Places) -> Array:
@@ -64,25 +66,8 @@ def _correct_origin(radial: Array, radii: Array, step: float) -> None:
     rings = period * np.arange(1, 41)[:, None]
     sums = [(2 * rings / (rings**2 - radii**2) ** power).sum(axis=0) for power in (1.5, 2.5, 3.5)]
     curvature = (6 * sums[1] + 15 * radii**2 * sums[2]) / step**2
-    radial[0, 0] = sums[0] + 2 * polygamma(1, 41) / period**2 + curvature
+    # Σ 1/n² over the rings beyond, by Euler and Maclaurin.
+    beyond = 1 / 41 + 1 / (2 * 41**2) + 1 / (6 * 41**3) - 1 / (30 * 41**5)
+    radial[0, 0] = sums[0] + 2 * beyond / period**2 + curvature
     leading = -curvature, -3 * radii * sums[1] / step, 15 * (radii / step) ** 2 * sums[2]
     radial[:3, 1] += leading[: len(radial)]
-
-
-def bessel(highest: int, x: Array) -> Array:
-    """J_0 to J_highest along a new first axis, by the recurrence in its stable direction."""
-    values = np.empty((highest + 1, *x.shape))
-    values[0] = j0(x)
-    if highest > 0:
-        values[1] = j1(x)
-    if highest < 2:
-        return values
-    is_small = x < highest
-    small, ratio, ratios = x[is_small], np.zeros(1), {}
-    for order in range(highest + 10 + int(6 * highest ** (1 / 3)), 1, -1):
-        ratios[order] = ratio = np.where(small < order, small / (2 * order - small * ratio), 0)
-    twice_inverse = 2 / np.maximum(x, 1e-30)
-    for order in range(2, highest + 1):
-        values[order] = (order - 1) * twice_inverse * values[order - 1] - values[order - 2]
-        values[order][x < order] = (values[order - 1][is_small] * ratios[order])[small < order]
-    return values

@@ -25,6 +25,8 @@ from anelastic.physics.stiffness import FLUID, ORTHORHOMBIC, Stiffness
 
 # Without any loss, a plane wave at exactly a critical slowness is singular.
 _LEAST_LOSS = 1e-9
+# Frequencies times layers whose moduli are computed once for all bands.
+_MOST_KEPT = 2**17
 
 
 class Kernel:
@@ -104,11 +106,15 @@ class Kernel:
             ("explosion", "force", "hforce").index(options.source),
             2 if self.is_axisymmetric else 3,
         )
+        is_kept = len(self.omega) * len(model) < _MOST_KEPT
+        kept = self.stiffness.complex_moduli(self._factors) if is_kept else None
 
         def evaluate(rows: slice | Array, slowness: Array, weights: Array, angles: Array) -> Array:
             out = np.zeros((len(channels), len(slowness), len(kinds), 2, len(angles), LANES))
             shapes = stack.WORK_SHAPE, stack.MODES_SHAPE, (len(problem.layer), *stack.SLAB_SHAPE)
-            moduli = self.stiffness.complex_moduli(self._factors[rows])
+            moduli = (
+                self.stiffness.complex_moduli(self._factors[rows]) if kept is None else kept[rows]
+            )
             tables = self.omega[rows], moduli, self.slowest[rows]
             stack.respond(problem, *tables, slowness, weights, angles, out, *map(_aligned, shapes))
             return out
@@ -120,4 +126,4 @@ def _aligned(shape: tuple[int, ...]) -> Array:
     """Complex scratch space that starts on a cache line."""
     count = math.prod(shape)
     memory = np.empty(count + 4, complex)
-    return memory[-memory.ctypes.data % 64 // 16 :][:count].reshape(shape)
+    return memory[-memory.__array_interface__["data"][0] % 64 // 16 :][:count].reshape(shape)

@@ -6,7 +6,7 @@ time. The cut at fmax is an analytic filter, so that undoing it amplifies no rin
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Self
 
 import numpy as np
@@ -62,13 +62,9 @@ class Record:
         return np.maximum(np.arange(count), 1e-9) / period - 1j * self.damping / (2 * np.pi)
 
     def source_spectrum(self, wavelet: Wavelet) -> Array:
-        from scipy.special import erf
-
         width = np.pi * self.ringing
-        passed = erf(width * (self.frequencies + self.fmax)) - erf(
-            width * (self.frequencies - self.fmax)
-        )
-        return wavelet.spectrum(self.frequencies) * passed / 2
+        upper, lower = (_erf(width * (self.frequencies + each)) for each in (self.fmax, -self.fmax))
+        return wavelet.spectrum(self.frequencies) * (upper - lower) / 2
 
     def to_time(self, spectra: Array) -> Array:
         """Traces from spectra at `frequencies`, both along the last axis."""
@@ -76,3 +72,16 @@ class Record:
         fold = 2 * len(self.frequencies) // self.length + 1
         damped = np.fft.irfft(spectra, fold * self.length)[..., : fold * self.nt : fold]
         return damped * (fold / self.dt * np.exp(self.damping * self.dt * np.arange(self.nt)))
+
+
+@cache
+def _gauss_points(count: int) -> tuple[Array, Array]:
+    return np.polynomial.legendre.leggauss(count)
+
+
+def _erf(z: Array) -> Array:
+    """Near the real axis, by Gauss's quadrature from it. SciPy's would take 0.2 s to import."""
+    nodes, weights = _gauss_points(24)
+    path = z.real[:, None] + 0.5j * z.imag[:, None] * (1 + nodes)
+    rest = 1j * z.imag / np.sqrt(np.pi) * (np.exp(-(path**2)) @ weights)
+    return np.array([math.erf(x) for x in z.real]) + rest

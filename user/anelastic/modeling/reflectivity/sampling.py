@@ -10,12 +10,12 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy.special import erfc
 
 from anelastic.gather import Array
 from anelastic.modeling.reflectivity.kernel import Kernel
 from anelastic.modeling.reflectivity.lanes import LANES
 from anelastic.modeling.reflectivity.paths import ANISOTROPIC_DECAY, NEGLIGIBLE
+from anelastic.modeling.reflectivity.special import add_edges
 from anelastic.physics.layers import LayeredModel
 from anelastic.physics.stiffness import ISOTROPIC, VTI, Stiffness
 
@@ -97,23 +97,16 @@ class Band:
 
     def window(self) -> Array:
         """Shape (frequency, lane)."""
-        weights = _falling(self.wavenumbers, self.edges[1], _COARSENING * self.step)
-        if not self.is_finest:
-            weights -= _falling(self.wavenumbers, self.edges[0], self.step)
+        weights = np.zeros((len(self.edges[1]), LANES))
+        edges = [(self.edges[1], _COARSENING * self.step, 1.0), (self.edges[0], self.step, -1.0)]
+        for start, step, height in edges[: 2 - self.is_finest]:
+            add_edges(weights, self.wavenumbers, start + _FLANK / 2 * step, _WIDTH * step, height)
         return weights
 
     @property
     def radius(self) -> float:
         """The band adds nothing at larger offsets."""
         return np.inf if self.is_finest else np.pi / self.step
-
-
-def _falling(wavenumbers: Array, start: Array, step: float) -> Array:
-    distance = ((wavenumbers - start[:, None]) / step - _FLANK / 2) / _WIDTH
-    weights = (distance < 0).astype(float)
-    on_flank = np.abs(distance) < 6
-    weights[on_flank] = erfc(distance[on_flank]) / 2
-    return weights
 
 
 def finest_step(limits: Limits, duration: float, farthest: float) -> float:

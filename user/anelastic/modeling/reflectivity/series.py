@@ -20,6 +20,7 @@ class Series:
     has_cosines: bool
     has_sines: bool
 
+    @cache  # noqa: B019 (there are eight series)
     def terms(self, count: int) -> tuple[Array, Array]:
         """Orders m and phases of the terms cos(mφ − phase) that `count` angles a quadrant resolve."""
         orders = 2 * np.arange(count) + self.is_odd
