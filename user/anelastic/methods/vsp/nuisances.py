@@ -53,11 +53,11 @@ def nuisance_terms(
     steady = parabola.steady * cubic.steady
     odds = np.r_[steady, np.full(len(_BEYOND_BENDS), (1 - steady) / len(_BEYOND_BENDS))]
     misfit, errors = gap_misfit(losses.tstar, design, noise + interference, period)
-    jumps = Term.sized(jump_covariance(misfit, errors, period) + parabola.casing, (0, 1))
     if np.ptp(shots):
-        by_shot = _of_any_size([shots], noise, period)
+        by_shot, uneven = _of_any_size([shots], noise, period), 0.0
     else:
-        by_shot = tool_settings(misfit, errors, places, period)
+        by_shot, uneven = tool_settings(misfit, errors, places, period)
+    jumps = Term.sized(jump_covariance(misfit, errors, period, uneven) + parabola.casing, (0, 1))
     groups = [
         [
             Term.along(cubic.tstar, _WITH_BENDS),
