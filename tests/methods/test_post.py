@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from anelastic import DataWarning, Flag, InputError, post_q
-from trials import stacks
+from trials import on_post, stacks
 from trials.stacks import DT, SAMPLES, TIMES, Earth
 
 EARTH = Earth(np.array([0.3, 0.9, 1.5, 2.1]), np.array([1 / 120, 1 / 35, 1 / 90]), 32)
@@ -159,3 +159,12 @@ def test_a_loss_that_leaves_little_more_than_an_octave_is_seen_in_full():
     series = stacks.reflectivity(np.random.default_rng(0), 600, 4)
     table = post_q(series @ earth.pulses()[:, : stacks.SAMPLES], dt=stacks.DT, tint=earth.edges)
     assert table["invq"] == pytest.approx(earth.invq, rel=0.1)
+
+
+@pytest.mark.parametrize("seed", [50, 70, 72])
+def test_a_chance_peak_of_noise_does_not_turn_a_places_deep_loss_into_gain(seed):
+    generator = np.random.default_rng([22, seed])
+    earth = Earth.drawn(generator)
+    result = post_q(on_post.line(generator, earth, dip=0.001), dt=DT, rect2=30)
+    misses = (result.volume - earth.at(result.times)) / result.error
+    assert np.abs(misses[:, result.times > 1.7]).max() < 3.5

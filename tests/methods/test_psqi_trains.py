@@ -7,6 +7,7 @@ import pytest
 
 from anelastic import Flag, Gather, psqi
 from support import SHARED, needs_shared, ricker, shell, table
+from trials.cmp_gathers import ray_case
 from trials.on_psqi import field
 
 pytestmark = pytest.mark.filterwarnings("ignore::anelastic.DataWarning")
@@ -54,3 +55,15 @@ def test_an_nmo_corrected_field_gather_is_named(picks):
     )
     assert "NMO-corrected" in done.stderr
     assert int(table("cat q.rsf")["flag"][0]) & Flag.NMO_CORRECTED
+
+
+def test_a_direct_wave_above_the_interval_is_left_out():
+    case = ray_case(np.random.default_rng(3))
+    gather, t1 = case.gather, case.picks["t1"]
+    early = np.hypot(t1 / 2, gather.positions / case.picks["v1"])[:, None]
+    direct = 300 * case.level * ricker(gather.times - early, case.recording.peak / 3)
+    before, after = (
+        psqi(each.gather, **case.picks) for each in (case, case.with_traces(gather.traces + direct))
+    )
+    assert after["invq"] == pytest.approx(before["invq"], abs=before["invq_err"])
+    assert after["flag"] == 0 and after["invq_err"] < 1.3 * before["invq_err"]

@@ -27,8 +27,8 @@ _AROUND, _AROUND_DEVIATION, _REFLECTION = 0.015, 0.015, 0.1
 # whose dispersion has been taken out.
 _WAVES = (0.8, 0.15, 0.05)
 _FRONT_DOUBT = 0.25
-# True waves also hold the next terms of the ray series, of about this size in mid-band.
-_HIGHER_ORDERS = 0.001
+# True waves also hold the next terms of the ray series, at about this share of that phase.
+_HIGHER_ORDERS = 0.1
 
 
 @dataclass(frozen=True)
@@ -85,7 +85,7 @@ def fit_surface(
     )
     if use_phase:
         doubt = front[:, None] * front * (_FRONT_DOUBT * (abs(surface.avo_phase) + 1 / np.pi)) ** 2
-        doubt += _HIGHER_ORDERS**2 * np.transpose(higher) @ higher
+        doubt += (_HIGHER_ORDERS * surface.avo_phase / centre) ** 2 * np.transpose(higher) @ higher
         waves = Term(
             np.array([doubt, 0 * doubt, doubt + 0.01 * dispersion[:, None] * dispersion]),
             np.array(_WAVES),
