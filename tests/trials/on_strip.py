@@ -4,7 +4,7 @@ from functools import cache, partial
 
 import numpy as np
 
-from anelastic import model_gather, read_rsf, strip_q
+from anelastic import Flag, InputError, model_gather, read_rsf, strip_q
 from support import SHARED
 from trials import converted_shots as shots
 from trials.scoring import Outcome
@@ -22,7 +22,11 @@ WAVES = ("Qs", "Qp")
 
 
 def measure(components, offset, times, qs, qp, **told):
-    fit = strip_q(*components, dt=0.004, offset=offset, **times, **told).fit
+    """Picks that are refused give no estimate, which counts against the share of NaN."""
+    try:
+        fit = strip_q(*components, dt=0.004, offset=offset, **times, **told).fit
+    except InputError:
+        return [Outcome(1 / q, np.nan, np.nan, Flag.NO_DATA) for q in (qs, qp)]
     return [
         Outcome(1 / qs, fit["invq"], fit["invq_err"], fit["flag"]),
         Outcome(1 / qp, fit["invq_p"], fit["invq_p_err"], fit["flag_p"]),

@@ -15,6 +15,7 @@ from anelastic.modeling.reflectivity.survey import Progress
 from anelastic.modeling.wavelets import Wavelet
 from anelastic.physics.layers import LayeredModel
 from anelastic.stats.misfit import Misfit
+from anelastic.threads import single_threaded_blas
 
 _MODELLER_ERROR = 0.002  # relative, in Q
 _RULE_ERROR = 0.5  # relative, of a Q that follows from the other by their ratio
@@ -45,7 +46,9 @@ def estimate(
     try:
         matching = prepare(shots, model, wavelet, options, elevation, trust_trigger=is_scan)
         stripped = strip_layers(matching, options, mapper) if is_scan else None
-        fit = fit_layers(matching, options, progress)
+        # Between its calls, BLAS's threads would spin on the cores that the modeller needs.
+        with single_threaded_blas():
+            fit = fit_layers(matching, options, progress)
     except Unmeasurable as failure:
         nothing = np.full((2, len(model)), np.nan)
         flags = np.full(nothing.shape, failure.flag.value)

@@ -83,5 +83,5 @@ def _erf(z: Array) -> Array:
     """Near the real axis, by Gauss's quadrature from it. SciPy's would take 0.2 s to import."""
     nodes, weights = _gauss_points(24)
     path = z.real[:, None] + 0.5j * z.imag[:, None] * (1 + nodes)
-    rest = 1j * z.imag / np.sqrt(np.pi) * (np.exp(-(path**2)) @ weights)
+    rest = 1j * z.imag / np.sqrt(np.pi) * (np.exp(-(path**2)) * weights).sum(axis=1)
     return np.array([math.erf(x) for x in z.real]) + rest

@@ -30,14 +30,14 @@ class Shelf:
     """Windows and tables that the next model can use again."""
 
     items: dict[Any, Array] = field(default_factory=dict)
-    size: int = 0
+    room: int = _KEPT
 
     def fetch(self, key: Any, make: Callable[..., Array], *arguments: Any) -> Array:
         if key in self.items:
             return self.items[key]
         made = make(*arguments)
-        if self.size + made.size < _KEPT:
-            self.items[key], self.size = made, self.size + made.size
+        if made.size < self.room:
+            self.items[key], self.room = made, self.room - made.size
         return made
 
 

@@ -55,9 +55,12 @@ class Summation:
             if np.abs(np.sin(angles - line)).max() > 1e-6:
                 raise InputError("wave=line needs all receivers along one azimuth")
         places = _places(self.receivers, self.options, kernel.north + np.degrees(line or 0))
+        is_first = self._limits is None
         self._sample(kernel, places)
+        # Most modellers run once, and fresh memory costs as much as the tables that it would keep.
+        shelf = Shelf(room=0) if is_first else self._shelf
         return sum_bands(
-            kernel, channels, self._bands, places, line, self.spectrum, self._shelf, self._progress
+            kernel, channels, self._bands, places, line, self.spectrum, shelf, self._progress
         )
 
     def _sample(self, kernel: Kernel, places: Places) -> None:
