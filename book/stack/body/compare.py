@@ -53,7 +53,12 @@ findings.within(name, sections["sfqpost"].body(), truth.body(), 0.15, source="th
 if PEER in sections:
     findings.report(f"{name}, by {PEER}", peer.body())
 else:
-    findings.not_run(f"The line through {PEER}", "a comparison", "Madagascar is not installed")
+    findings.not_run(
+        f"The line through {PEER}",
+        "a comparison",
+        "Madagascar is not installed",
+        source="the model",
+    )
 
 with print_page("Fig/sections.pdf", height=2.8) as figure:
     *panels, profile = figure.subplots(1, len(sections) + 1, sharey=True)
