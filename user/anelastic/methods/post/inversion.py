@@ -9,6 +9,7 @@ import numpy as np
 from anelastic.flags import Flag
 from anelastic.gather import Array
 from anelastic.loss.pooled import PoolLoss
+from anelastic.stats.fields import matern
 from anelastic.stats.linear import Term, fit_linear
 from anelastic.stats.series import covariance_like, fit_smooth
 
@@ -78,8 +79,8 @@ class Series:
         # A drift is smooth, and must not be learnt from how the windows' errors jitter.
         near = _rough_and_smooth(len(seen), _MEMORY)[0]
         usual = np.exp(near @ np.log(deviation) / near.sum(axis=1))
-        covariance = white * (np.diag(deviation**2) + shared @ shared.T)
-        covariance += drift * np.outer(usual, usual) + drift[0, 0] * shared @ shared.T
+        covariance = white * np.diag(deviation**2) + drift * np.outer(usual, usual)
+        covariance += (white + drift[0, 0]) * shared @ shared.T
         return seen, covariance + _TSTAR**2
 
 
@@ -172,5 +173,5 @@ def _time_in(edges: Array, centres: Array, hop: float) -> Array:
 @lru_cache(16)
 def _rough_and_smooth(count: int, length: int) -> Array:
     """Matérn's correlations of orders 1/2, as of layers, and 3/2, as of a gradual change."""
-    apart = np.abs(np.subtract.outer(np.arange(count), np.arange(count))) / length
-    return np.array([np.exp(-apart), (1 + np.sqrt(3) * apart) * np.exp(-np.sqrt(3) * apart)])
+    places = np.arange(count)
+    return np.array([np.exp(-np.abs(places[:, None] - places) / length), matern(places, length)])

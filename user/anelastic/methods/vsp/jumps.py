@@ -39,15 +39,8 @@ def jump_covariance(misfit: Array, errors: Array, period: float, uneven: float) 
     shares = _real_share(_standing_out(misfit), errors, period)
     # Where many jumps are seen, others are too small to be. They lie evenly within ±`limit`.
     limit = np.minimum(_HIDDEN * errors, _SIZE * period)
-    hidden = (
-        uneven
-        * np.mean(shares > 0.5)
-        * np.sqrt(2 / np.pi)
-        * limit
-        / (_SIZE * period)
-        * limit**2
-        / 3
-    )
+    too_small = np.sqrt(2 / np.pi) * limit / (_SIZE * period)
+    hidden = uneven * np.mean(shares > 0.5) * too_small * limit**2 / 3
     below = np.r_[0, np.cumsum((shares * misfit) ** 2 + hidden)]
     return np.minimum.outer(below, below) + np.diag(spikes**2)
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -82,6 +83,15 @@ class Kernel:
         group = 1 + self.stiffness.invq.max(axis=1) / 2
         self.fastest = fastest * sizes.max(axis=0, initial=1)[lossiest] * group
 
+    def _moduli(self, rows: slice | Array) -> Array:
+        if len(self.omega) * len(self.model) < _MOST_KEPT:
+            return self._all_moduli[rows]
+        return self.stiffness.complex_moduli(self._factors[rows])
+
+    @cached_property
+    def _all_moduli(self) -> Array:
+        return self.stiffness.complex_moduli(self._factors)
+
     def series(self, channel: int) -> Series:
         is_odd = self._is_odd != (channel in (ALONG_X, ALONG_Y))
         if not self._is_mirrored:
@@ -106,16 +116,11 @@ class Kernel:
             ("explosion", "force", "hforce").index(options.source),
             2 if self.is_axisymmetric else 3,
         )
-        is_kept = len(self.omega) * len(model) < _MOST_KEPT
-        kept = self.stiffness.complex_moduli(self._factors) if is_kept else None
 
         def evaluate(rows: slice | Array, slowness: Array, weights: Array, angles: Array) -> Array:
             out = np.zeros((len(channels), len(slowness), len(kinds), 2, len(angles), LANES))
             shapes = stack.WORK_SHAPE, stack.MODES_SHAPE, (len(problem.layer), *stack.SLAB_SHAPE)
-            moduli = (
-                self.stiffness.complex_moduli(self._factors[rows]) if kept is None else kept[rows]
-            )
-            tables = self.omega[rows], moduli, self.slowest[rows]
+            tables = self.omega[rows], self._moduli(rows), self.slowest[rows]
             stack.respond(problem, *tables, slowness, weights, angles, out, *map(_aligned, shapes))
             return out
 
