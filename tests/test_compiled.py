@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 import numba
+import numpy as np
 
 from support import ROOT, shell
 
@@ -54,6 +55,20 @@ def test_a_kernel_is_compiled_once_and_says_so_and_again_when_its_callee_changes
     assert [on_a_terminal(), on_a_terminal()] == [(21, 1), (21, 0)]
     write_kernels(30)
     assert on_a_terminal() == (301, 1)
+
+
+def test_a_kernels_result_does_not_depend_on_where_its_arrays_lie():
+    Path("kernel.py").write_text(
+        "from anelastic.compiled import kernel\n@kernel\ndef doubled(values, out):\n"
+        "    total = 0.0\n    for k in range(len(values)):\n"
+        "        value = values[k]\n        out[k] = 2 * value\n        total += value\n"
+        "    return total\n"
+    )
+    doubled = runpy.run_path("kernel.py")["doubled"]
+    memory = np.random.default_rng(0).random(400)
+    for count in range(4, 33):
+        near, far = (doubled(memory[:count], memory[at : at + count]) for at in (count, 300))
+        assert near == far
 
 
 def test_no_program_imports_a_heavy_library_to_show_its_manual():

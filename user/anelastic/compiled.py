@@ -11,8 +11,6 @@ from typing import Any, TypeVar, cast
 
 Function = Callable[..., Any]
 Loops = TypeVar("Loops", bound=Function)
-# Sums may be reordered, so that they become SIMD code. NaN and infinity keep their meaning.
-_FLAGS = {"error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
 
 
 def kernel(function: Loops) -> Loops:
@@ -20,8 +18,16 @@ def kernel(function: Loops) -> Loops:
 
     Numba is imported at the first call. Indices are not checked, and each new type or layout of an
     argument is compiled anew. Array expressions and slice assignments take seconds to compile.
+
+    The arithmetic is as written. A loop that writes an array takes its SIMD form or not by where
+    the arrays lie in memory, so with freedom to reorder, one call could differ from the next.
     """
-    return cast(Loops, _Kernel(function))
+    return cast(Loops, _Kernel(function, set()))
+
+
+def summing_kernel(function: Loops) -> Loops:
+    """A `kernel` whose loops write no array, so that their sums may be reordered into SIMD code."""
+    return cast(Loops, _Kernel(function, {"reassoc", "contract", "nsz"}))
 
 
 def cached_kernel(**flags: Any) -> Callable[[Function], Function]:
@@ -45,9 +51,9 @@ def name_after(function: Function, files: Iterable[Path]) -> None:
 
 
 class _Kernel:
-    def __init__(self, function: Function) -> None:
+    def __init__(self, function: Function, freedoms: set[str]) -> None:
         update_wrapper(self, function)
-        self._function = function
+        self._function, self._freedoms = function, freedoms
 
     def __call__(self, *arguments: Any) -> Any:
         return self._dispatcher(*arguments)
@@ -60,13 +66,14 @@ class _Kernel:
     @cached_property
     def _dispatcher(self) -> Any:
         name_after(self._function, sorted(self._files()))
-        return cached_kernel(no_cfunc_wrapper=True, **_FLAGS)(self._function)
+        flags = {"no_cfunc_wrapper": True, "error_model": "numpy", "fastmath": self._freedoms}
+        return cached_kernel(**flags)(self._function)
 
     def _files(self) -> set[Path]:
         code = self._function.__code__
         named = map(self._function.__globals__.get, code.co_names)
         callees = (each._files() for each in named if isinstance(each, _Kernel))
-        return {Path(code.co_filename)}.union(*callees)
+        return {Path(__file__), Path(code.co_filename)}.union(*callees)
 
 
 @cache
