@@ -15,7 +15,7 @@ def aligned(statics, polarity, noise):
     events = np.array([0.5, 0.9, 1.3])[:, None] + 0 * OFFSETS
     traces = polarity[:, None] * ricker(TIMES - (events + statics)[..., None], 30).sum(axis=0)
     traces += noise * np.random.default_rng(0).standard_normal(traces.shape)
-    windows = Windows.cut(Gather(traces, 0.002, OFFSETS), events, events > 0, 50, 20)
+    windows = Windows.cut(Gather(traces, 0.002, OFFSETS), events.T, events.T > 0, 50, 20)
     return align(windows, 8, 1 / 30)
 
 

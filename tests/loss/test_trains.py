@@ -21,7 +21,7 @@ def estimates(noise):
     for _ in range(300):
         signal = generator.laplace(size=450) @ pulses
         traces = signal + noise * signal[300:350].std() * generator.standard_normal((12, 1024))
-        times = centres + np.zeros(12)
+        times = centres.T + np.zeros((12, 1))
         windows = Windows.cut(Gather(traces, 0.004, np.zeros(12)), times, times > 0, 25, 20)
         fit = measure_train(Train.of(windows, 6), centres).invert(centres)
         found.append((fit.values[0], fit.errors[0]))

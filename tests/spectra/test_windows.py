@@ -37,6 +37,16 @@ def test_segments_are_centred_between_samples():
     np.testing.assert_allclose(segments, [ricker(DT * np.arange(-40, 41), 35)] * 2, atol=1e-5)
 
 
+@pytest.mark.parametrize("share", [0.05, 0.5, 0.8])
+def test_segments_hold_a_tone_to_a_thousandth_up_to_four_fifths_of_nyquist(share):
+    centres, cycles = np.linspace(0.4, 0.4 + DT, 11), share / (2 * DT)
+    tones = np.tile(np.cos(2 * np.pi * cycles * DT * np.arange(400)), (11, 1))
+    exact = np.cos(2 * np.pi * cycles * (centres[:, None] + DT * np.arange(-20, 21)))
+    np.testing.assert_allclose(
+        cut_segments(Gather(tones, DT, centres), centres, 20), exact, atol=1e-3
+    )
+
+
 @pytest.mark.parametrize("transform", ["stransform", "gabor", "fourier"])
 def test_noise_is_measured_under_a_shared_signal(transform):
     noise = 0.1 * np.random.default_rng(0).standard_normal((2000, 101))

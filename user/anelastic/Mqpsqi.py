@@ -40,7 +40,7 @@ def main(
         )
         inverter = Inverter(matcher, options, reports.tabulator(options, options.row_count))
         results = SurveyRun(
-            run, survey, inverter, work, {"picks": found}, reports.show // intervals
+            run, survey, inverter.steps, work, {"picks": found}, reports.show // intervals
         )
         axes = [Axis(intervals, 1, 1, "Interval")] * (intervals > 1) + list(survey.layout.axes)
         reports.write(run, results, axes, results.location_columns, work.keys)

@@ -26,12 +26,15 @@ def kernel(function: Loops) -> Loops:
 
 
 def summing_kernel(function: Loops) -> Loops:
-    """A `kernel` whose loops write no array, so that their sums may be reordered into SIMD code."""
+    """A `kernel` whose sums may be reordered, since no innermost loop both sums and writes."""
     return cast(Loops, _Kernel(function, {"reassoc", "contract", "nsz"}))
 
 
 def cached_kernel(**flags: Any) -> Callable[[Function], Function]:
-    """`numba.njit`, with a cache wherever one can be written; a shared install may have none."""
+    """`numba.njit`, with a cache wherever one can be written; a shared install may have none.
+
+    Only Python may call the result, since the cache holds nothing to link other code against.
+    """
     import numba
 
     def compile_lazily(function: Function) -> Function:
@@ -53,21 +56,27 @@ def name_after(function: Function, files: Iterable[Path]) -> None:
 class _Kernel:
     def __init__(self, function: Function, freedoms: set[str]) -> None:
         update_wrapper(self, function)
-        self._function, self._freedoms = function, freedoms
+        self._function = function
+        self._flags = {"no_cfunc_wrapper": True, "error_model": "numpy", "fastmath": freedoms}
 
     def __call__(self, *arguments: Any) -> Any:
-        return self._dispatcher(*arguments)
+        return self._entry(*arguments)
 
     @property
     def _numba_type_(self) -> Any:
         """What another kernel sees, when it calls this one."""
-        return self._dispatcher._numba_type_
+        return self._callee._numba_type_
 
     @cached_property
-    def _dispatcher(self) -> Any:
+    def _entry(self) -> Any:
         name_after(self._function, sorted(self._files()))
-        flags = {"no_cfunc_wrapper": True, "error_model": "numpy", "fastmath": self._freedoms}
-        return cached_kernel(**flags)(self._function)
+        return cached_kernel(**self._flags)(self._function)
+
+    @cached_property
+    def _callee(self) -> Any:
+        import numba
+
+        return numba.njit(no_cpython_wrapper=True, **self._flags)(self._function)
 
     def _files(self) -> set[Path]:
         code = self._function.__code__
@@ -78,10 +87,23 @@ class _Kernel:
 
 @cache
 def _cache_class() -> Any:
-    from numba.core.caching import FunctionCache
+    from llvmlite.binding import parse_assembly
+    from numba.core.caching import CompileResultCacheImpl, FunctionCache
     from numba.core.runtime import rtsys
 
+    class MachineCode(CompileResultCacheImpl):
+        def reduce(self, result: Any) -> Any:
+            # The bitcode and the callees' environments would take most of the time to load.
+            whole = super().reduce(result)
+            match whole:
+                case ((name, "object", (code, _)), *middle, tuple()):
+                    entry = f'@"{result.fndesc.llvm_cpython_wrapper_name}" = global i8 0'
+                    return (name, "object", (code, parse_assembly(entry).as_bitcode())), *middle, ()
+            return whole
+
     class Cache(FunctionCache):
+        _impl_class = MachineCode
+
         def load_overload(self, signature: Any, context: Any) -> Any:
             # Numba would first import all that its compiler needs, which takes 0.3 s.
             try:

@@ -10,8 +10,9 @@ import numpy as np
 
 from anelastic.compiled import kernel
 from anelastic.gather import Array
-from anelastic.spectra.fourier import median
+from anelastic.spectra.fourier import turn
 from anelastic.spectra.noise import periodograms
+from anelastic.vectors import add_to, combined, dot, dots, middle, total
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ def _tapers(places: Array, first: float, last: float, count: int) -> Array:
         for x in range(len(places)):
             for distance in (places[x] - centre, places[x] + centre):
                 if abs(distance) < 1:
-                    weights[beam, x] += np.cos(np.pi / 2 * distance) ** 2
+                    weights[beam, x] += turn(distance / 4)[0] ** 2
     return weights
 
 
@@ -68,13 +69,22 @@ def cell_widths(values: Array) -> Array:
 
 def trace_weights(aligned: Array) -> Array:
     """The inverse of each trace's misfit to the stack, drawn halfway to that of the typical trace."""
-    traces = aligned.astype(float)
-    pilot = traces.sum(axis=0)
-    explained = (traces @ pilot) ** 2 / (pilot @ pilot + 1e-300)
-    misfit = (
-        np.maximum(np.einsum("xt,xt->x", traces, traces) - explained, 1e-6 * explained) + 1e-300
-    )
-    return 2 / (1 + misfit / median(misfit))
+    return _trace_weights(np.ascontiguousarray(aligned))
+
+
+@kernel
+def _trace_weights(traces: Array) -> Array:
+    pilot, misfit = np.zeros(traces.shape[1]), np.empty(len(traces))
+    for x in range(len(traces)):
+        add_to(pilot, 1.0, traces[x])
+    energy = dot(pilot, pilot) + 1e-300
+    for x in range(len(traces)):
+        explained = dot(traces[x], pilot) ** 2 / energy
+        misfit[x] = max(dot(traces[x], traces[x]) - explained, 1e-6 * explained) + 1e-300
+    typical = middle(misfit)
+    for x in range(len(traces)):
+        misfit[x] = 2 / (1 + misfit[x] / typical)
+    return misfit
 
 
 def stack_noise(aligned: Array, mix: Array) -> tuple[Array, Array]:
@@ -82,12 +92,30 @@ def stack_noise(aligned: Array, mix: Array) -> tuple[Array, Array]:
 
     Noise is what a trace does not share with its two neighbours.
     """
-    power = periodograms(aligned[2:] - 2 * aligned[1:-1] + aligned[:-2]) / 6
-    levels = power.sum(axis=1) + 1e-300
-    # Of the three differences that hold a trace, the least is not spoilt by a loud neighbour alone.
-    edged = levels.take(np.arange(-2, len(levels) + 2), mode="clip")
-    own = np.minimum(np.minimum(edged[:-2], edged[2:]), edged[1:-1])
-    use = (mix**2).sum(axis=0)
-    trust = np.minimum(np.minimum(use[:-2], use[2:]), use[1:-1]) + 1e-3 * use.mean()
-    trust /= trust.sum()
-    return trust @ power, mix * (own / (use @ own / use.sum())) @ mix.T
+    rises = aligned[1:] - aligned[:-1]
+    return _stack_noise(periodograms(rises[1:] - rises[:-1]), np.ascontiguousarray(mix, float))
+
+
+@kernel
+def _stack_noise(power: Array, mix: Array) -> tuple[Array, Array]:
+    count = mix.shape[1]
+    levels, own, use = np.empty(count - 2), np.empty(count), np.zeros(count)
+    for x in range(count - 2):
+        levels[x] = total(power[x]) + 1e-300
+    for x in range(count):
+        # Of the three differences that hold a trace, the least is not spoilt by a loud neighbour alone.
+        own[x] = min(
+            levels[max(x - 2, 0)], levels[min(max(x - 1, 0), count - 3)], levels[min(x, count - 3)]
+        )
+        for row in range(len(mix)):
+            use[x] += mix[row, x] ** 2
+    trust, weighted, usage = np.empty(count - 2), np.empty(mix.shape), total(use)
+    for x in range(count - 2):
+        trust[x] = min(use[x], use[x + 1], use[x + 2]) + 1e-3 * usage / count
+    spectrum, scale = np.zeros(power.shape[1]), usage / dot(use, own)
+    # A second difference holds the noise six times.
+    add_to(spectrum, 1 / (6 * total(trust)), combined(trust, power))
+    for row in range(len(mix)):
+        for x in range(count):
+            weighted[row, x] = mix[row, x] * own[x] * scale
+    return spectrum, dots(weighted, mix)

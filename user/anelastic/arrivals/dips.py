@@ -4,7 +4,8 @@ import numpy as np
 
 from anelastic.arrivals.neighbours import mixed, shared_power
 from anelastic.gather import Array
-from anelastic.spectra.fourier import delays, peak_position
+from anelastic.spectra.fourier import delays
+from anelastic.vectors import peak_position
 
 # Traces either way over which a dip is taken as constant.
 REACH = 12
@@ -27,15 +28,17 @@ def steered_products(
     """
     conjugates = spectra.conj()
     products = spectra[:, :-lag] * conjugates[:, lag:]
-    around = mixed(products, REACH) / REACH
+    parts = products.view(np.float32)
+    around = np.array([mixed(each, float(REACH)) for each in parts]) / REACH
+    squares = np.array([shared_power(*each) for each in zip(parts, around, strict=True)])
     total = power.mean(axis=1) + 1e-30
-    coherence = _coherence(shared_power(products, around) / products.shape[1], total)
+    coherence = _coherence(squares / products.shape[1], total)
     weights = coherence / (total * (1 + _UNLIKE - coherence**2))
     # Four steps to the shortest period, between which a parabola finds the peak.
     steps = len(frequencies) // 2 + 1
     step = 1 / (8 * frequencies[0] * steps)
     trials = delays(step * np.arange(-steps, steps + 1), frequencies)
-    matches = around.view(np.float32) @ (trials * weights[:, None]).view(np.float32).swapaxes(1, 2)
+    matches = around @ (trials * weights[:, None]).view(np.float32).swapaxes(1, 2)
     table = delays(step * (steps - np.arange(2 * steps * _FINER + 1) / _FINER), frequencies)
     turns = table.take(np.rint(_FINER * peak_position(matches)).astype(int), axis=0)
     products *= turns

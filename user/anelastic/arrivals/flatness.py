@@ -4,9 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from anelastic.gather import Gather
+from anelastic.arrivals.rays import rays_to
+from anelastic.compiled import kernel
+from anelastic.gather import Array, Gather
 from anelastic.physics.moveout import Moveout
 from anelastic.spectra.segments import samples_around
+from anelastic.vectors import dot, largest, total
 
 # Semblance times the number of traces, which noise seldom passes.
 CHANCE_COHERENCE = 4.0
@@ -33,21 +36,35 @@ def stacks_better_flat(
 def has_flat_event_above(gather: Gather, moveout: Moveout, period: float) -> bool:
     """Whether a strong event above this reflector is flat at offsets where none can be.
 
-    Multiples keep some moveout after NMO, so a pick on one of them looks uncorrected.
+    Multiples keep some moveout after NMO, so a pick on one of them looks uncorrected. The gather is
+    in order of offset.
     """
-    delays = moveout.time_at(gather.positions) - moveout.zero_offset_time
-    far = gather.traces[(delays > 0.5 * period) & (delays < 3 * period)]
+    delays = rays_to(moveout, gather.positions)[0] - moveout.zero_offset_time
+    first, end = delays.searchsorted((0.5 * period, 3 * period))
     size = max(int(3 * period / gather.dt), 2)
-    windows = (
-        min(int((moveout.zero_offset_time - gather.start) / gather.dt), far.shape[1] - 1) // size
-    )
-    if len(far) < _FEWEST_TRACES or delays[-1] < 2 * period or not windows:
+    samples = min((moveout.zero_offset_time - gather.start) / gather.dt, gather.traces.shape[1] - 1)
+    if end - first < _FEWEST_TRACES or delays[-1] < 2 * period:
         return False
-    # Differences in time, so that a constant bias is not taken for an event.
-    blocks = np.diff(far[:, : windows * size + 1]).reshape(len(far), windows, size).astype(float)
-    energy = np.einsum("xwt,xwt->w", blocks, blocks)
-    semblance = (blocks.sum(axis=0) ** 2).sum(axis=1) / (len(far) * energy + 1e-300)
-    return bool(((semblance > 0.6) & (energy > 0.1 * energy.max())).any())
+    far = np.ascontiguousarray(gather.traces[first:end])
+    return _has_flat_window(far, max(int(samples) // size, 0), size)
+
+
+@kernel
+def _has_flat_window(traces: Array, windows: int, size: int) -> bool:
+    stack, squares, energy = np.zeros(windows * size), np.zeros(windows * size), np.empty(windows)
+    for x in range(len(traces)):
+        for t in range(len(stack)):
+            # Differences in time, so that a constant bias is not taken for an event.
+            rise = np.float64(traces[x, t + 1] - traces[x, t])
+            stack[t] += rise
+            squares[t] += rise**2
+    for w in range(windows):
+        energy[w] = total(squares[w * size : (w + 1) * size])
+    for w in range(windows):
+        part = stack[w * size : (w + 1) * size]
+        if dot(part, part) > 0.6 * len(traces) * energy[w] and energy[w] > 0.1 * largest(energy):
+            return True
+    return False
 
 
 def _flat_semblance(gather: Gather, time: float, period: float) -> float:

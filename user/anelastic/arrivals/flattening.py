@@ -120,7 +120,9 @@ def _without_statics(event: Gather, is_clear: Array, period: float) -> Array:
     )
     if is_clear.sum() < _DETECTED:
         return event.traces
-    windows = Windows.cut(event, middle[None], is_clear[None], reach, min(_ALIGNED_BINS, reach))
+    windows = Windows.cut(
+        event, middle[:, None], is_clear[:, None], reach, min(_ALIGNED_BINS, reach)
+    )
     found = align(windows, count / 2, period)
     segments = cut_segments(event, middle + found.statics * is_clear, half)
     return segments * found.polarity[:, None]

@@ -6,14 +6,8 @@ import numpy as np
 
 from anelastic.compiled import kernel
 from anelastic.gather import Array, Gather
-from anelastic.spectra.fourier import (
-    fast_length,
-    largest,
-    peak_position,
-    ranked,
-    rfft,
-    summed_shapes,
-)
+from anelastic.spectra.fourier import fast_length, rfft, summed_shapes
+from anelastic.vectors import largest, peak_position, ranked
 
 _SAMPLED_TRACES = 8
 _BLOCK = 32

@@ -1,14 +1,13 @@
 """Sums over a trace's neighbours, under weights that fall evenly to zero `reach` traces away.
 
-A trace is not its own neighbour. Arrays have the shape (window, trace) or (window, trace, frequency).
+A trace is not its own neighbour. Arrays have a row a trace, and `reach` is a float.
 """
-
-from functools import lru_cache
 
 import numpy as np
 
 from anelastic.compiled import kernel
 from anelastic.gather import Array
+from anelastic.vectors import add_to
 
 # The reach at which all other traces count alike.
 ALL_OTHERS = 1e30
@@ -16,80 +15,76 @@ ALL_OTHERS = 1e30
 ROUNDING = 1e-9
 
 
-@lru_cache(maxsize=2)
 def neighbours(count: int, reach: float) -> Array:
     """The weights themselves, as a matrix."""
     apart = np.abs(np.subtract.outer(np.arange(count), np.arange(count)))
     return (np.maximum(1 - apart / reach, 0) * (apart > 0)).astype(np.float32)
 
 
-def mixed(spectra: Array, reach: float) -> Array:
-    """Each trace's sum of its neighbours, in single precision."""
-    return _mixed(spectra.view(np.float32), float(reach)).view(np.complex64)
-
-
-def nearness(is_used: Array, reach: float) -> Array:
-    """The weight of each used trace's used neighbours."""
-    near = _mixed(is_used.astype(np.float32)[..., None], float(reach))[..., 0].astype(float)
-    return near * (is_used & (near > ROUNDING))
-
-
-def unevenness(values: Array, near: Array, reach: float) -> Array:
-    """Half the weighted sum of squared differences between neighbours, with `near` from `nearness`."""
-    return _unevenness(values, near, float(reach))
-
-
-def shared_power(first: Array, second: Array) -> Array:
-    """Σ Re(first·conj(second)) over the traces."""
-    return _shared_power(first.view(np.float32), second.view(np.float32))
-
-
 @kernel
-def _mixed(values: Array, reach: float) -> Array:
-    """A triangle is three ramps, and ramps[u] = Σ values[x]·max(u − x, 0) is a running sum."""
-    count, width = values.shape[1:]
-    sums, ramps = np.empty(values.shape, np.float32), np.zeros((count + 1, width))
-    share = 1 / reach
-    for window in range(len(values)):
+def mixed(values: Array, reach: float) -> Array:
+    """Each trace's sum of its neighbours, in single precision.
+
+    The weights bend only at the trace itself and at their ends, so two running sums give them.
+    """
+    count, width = values.shape
+    whole, part = int(min(reach, count)), reach - np.floor(reach)
+    sums, total, slope = np.empty(values.shape, np.float32), np.zeros(width), np.zeros(width)
+    for x in range(min(whole + 1, count)):
+        add_to(total, 1 - x / reach, values[x])
+        add_to(slope, min(reach - x, 1.0) / reach, values[x])
+    for x in range(count):
+        for k in range(4):
+            other = x + (2 * (k % 2) - 1) * (whole + k // 2)
+            bend = part if k // 2 else 1 - part
+            if bend and 0 <= other < count:
+                add_to(slope, bend / reach, values[other])
         for k in range(width):
-            ramps[1, k] = values[window, 0, k]
-        for x in range(1, count):
-            for k in range(width):
-                ramps[x + 1, k] = 2 * ramps[x, k] - ramps[x - 1, k] + values[window, x, k]
-        for x in range(count):
-            low, high = int(max(x - reach, 0)), int(min(x + reach, count - 1))
-            before, after = (max(x - reach, 0) - low) * share, (x + reach - high) * share
-            for k in range(width):
-                total = (ramps[low, k] - 2 * ramps[x, k] + ramps[high, k]) * share
-                total += before * (ramps[low + 1, k] - ramps[low, k])
-                total += after * (ramps[high + 1, k] - ramps[high, k])
-                sums[window, x, k] = total - values[window, x, k]
+            sums[x, k] = total[k] - values[x, k]
+            slope[k] -= 2 / reach * values[x, k]
+            total[k] += slope[k]
     return sums
 
 
 @kernel
-def _unevenness(values: Array, near: Array, reach: float) -> Array:
-    windows, count = near.shape
-    used, sums = np.empty((1, count, windows), np.float32), np.zeros(windows)
+def nearness(is_used: Array, reach: float) -> Array:
+    """The weight of each used trace's used neighbours."""
+    count, windows = is_used.shape
+    used, near = np.empty(is_used.shape, np.float32), np.empty(is_used.shape)
+    for x in range(count):
+        for w in range(windows):
+            used[x, w] = is_used[x, w]
+    around = mixed(used, reach)
+    for x in range(count):
+        for w in range(windows):
+            near[x, w] = around[x, w] if is_used[x, w] and around[x, w] > ROUNDING else 0.0
+    return near
+
+
+@kernel
+def unevenness(values: Array, near: Array, reach: float) -> Array:
+    """Half the weighted sum of squared differences between neighbours, with `near` from `nearness`."""
+    count, windows = near.shape
+    used, sums = np.empty(near.shape, np.float32), np.zeros(windows)
+    for x in range(count):
+        for w in range(windows):
+            used[x, w] = values[x, w] if near[x, w] else 0.0
+    around = mixed(used, reach)
     for w in range(windows):
         for x in range(count):
-            used[0, x, w] = values[w, x] if near[w, x] else 0.0
-    around = _mixed(used, reach)
-    for w in range(windows):
-        for x in range(count):
-            sums[w] += used[0, x, w] * (used[0, x, w] * near[w, x] - around[0, x, w])
+            sums[w] += used[x, w] * (used[x, w] * near[x, w] - around[x, w])
         sums[w] = max(sums[w], 0.0)
     return sums
 
 
 @kernel
-def _shared_power(first: Array, second: Array) -> Array:
-    windows, count, width = first.shape
-    power, parts = np.empty((windows, width // 2)), np.zeros((windows, width))
-    for w in range(windows):
-        for x in range(count):
-            for k in range(width):
-                parts[w, k] += first[w, x, k] * second[w, x, k]
-        for k in range(width // 2):
-            power[w, k] = parts[w, 2 * k] + parts[w, 2 * k + 1]
+def shared_power(first: Array, second: Array) -> Array:
+    """Σ Re(first·conj(second)) over the traces, from real and imaginary parts that take turns."""
+    count, width = first.shape
+    power, parts = np.empty(width // 2), np.zeros(width)
+    for x in range(count):
+        for k in range(width):
+            parts[k] += first[x, k] * second[x, k]
+    for k in range(len(power)):
+        power[k] = parts[2 * k] + parts[2 * k + 1]
     return power

@@ -1,14 +1,11 @@
 """Traces that cannot be used, and what must come off the others."""
 
-from dataclasses import replace
-from functools import lru_cache
-
 import numpy as np
 
 from anelastic.compiled import kernel
 from anelastic.errors import warn
 from anelastic.gather import Array, Gather
-from anelastic.spectra.fourier import median
+from anelastic.vectors import dot, middle, ranked
 
 WILD = 10.0
 # A trace touches each extreme once, or twice if a peak lies midway between two samples.
@@ -22,30 +19,56 @@ def screened(gather: Gather, starts: Array | float = -np.inf) -> tuple[Gather, A
     `starts` on, since first breaks are often clipped where reflections are not.
     """
     traces = np.ascontiguousarray(gather.traces)
-    highest, lowest = traces.max(axis=1), traces.min(axis=1)
-    is_live = np.isfinite(highest) & np.isfinite(lowest) & (highest > lowest)
-    _report(~is_live, "dead, constant or not finite")
-    firsts = gather.times.searchsorted(np.full(len(traces), starts, float))
-    is_clipped = is_live & (_touches(traces, highest, lowest, firsts) > _TOUCHES)
-    _report(is_clipped, "clipped")
-    keep = is_live & ~is_clipped
-    scale = np.maximum(highest, -lowest)[keep].max(initial=0)
-    traces = ((traces if keep.all() else traces[keep]) / scale).astype(np.float32, copy=False)
-    return replace(gather, traces=_without_bias(traces), positions=gather.positions[keep]), keep
+    firsts = np.full(len(traces), (starts - gather.start) / gather.dt)
+    usable, is_live, keep = _screen(traces, traces.max(axis=1), traces.min(axis=1), firsts)
+    if len(usable) < len(traces):
+        _report(~is_live, "dead, constant or not finite")
+        _report(is_live & ~keep, "clipped")
+    return Gather(usable, gather.dt, gather.positions[keep], gather.start), keep
 
 
 @kernel
-def _touches(traces: Array, highest: Array, lowest: Array, firsts: Array) -> Array:
-    """How often each trace is at its positive or negative extreme, from a sample on."""
-    counts = np.zeros(len(traces), np.int64)
-    for x in range(len(traces)):
-        late, count = traces[x, firsts[x] :], 0
+def _screen(
+    traces: Array, highest: Array, lowest: Array, firsts: Array
+) -> tuple[Array, Array, Array]:
+    """The usable traces, which of all are live, and which usable. `firsts` are in samples."""
+    count, samples = traces.shape
+    is_live, keep, scale, kept = np.empty(count, np.bool_), np.empty(count, np.bool_), 0.0, 0
+    for x in range(count):
+        high, low, touches = highest[x], lowest[x], np.int32(0)
+        late = traces[x, int(np.ceil(max(firsts[x], 0))) if firsts[x] < samples else samples :]
         for t in range(len(late)):
-            count += ((late[t] == highest[x]) & (late[t] > 0)) | (
-                (late[t] == lowest[x]) & (late[t] < 0)
-            )
-        counts[x] = count
-    return counts
+            is_touch = ((late[t] == high) & (high > 0)) | ((late[t] == low) & (low < 0))
+            touches = np.int32(touches + is_touch)
+        is_live[x] = -np.inf < low < high < np.inf
+        keep[x] = is_live[x] and touches <= _TOUCHES
+        if keep[x]:
+            scale, kept = max(scale, max(high, -np.float64(low))), kept + 1
+    usable, row = np.empty((kept, samples), np.float32), 0
+    for x in range(count):
+        if keep[x]:
+            bias, gain = _bias(traces[x]), 1 / scale
+            for t in range(samples):
+                usable[row, t] = (traces[x, t] - bias) * gain
+            row += 1
+    return usable, is_live, keep
+
+
+@kernel
+def _bias(trace: Array) -> float:
+    """A constant under a trace would leak into every window. Most data have none to remove."""
+    step = 1 + len(trace) // 64
+    count, above, below = (len(trace) + step - 1) // step, 0, 0
+    for k in range(count):
+        above, below = above + (trace[k * step] > 0), below + (trace[k * step] < 0)
+    # A median that passes the range between the quartiles has both on its own side of zero.
+    if max(above, below) < 3 * count // 4:
+        return 0.0
+    spaced = np.empty(count)
+    for k in range(count):
+        spaced[k] = trace[k * step]
+    middle = ranked(spaced, count // 2)
+    return middle * (abs(middle) > ranked(spaced, 3 * count // 4) - ranked(spaced, count // 4))
 
 
 def is_at_limit(traces: Array) -> Array:
@@ -56,64 +79,87 @@ def is_at_limit(traces: Array) -> Array:
 
 def is_wild(segments: Array) -> Array:
     """Whether each of these neighbouring segments is `WILD` times as loud as those around it."""
-    level = loudness(segments)
-    usual = np.maximum(among_neighbours(level), median(level))
-    wild = (level > WILD * usual) & (usual > 0)
+    wild = _is_wild(np.ascontiguousarray(segments))
     _report(wild, f"{WILD:g} times as loud as their neighbours")
     return wild
 
 
-def balanced(segments: Array, inner: slice) -> Array:
-    """Each trace at the level that its neighbours have over `inner`, which keeps AVO but not coupling."""
-    level = loudness(segments[:, inner]) + 1e-300
-    return segments * (among_neighbours(level) / level).astype(np.float32)[:, None]
+@kernel
+def _is_wild(segments: Array) -> Array:
+    level, wild = _loudness(segments, 0), np.empty(len(segments), np.bool_)
+    typical, around = middle(level), _running_median(level)
+    for x in range(len(level)):
+        usual = max(around[x], typical)
+        wild[x] = level[x] > WILD * usual and usual > 0
+    return wild
+
+
+@kernel
+def balance(segments: Array, margin: int) -> None:
+    """Brings each trace to its neighbours' level, which keeps AVO but not coupling. The level
+    leaves out `margin` samples at both ends."""
+    level = _loudness(segments, margin)
+    around = _running_median(level)
+    for x in range(len(level)):
+        gain = np.float32(around[x] / level[x]) if level[x] else np.float32(0)
+        for t in range(segments.shape[1]):
+            segments[x, t] *= gain
 
 
 def loudness(segments: Array) -> Array:
     return np.sqrt(np.square(segments, dtype=float).sum(axis=1))
 
 
+@kernel
+def _loudness(segments: Array, margin: int) -> Array:
+    level = np.empty(len(segments))
+    for x in range(len(segments)):
+        inner = segments[x, margin : segments.shape[1] - margin]
+        level[x] = np.sqrt(dot(inner, inner))
+    return level
+
+
 def among_neighbours(values: Array) -> Array:
     """The running median of seven."""
-    around = values[_seven_around(len(values))]
-    around.sort()
-    return around[:, 3]
+    return _running_median(np.array(values, float))
 
 
-@lru_cache(maxsize=8)
-def _seven_around(count: int) -> Array:
-    around = np.abs(np.arange(count)[:, None] + np.arange(-3, 4))
-    return np.maximum(count - 1 - np.abs(count - 1 - around), 0)
+@kernel
+def _running_median(values: Array) -> Array:
+    count = len(values)
+    around, medians = np.empty(7), np.empty(count)
+    for x in range(count):
+        for k in range(7):
+            around[k] = values[max(count - 1 - abs(count - 1 - abs(x + k - 3)), 0)]
+        # Four passes of a bubble sort, which have no branches to foresee.
+        for last in range(6, 2, -1):
+            for k in range(last):
+                low, high = around[k], around[k + 1]
+                around[k], around[k + 1] = min(low, high), max(low, high)
+        medians[x] = around[3]
+    return medians
 
 
 def unmuted_span(gather: Gather) -> tuple[Array, Array]:
     """The times of each trace's first and last sample that is not zero."""
-    first, last = _zeros_at_ends(np.ascontiguousarray(gather.traces))
-    return gather.start + gather.dt * first, gather.end - gather.dt * last
+    return _span(np.ascontiguousarray(gather.traces), float(gather.start), float(gather.dt))
 
 
 @kernel
-def _zeros_at_ends(traces: Array) -> tuple[Array, Array]:
-    """None for a trace that is all zeros."""
-    first, last, count = np.zeros(len(traces)), np.zeros(len(traces)), traces.shape[1]
+def _span(traces: Array, start: float, dt: float) -> tuple[Array, Array]:
+    """The whole record for a trace that is all zeros."""
+    first, last, count = np.empty(len(traces)), np.empty(len(traces)), traces.shape[1]
     for x in range(len(traces)):
+        first[x], last[x] = start, start + dt * (count - 1)
         for t in range(count):
             if traces[x, t]:
-                first[x] = t
+                first[x] += dt * t
                 break
         for t in range(count):
             if traces[x, count - 1 - t]:
-                last[x] = t
+                last[x] -= dt * t
                 break
     return first, last
-
-
-def _without_bias(traces: Array) -> Array:
-    """A constant under a trace would leak into every window. Most data have none to remove."""
-    spaced = np.sort(traces[:, :: 1 + traces.shape[1] // 64], axis=1)
-    low, middle, high = (spaced[:, spaced.shape[1] * k // 4, None] for k in (1, 2, 3))
-    is_biased = np.abs(middle) > high - low
-    return traces - middle * is_biased if is_biased.any() else traces
 
 
 def _report(is_bad: Array, what: str) -> None:

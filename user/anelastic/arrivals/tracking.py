@@ -1,17 +1,21 @@
 """Finding a reflection on the data, from a pick that is a little off in time and velocity."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from anelastic.compiled import kernel
+from anelastic.arrivals.rays import rays_to
+from anelastic.compiled import kernel, summing_kernel
 from anelastic.gather import Array, Gather
 from anelastic.physics.moveout import Moveout
-from anelastic.spectra.fourier import envelope, vertex
-from anelastic.spectra.segments import samples_around
+from anelastic.spectra.segments import pieces, sample_places, samples_around
+from anelastic.vectors import add_to, dot, summit, total, vertex
 
 # How far from a pick its event is sought: a share of the velocity, and periods.
 VELOCITY_RANGE, _TIME_RANGE = 0.12, 1.0
+# The event lies at the centre of what passes this share of the envelope's peak: half its power.
+_SUMMIT = 0.5**0.5
 
 
 @dataclass(frozen=True)
@@ -23,93 +27,105 @@ class Track:
     traces: int
 
 
-def event_times(moveout: Moveout, positions: Array, is_taup: bool) -> Array:
-    return moveout.intercept_time(positions) if is_taup else moveout.time_at(positions)
-
-
-def sensitivity(moveout: Moveout, positions: Array, is_taup: bool) -> Array:
-    """In either domain, a reflection moves by −p·x for each unit of ln(velocity)."""
-    return -positions * (moveout.offset if is_taup else moveout.slowness_at)(positions)
-
-
 def changed(moveout: Moveout, later: float, faster: float) -> Moveout:
     """With `later` seconds added to every time, and then `faster` to ln(velocity)."""
     stretch = max(1 + later / moveout.zero_offset_time, 1e-3)
-    velocities = moveout.velocities * np.exp(faster) / stretch**0.5
+    velocities = moveout.velocities * (math.exp(faster) / stretch**0.5)
     return Moveout(moveout.times * stretch, velocities, moveout.etas)
 
 
 def track(gather: Gather, moveout: Moveout, period: float, is_taup: bool = False) -> Track:
     """The moveout nearby along which the stack's envelope is highest."""
-    turn = sensitivity(moveout, gather.positions, is_taup)
-    # Trials turn about the middle of the gather, so that time and velocity do not trade off.
-    pivot = turn.sum() / len(turn)
-    swing = VELOCITY_RANGE * (turn.max() - turn.min())
-    side = min(int(3 * swing / period) + 1, 20) if swing > period / 8 else 0
-    step = VELOCITY_RANGE / max(side, 1)
-    changes = step * np.arange(-side, side + 1)
-    along = event_times(moveout, gather.positions, is_taup) + changes[:, None] * (turn - pivot)
-    half = int(2 * period / gather.dt) + 1
-    trials = samples_around(gather, along, half)
-    lags = gather.dt * np.arange(-half, half + 1)
-    heights = envelope(_balance(trials[side]) @ trials)
-    trial, sample = _highest(heights, lags / period, changes * pivot / period, changes)
-    lag, change = gather.dt * (sample - half), step * (trial - side)
-    semblance, live = _semblance(trials[round(trial)].compress(np.abs(lags - lag) < period, axis=1))
-    return Track(changed(moveout, lag - change * pivot, change), semblance, live)
+    times, _, turn = rays_to(moveout, gather.positions, is_taup)
+    traces, places = np.ascontiguousarray(gather.traces), sample_places(gather, times)
+    later, faster, semblance, live = _search(traces, places, turn / gather.dt, period / gather.dt)
+    return Track(changed(moveout, later * gather.dt, faster), semblance, live)
 
 
 def semblance_along(gather: Gather, times: Array, period: float) -> Array:
     """Of balanced traces, within a period of each row of `times`."""
     trials = samples_around(gather, times, int(period / gather.dt) + 1)
-    return np.array([_semblance(each)[0] for each in trials])
+    return np.array([_semblance(each, 0, each.shape[1])[0] for each in trials])
 
 
 @kernel
-def _highest(heights: Array, lags: Array, picks: Array, changes: Array) -> tuple[float, float]:
-    """The best trial and sample. Among equal peaks, the one nearest to the pick wins. `lags` and
-    each trial's pick are in periods."""
-    energy, weighted = np.zeros(len(heights)), np.empty(heights.shape)
+def _search(
+    traces: Array, places: Array, turn: Array, period: float
+) -> tuple[float, float, float, int]:
+    """The arguments of `changed`, and `_semblance`. Times are in samples."""
+    # Trials turn about the middle of the gather, so that time and velocity do not trade off.
+    pivot, swing = total(turn) / len(turn), VELOCITY_RANGE * _range(turn)
+    side = min(int(3 * swing / period) + 1, 20) if swing > period / 8 else 0
+    step, half = VELOCITY_RANGE / max(side, 1), int(2 * period) + 1
+    gains = _balance(_turned(traces, places, turn, 0.0, half))
+    heights, energy = np.empty((2 * side + 1, 2 * half + 1)), np.empty(2 * side + 1)
     for trial in range(len(heights)):
-        for t in range(len(lags)):
-            far = ((lags[t] - picks[trial]) / _TIME_RANGE) ** 4 + (
-                changes[trial] / VELOCITY_RANGE
-            ) ** 4
-            weighted[trial, t] = heights[trial, t] * np.exp(-0.5 * far)
-            energy[trial] += weighted[trial, t] ** 2
+        change, stack = step * (trial - side), np.zeros(2 * half + 1, np.float32)
+        along = _turned(traces, places, turn, change, half)
+        for x in range(len(along)):
+            add_to(stack, gains[x], along[x])
+        for t in range(len(stack)):
+            # Among equal peaks, the one nearest to the pick wins.
+            far = ((t - half - change * pivot) / period / _TIME_RANGE) ** 4
+            weight = np.exp(-0.5 * (far + (change / VELOCITY_RANGE) ** 4))
+            heights[trial, t] = weight * _envelope(stack, t)
+        energy[trial] = dot(heights[trial], heights[trial])
     best = vertex(energy)
-    return best, vertex(weighted[int(np.rint(best))])
+    sample, change = summit(heights[int(np.rint(best))], _SUMMIT), step * (best - side)
+    along = _turned(traces, places, turn, step * (np.rint(best) - side), half)
+    first, end = int(max(sample - period + 1, 0)), int(min(np.ceil(sample + period), 2 * half + 1))
+    semblance, live = _semblance(along, first, end)
+    return sample - half - change * pivot, change, semblance, live
+
+
+@kernel
+def _range(values: Array) -> float:
+    lowest, highest = np.inf, -np.inf
+    for value in values:
+        lowest, highest = min(lowest, value), max(highest, value)
+    return highest - lowest
+
+
+@kernel
+def _turned(traces: Array, places: Array, turn: Array, change: float, half: int) -> Array:
+    moved, pivot = np.empty(len(places)), total(turn) / len(turn)
+    for x in range(len(places)):
+        moved[x] = places[x] + change * (turn[x] - pivot)
+    return pieces(traces, moved, half)
+
+
+@summing_kernel
+def _envelope(trace: Array, t: int) -> float:
+    """At one sample, by the discrete Hilbert transform."""
+    turned, first = np.float32(0), 1 - t % 2
+    for k in range((len(trace) - first + 1) // 2):
+        turned += trace[np.uint64(first + 2 * k)] / np.float32(np.int32(t - first - 2 * k))
+    return np.sqrt((2 / np.pi * turned) ** 2 + np.float64(trace[t]) ** 2)
 
 
 @kernel
 def _balance(traces: Array) -> Array:
-    energy, total = np.zeros(len(traces)), 0.0
+    energy, gains = np.empty(len(traces)), np.empty(len(traces), np.float32)
     for x in range(len(traces)):
-        for t in range(traces.shape[1]):
-            energy[x] += np.float64(traces[x, t]) ** 2
-        total += energy[x]
-    gains = np.empty(len(traces), np.float32)
+        energy[x] = dot(traces[x], traces[x])
+    least = 1e-4 * total(energy) / len(traces) + 1e-70
     for x in range(len(traces)):
-        gains[x] = 1 / np.sqrt(energy[x] + 1e-4 * total / len(traces) + 1e-70)
+        gains[x] = 1 / np.sqrt(energy[x] + least)
     return gains
 
 
 @kernel
-def _semblance(traces: Array) -> tuple[float, int]:
-    """With the number of live traces. Their means are taken out in place."""
-    count, live = traces.shape[1], 0
+def _semblance(traces: Array, first: int, end: int) -> tuple[float, int]:
+    """Between two samples and about each trace's mean, with the number of live traces."""
+    inner, live = np.empty((len(traces), end - first), np.float32), 0
     for x in range(len(traces)):
-        mean, is_live = 0.0, False
-        for t in range(count):
-            mean += traces[x, t]
-            is_live |= traces[x, t] != traces[x, 0]
-        for t in range(count):
-            traces[x, t] -= mean / count
+        part = traces[x, first:end]
+        mean, is_live = np.float32(total(part) / len(part)), False
+        for t in range(len(part)):
+            inner[x, t] = part[t] - mean
+            is_live |= part[t] != part[0]
         live += is_live
-    gains, stack, energy = _balance(traces), np.zeros(count), 0.0
+    gains, stack = _balance(inner), np.zeros(end - first, np.float32)
     for x in range(len(traces)):
-        for t in range(count):
-            stack[t] += gains[x] * traces[x, t]
-    for value in stack:
-        energy += value**2
-    return energy / max(live, 1) ** 2, live
+        add_to(stack, gains[x], inner[x])
+    return dot(stack, stack) / max(live, 1) ** 2, live

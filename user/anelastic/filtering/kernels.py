@@ -8,6 +8,7 @@ running product of `steps` gives the response at each sample without a single ex
 
 from typing import Any
 
+import numba
 import numpy as np
 
 from anelastic.compiled import cached_kernel
@@ -17,11 +18,12 @@ from anelastic.gather import Array
 WIDTH = 128
 _LEAST = np.float32(1e-12)  # subnormal numbers are slow
 _SINE, _SIZE = WIDTH, 2 * WIDTH
-_compiled = cached_kernel(nogil=True, fastmath=True, error_model="numpy")
-_limited_gain = _compiled(limited_gain)
+_FLAGS: dict[str, Any] = {"nogil": True, "fastmath": True, "error_model": "numpy"}
+_compiled, _inner = cached_kernel(**_FLAGS), numba.njit(no_cpython_wrapper=True, **_FLAGS)
+_limited_gain = _inner(limited_gain)
 
 
-@_compiled
+@_inner
 def _advance(state: Array, step: Array, jacobian: Array, knee: Any, k: int) -> tuple[Any, Any]:
     """The response one sample later: that of the loss or, given a `knee`, that of the inverse."""
     cosine = state[k] * step[k] - state[_SINE + k] * step[_SINE + k]

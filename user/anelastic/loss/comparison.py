@@ -7,8 +7,9 @@ import numpy as np
 
 from anelastic.compiled import kernel
 from anelastic.gather import Array
-from anelastic.spectra.fourier import largest, turn, vertex
+from anelastic.spectra.fourier import turn
 from anelastic.stats.symmetric import solved
+from anelastic.vectors import combined, dots, largest, vertex
 
 # Standard errors by which the signal must stand above zero to count in full.
 _DETECTED = 3.0
@@ -77,11 +78,11 @@ def shared_signal(
         shape[f], doubt[f] = shape[f] / total, np.sqrt(doubt[f] * rows / independent_rows) / total
         logs[f] = np.log(max(shape[f], doubt[f]))
     # Smoothing the logarithm keeps steep flanks; the second pass restores the mean.
-    rough = _smoothed(logs, smoother)
+    rough = combined(logs, smoother)
     for f in range(count):
         rough[f] = np.exp(rough[f])
         shape[f] /= rough[f]
-    shape, height, peak = _smoothed(shape, smoother), np.empty(count), 0
+    shape, height, peak = combined(shape, smoother), np.empty(count), 0
     for f in range(count):
         shape[f] = rough[f] * max(shape[f], 0.1)
         height[f] = min(max(shape[f] / doubt[f] - 1, 0.0) / (_DETECTED - 1), 1.0)
@@ -119,22 +120,28 @@ def line_up(
     """Divides the products by the signal, and takes a delay and a rotation out of each row.
 
     Returns those two. `cycles` are the frequencies over the dominant one, `lags` the delays so far
-    in its periods, and `trials` the factors that undo each of `LAGS`.
+    in its periods, and `trials` the real and imaginary parts of the factors that undo each of `LAGS`.
     """
     more, rotation, match = np.empty(len(cross)), np.empty(len(cross)), np.empty(len(LAGS))
+    parts = np.empty((2, 2 * len(shape)))
     for row in range(len(cross)):
         for f in range(len(shape)):
             cross[row, f] *= 1 / shape[f]
+            real, imaginary = (
+                weights[row, f] * cross[row, f].real,
+                weights[row, f] * cross[row, f].imag,
+            )
+            parts[0, 2 * f], parts[0, 2 * f + 1] = real, -imaginary
+            parts[1, 2 * f], parts[1, 2 * f + 1] = imaginary, real
+        sums = dots(parts, trials)
         for k in range(len(LAGS)):
-            total = 0j
-            for f in range(len(shape)):
-                total += weights[row, f] * cross[row, f] * trials[k, f]
-            match[k] = abs(total)
+            match[k] = np.sqrt(sums[0, k] ** 2 + sums[1, k] ** 2)
         lag = lags[row] + LAGS[0] + (LAGS[1] - LAGS[0]) * vertex(match)
         more[row], total = min(max(lag, -1.0), 1.0) - lags[row], 0j
         for f in range(len(shape)):
             cosine, sine = turn(more[row] * cycles[f])
             cross[row, f] *= complex(cosine, sine)
+        for f in range(len(shape)):
             total += weights[row, f] * cross[row, f]
         rotation[row] = np.arctan2(total.imag, total.real)
         back = complex(np.cos(rotation[row]), -np.sin(rotation[row]))
@@ -205,19 +212,10 @@ def blunting(amplitude: Array, weights: Array, smoother: Array) -> float:
             shared[f] += weights[row, f] * amplitude[row, f]
             column[f] += weights[row, f]
         shared[f] /= column[f] + 1e-300
-    around, share, total = _smoothed(shared, smoother), 0.0, 1e-300
+    around, share, total = combined(shared, smoother), 0.0, 1e-300
     for f in range(count):
         share, total = share + column[f] * shared[f] * around[f], total + column[f]
     return min(share / total, 1 / 3)
-
-
-@kernel
-def _smoothed(values: Array, smoother: Array) -> Array:
-    result = np.zeros(len(values))
-    for f in range(len(values)):
-        for g in range(len(values)):
-            result[g] += values[f] * smoother[f, g]
-    return result
 
 
 @kernel

@@ -4,6 +4,7 @@ Only the smooth part of a surface says anything of the loss, so its amplitude an
 reduced to a few polynomials over the band, whose covariance follows from the window and the rows.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,9 +13,11 @@ from anelastic.compiled import kernel
 from anelastic.gather import Array
 from anelastic.loss.beds import close_reflections, is_evident
 from anelastic.loss.pairs import Surface, row_influence, row_means, solve
+from anelastic.spectra.fourier import turn
 from anelastic.spectra.windows import noise_correlation
 from anelastic.stats.linear import Term, fit_linear
 from anelastic.stats.misfit import Misfit
+from anelastic.vectors import total
 
 _MOST_SHAPES = 5
 # The priors: sizes, and their odds. docs/model.md gives the reasons.
@@ -70,14 +73,11 @@ def fit_surface(
     pulse = surface.coherence**2
     shared = Term.sized(interference, 1 - (1 - _SHARED) * pulse)
     centre = np.vdot(shapes.weights, seen)
-    beds = close_reflections(shapes.of_all_rows, seen.mean(axis=0) / centre, bed * centre)
+    beds = close_reflections(shapes.summed, seen.sum(axis=0) / (len(seen) * centre), bed * centre)
     terms = [shared, beds]
     turned, none = slope * surface.dispersion, np.zeros(seen.shape)
-    phase = (
-        _residual_phase(surface.phase + turned, shapes.weights, shapes.coherence)
-        if use_phase
-        else none
-    )
+    left = np.add(surface.phase, turned, dtype=float, order="C")
+    phase = _residual_phase(left, shapes.weights, shapes.coherence) if use_phase else none
     periods = centre / seen
     data, design, contrast, front, dispersion, *higher = shapes.of(
         [residuals, -surface.exposure, np.log(seen), none, none, periods, periods**2, none],
@@ -162,20 +162,15 @@ class _Shapes:
         is_used = column > 0
         values = (is_used / np.maximum(is_used @ self._across, 1)).sum()
         count = int(min(max(values, 2), _MOST_SHAPES, np.count_nonzero(is_used) - 1))
-        basis = _polynomials(frequencies, column, count + 1)
-        self._probes = _probes(basis, self.weights, frequencies)[: 1 + use_phase]
-        self._summed = self._probes.sum(axis=2)
+        self._probes = _probes(self.weights, column, frequencies, count)[: 1 + use_phase]
+        # For what is the same on every row.
+        self.summed = self._probes.sum(axis=2)
 
     def of(self, amplitudes: list[Array], phases: list[Array]) -> Array:
         """The sums of several log ratios, a row each."""
         parts, count = self._probes.shape[:2]
         cells: Array = np.array([amplitudes, phases][:parts]).reshape(parts, len(phases), -1)
         return np.concatenate(cells @ self._probes.reshape(parts, count, -1).swapaxes(1, 2), axis=1)
-
-    def of_all_rows(self, spectra: Array) -> Array:
-        """As `of`, for complex log ratios of shape (any, frequency) that are the same on every row."""
-        parts = np.array([spectra.real, spectra.imag][: len(self._probes)], float)
-        return np.concatenate(parts @ self._summed.swapaxes(1, 2), axis=1)
 
     def from_noise(self) -> Array:
         gains = self._probes * np.sqrt(self._surface.noise)
@@ -188,7 +183,7 @@ class _Shapes:
     def from_interference(self, texture: Array, pulse: float) -> Array:
         # Two spectra that share no pulse are tied across frequency only through their power.
         across = self._across * (2 * pulse + (1 - pulse) * self._across)
-        gains = self._summed * np.sqrt(texture / (1 + pulse))
+        gains = self.summed * np.sqrt(texture / (1 + pulse))
         return self._joined(gains @ across @ gains.swapaxes(1, 2))
 
     def _joined(self, blocks: Array) -> Array:
@@ -220,9 +215,10 @@ def _polynomials(points: Array, weights: Array, count: int) -> Array:
 
 
 @kernel
-def _probes(basis: Array, weights: Array, frequencies: Array) -> Array:
+def _probes(weights: Array, column: Array, frequencies: Array, count: int) -> Array:
     """Shape (amplitude or phase, shape, row, frequency). A gain is an amplitude that is constant,
     and a delay a phase in proportion to frequency; each takes the place of one polynomial."""
+    basis = _polynomials(frequencies, column, count + 1)
     probes, constant = np.empty((2, len(basis) - 1, *weights.shape)), basis[0]
     for part in range(2):
         blind = frequencies if part else constant
@@ -238,10 +234,21 @@ def _probes(basis: Array, weights: Array, frequencies: Array) -> Array:
     return probes
 
 
+@kernel
 def _residual_phase(phase: Array, weights: Array, coherence: float) -> Array:
     """The phase that 1/Q leaves unexplained, with the polarity taken out."""
-    mean = row_means(np.cos(phase), weights) + 1j * row_means(np.sin(phase), weights)
-    common = np.angle(weights.sum(axis=1) @ mean[:, 0] ** 2) / 2
-    rotation = common + np.angle(mean**2 * np.exp(-2j * common)) / 2
-    apart = phase - np.angle(mean)
-    return (apart - 2 * np.pi * np.rint(apart / (2 * np.pi))) / coherence + rotation
+    means, squares, left = np.empty(len(phase)), 0j, np.empty(phase.shape)
+    for row in range(len(phase)):
+        summed = 0j
+        for f in range(phase.shape[1]):
+            cosine, sine = turn(phase[row, f] / math.tau)
+            summed += weights[row, f] * complex(cosine, sine)
+        means[row] = math.atan2(summed.imag, summed.real)
+        squares += summed * summed / (total(weights[row]) + 1e-300)
+    common = math.atan2(squares.imag, squares.real) / 2
+    for row in range(len(phase)):
+        rotation = means[row] - np.pi * np.rint((means[row] - common) / np.pi)
+        for f in range(phase.shape[1]):
+            apart = phase[row, f] - means[row]
+            left[row, f] = (apart - math.tau * np.rint(apart / math.tau)) / coherence + rotation
+    return left

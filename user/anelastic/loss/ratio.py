@@ -20,10 +20,11 @@ from anelastic.loss import comparison
 from anelastic.loss.options import RatioOptions
 from anelastic.loss.pairs import FEWEST_FREQUENCIES, Pairs, Surface
 from anelastic.physics.qlaw import loss_rate
-from anelastic.spectra.fourier import delays, fast_length, median, rfft, turn
+from anelastic.spectra.fourier import delays, fast_length, rfft, turn
 from anelastic.spectra.noise import noise_at
 from anelastic.spectra.segments import dominant_frequency
 from anelastic.spectra.windows import apply_kernel, noise_correlation
+from anelastic.vectors import median
 
 FREQUENCY_COUNT = 48
 # Spectra are measured up to this multiple of the dominant frequency.
@@ -36,6 +37,7 @@ _SETTLED, _LINEAR = 0.2, 0.05
 _STRIDE = 4.0
 # How far 1/Q is expected to change with the angle, before the data are seen.
 _DRIFT = 0.005
+_RISING = np.linspace(0, 1, FREQUENCY_COUNT)
 
 
 def measure_surface(pairs: Pairs, options: RatioOptions, one_q: bool = True) -> Surface:
@@ -201,7 +203,7 @@ class _Spectra:
         self._noise_seen = _seen(frequencies, self._blur, self._noise[0].sum(axis=0))
         self._cycles = frequencies / self._dominant
         self._least_seen = frequencies / 2 + 1e-3 * self._dominant
-        self._trials = delays(-comparison.LAGS, self._cycles)
+        self._trials = delays(-comparison.LAGS, self._cycles).view(np.float32)
         # Interference has the pulse's spectrum, is white, or is ground roll.
         self._shapes = np.ones((3, len(frequencies))) / np.maximum(self._cycles, 0.1) ** [
             [0],
@@ -300,4 +302,4 @@ def _frequencies(dominant: float, dt: float, options: RatioOptions) -> Array:
     lowest = min(dominant, highest) / 8 if options.fmin is None else options.fmin
     if lowest >= highest:
         raise Unmeasurable(Flag.NO_BAND)
-    return np.linspace(lowest, highest, FREQUENCY_COUNT)
+    return lowest * _RISING[::-1] + highest * _RISING

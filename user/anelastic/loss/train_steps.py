@@ -6,92 +6,121 @@ shape (window, value), turn into each window's t*.
 
 import numpy as np
 
-from anelastic.compiled import kernel
+from anelastic.compiled import kernel, summing_kernel
 from anelastic.gather import Array
 from anelastic.stats.symmetric import solved
+from anelastic.vectors import add_to, combined, dot, dots
+
+_TINY = np.float32(1e-15)
 
 
 @kernel
 def with_neighbours(noise: Array) -> Array:
-    """Each cell's noise pooled with that before and after it in time.
+    """Each cell's noise pooled with that before and after it in time, brought to its window's level.
 
     One cell's estimate errs against its power, and weights taken from it alone would favour the
     cells that are too strong.
     """
-    pooled = np.zeros(noise.shape)
-    for w in range(len(noise)):
-        for f in range(noise.shape[1]):
-            product, known = 1.0, 0
-            for near in range(max(w - 1, 0), min(w + 2, len(noise))):
-                if 0 < noise[near, f] < np.inf:
-                    product, known = product * noise[near, f], known + 1
-            if known:
-                pooled[w, f] = product ** (1 / known)
+    count, bins = noise.shape
+    logs, pooled, known = np.empty(noise.shape), np.zeros(noise.shape), np.zeros(noise.shape)
+    for w in range(count):
+        for f in range(bins):
+            logs[w, f] = np.log(noise[w, f]) if 0 < noise[w, f] < np.inf else np.nan
+    for w in range(count):
+        for near in range(max(w - 1, 0), min(w + 2, count)):
+            higher, shared = 0.0, 0
+            for f in range(bins):
+                if not np.isnan(logs[near, f] - logs[w, f]):
+                    higher += logs[near, f] - logs[w, f]
+                    shared += 1
+            for f in range(bins):
+                if not np.isnan(logs[near, f]):
+                    pooled[w, f] += logs[near, f] - higher / max(shared, 1)
+                    known[w, f] += 1
+        for f in range(bins):
+            pooled[w, f] = np.exp(pooled[w, f] / known[w, f]) if known[w, f] else 0.0
     return pooled
 
 
 @kernel
+def spectrum(values: Array, ties: Array, basis: Array) -> Array:
+    """Each window's power before the window smooths it."""
+    rows, powers = unpack(values, ties), np.empty((len(ties), basis.shape[1]), np.float32)
+    shape = combined(rows[0, :-2], basis[:-2])
+    for w in range(len(ties)):
+        for k in range(len(shape)):
+            logarithm = shape[k] + rows[w, -2] + rows[w, -1] * basis[-1, k]
+            powers[w, k] = np.exp(np.float32(max(min(logarithm, 20), -45)))
+    return powers
+
+
+@kernel
 def linearise(
-    slopes: Array, power: Array, signal: Array, floor: Array, weights: Array
-) -> tuple[Array, Array]:
-    """Divides the slopes by the expected power. Returns them weighted, and the misfit."""
-    weighted, misfit, size = np.empty(slopes.shape), np.empty(power.shape), np.empty(power.shape[1])
+    changes: Array, power: Array, floor: Array, weights: Array
+) -> tuple[Array, Array, Array]:
+    """The `changes` of the signal with each unknown over the expected power, those times the
+    weights, and the misfit. The signal is its own change with the gain."""
+    slopes, weighted = np.empty(changes.shape), np.empty(changes.shape)
+    misfit, size = np.empty(power.shape), np.empty(len(power[0]))
     for w in range(len(power)):
         for f in range(len(size)):
-            size[f] = 1 / (signal[w, f] + floor[w, f])
-            apart = (power[w, f] - signal[w, f]) * size[f]
+            size[f] = 1 / (changes[w, -2, f] + floor[w, f])
+            apart = (power[w, f] - changes[w, -2, f]) * size[f]
             # Far from the fit a step in the logarithm is the safer one.
             misfit[w, f] = 8 * np.log(apart / 8) + 8 if apart > 8 else max(apart, -8.0)
-        for k in range(slopes.shape[1]):
+        for k in range(changes.shape[1]):
             for f in range(len(size)):
-                slopes[w, k, f] *= size[f]
-                weighted[w, k, f] = slopes[w, k, f] * weights[w, f]
-    return weighted, misfit
+                slope = changes[w, k, f] * size[f]
+                slopes[w, k, f], weighted[w, k, f] = slope, slope * weights[w, f]
+    return slopes, weighted, misfit
 
 
 def cell_covariance(
     spectrum: Array, hann: Array, noise: Array, gains: Array, expected: Array
-) -> tuple[Array, Array]:
+) -> Array:
     """Between the powers of each window's cells, over their expected sizes: all, and from noise."""
     signal = (spectrum[:, None] * hann).reshape(-1, hann.shape[1]) @ hann.T
     return _of_powers(signal.reshape(*noise.shape, -1), hann @ hann.T, noise, gains, expected)
 
 
 @kernel
-def _of_powers(
-    signal: Array, white: Array, noise: Array, gains: Array, expected: Array
-) -> tuple[Array, Array]:
+def _of_powers(signal: Array, white: Array, noise: Array, gains: Array, expected: Array) -> Array:
     """From the covariances of the spectra."""
     count, bins = noise.shape
-    cells, from_noise = np.empty((count, bins, bins)), np.empty((count, bins, bins))
-    root, size = np.empty(bins), np.empty(bins)
+    cells = np.empty((2, count, bins, bins), np.float32)
+    root, size = np.empty(bins, np.float32), np.empty(bins, np.float32)
     for w in range(count):
+        mixed, pure = np.float32(2 * gains[0, w]), np.float32(gains[1, w])
         for f in range(bins):
-            root[f], size[f] = np.sqrt(noise[w, f]), 1 / expected[w, f]
+            root[f], size[f] = np.sqrt(noise[w, f] / expected[w, f]), expected[w, f] ** -0.5
         for f in range(bins):
-            shared, tie = signal[w, f], white[f]
+            own_root, own_size = root[f], size[f]
             for g in range(bins):
-                hiss, both = root[f] * root[g] * tie[g], size[f] * size[g]
-                noisy = hiss * (2 * gains[0, w] * shared[g] + gains[1, w] * hiss) * both
-                cells[w, f, g], from_noise[w, f, g] = shared[g] ** 2 * both + noisy, noisy
-    return cells, from_noise
+                # The constant keeps squares clear of subnormal numbers, which are slow.
+                shared = signal[w, f, g] * own_size * size[g] + _TINY
+                unshared = white[f, g] * own_root * root[g] + _TINY
+                noisy = unshared * (mixed * shared + pure * unshared)
+                cells[0, w, f, g], cells[1, w, f, g] = shared * shared + noisy, noisy
+    return cells
 
 
 @kernel
 def newton_step(
-    blocks: Array, pulls: Array, ties: Array, stiffness: Array, bend: Array, values: Array
+    slopes: Array,
+    weighted: Array,
+    misfit: Array,
+    ties: Array,
+    stiffness: Array,
+    bend: Array,
+    values: Array,
 ) -> tuple[Array, float, float]:
     """A Gauss-Newton step, its length in errors of the zones, and its longest other part."""
-    normal, pull = normal_matrix(blocks, ties), spread(pulls, ties)
+    normal, pull = normal_matrix(slopes, weighted, ties), spread(weighted, misfit, ties)
     zones = ties.shape[1]
     first, sides = len(pull) - zones, np.zeros((zones + 1, len(pull)))
     for i in range(len(pull)):
-        sides[0, i] = pull[i]
-        for j in range(len(pull)):
-            normal[i, j] += stiffness[i, j]
-    for i in range(len(bend)):
-        for j in range(len(bend)):
-            sides[0, i] -= bend[i, j] * values[j]
+        sides[0, i] = pull[i] - (dot(bend[i], values) if i < len(bend) else 0.0)
+        add_to(normal[i], 1.0, stiffness[i])
     for zone in range(zones):
         sides[zone + 1, first + zone] = 1
     solved(normal, sides)
@@ -119,27 +148,36 @@ def unpack(values: Array, ties: Array) -> Array:
 
 
 @kernel
-def spread(rows: Array, ties: Array) -> Array:
-    """The adjoint of `unpack`, for rows of shape (window, coefficient, 1)."""
-    (count, zones), knots = ties.shape, rows.shape[1] - 2
+def spread(weighted: Array, misfit: Array, ties: Array) -> Array:
+    """The pull of the misfit on each unknown."""
+    (count, zones), knots = ties.shape, weighted.shape[1] - 2
     values = np.zeros(knots + count + zones)
     for w in range(count):
-        for k in range(knots):
-            values[k] += rows[w, k, 0]
-        values[knots + w] = rows[w, knots, 0]
-        for zone in range(zones):
-            values[knots + count + zone] += ties[w, zone] * rows[w, knots + 1, 0]
+        pulls = dots(misfit[w : w + 1], weighted[w])[0]
+        add_to(values[:knots], 1.0, pulls)
+        values[knots + w] = pulls[knots]
+        add_to(values[knots + count :], pulls[knots + 1], ties[w])
     return values
 
 
+@summing_kernel
+def _lower_products(first: Array, second: Array, block: Array) -> None:
+    for i in range(len(first)):
+        for j in range(i + 1):
+            summed = 0.0
+            for f in range(first.shape[1]):
+                summed += first[i, f] * second[j, f]
+            block[i, j] = summed
+
+
 @kernel
-def normal_matrix(blocks: Array, ties: Array) -> Array:
-    """`spread` on both sides of each window's symmetric block."""
-    (count, zones), knots = ties.shape, blocks.shape[2] - 2
-    first = knots + count
+def normal_matrix(left: Array, right: Array, ties: Array) -> Array:
+    """The sum over the cells of left·right for each two unknowns, which must be symmetric."""
+    (count, zones), knots = ties.shape, left.shape[1] - 2
+    first, block = knots + count, np.zeros((knots + 2, knots + 2))
     normal = np.zeros((first + zones, first + zones))
     for w in range(count):
-        block = blocks[w]
+        _lower_products(left[w], right[w], block)
         for i in range(knots + 1):
             row = i if i < knots else knots + w
             for j in range(knots):

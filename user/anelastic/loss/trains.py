@@ -13,20 +13,15 @@ from typing import Self
 import numpy as np
 
 from anelastic.arrivals.alignment import Windows
-from anelastic.arrivals.neighbours import (
-    ROUNDING,
-    mixed,
-    nearness,
-    neighbours,
-    shared_power,
-    unevenness,
-)
+from anelastic.arrivals.neighbours import ROUNDING, mixed, nearness, shared_power, unevenness
+from anelastic.compiled import kernel
 from anelastic.gather import Array
 from anelastic.loss import train_steps as steps
 from anelastic.loss.splines import FINE, cubic_splines, fine_frequencies
 from anelastic.stats.linear import LinearFit, Term, fit_linear
 from anelastic.stats.robust import studentised
 from anelastic.stats.symmetric import solved
+from anelastic.vectors import dot, total
 
 FEWEST_CELLS = 4
 # The rms time of the power in a Hann window, as a share of its length.
@@ -60,30 +55,18 @@ class Train:
     def of(cls, windows: Windows, reach: float, squeeze: Array | None = None) -> Self:
         """From the products of each trace with those within `reach`, in which noise has no mean.
 
-        `squeeze`, of shape (window, trace), is the factor by which moveout draws reflections
+        `squeeze`, of shape (trace, window), is the factor by which moveout draws reflections
         together. Where it differs between traces, they match only in the middle of a window.
         """
-        spectra, is_used = windows.spectra, windows.is_used
-        near = nearness(is_used, reach)
-        pairs = near.sum(axis=1) + ROUNDING
-        power = shared_power(spectra, mixed(spectra, reach)) / pairs[:, None]
-        if squeeze is not None:
-            uneven = 2 * unevenness(squeeze, near, reach) / pairs
-            turns = 2 * np.pi * HANN_SPREAD * np.arange(1, power.shape[1] + 1)
-            power *= np.sqrt(1 + uneven[:, None] * turns**2)
-        total = shared_power(spectra, spectra) / np.maximum(is_used.sum(axis=1), 1)[:, None]
-        squares = (is_used @ neighbours(near.shape[1], reach) ** 2) * is_used
-        gains = np.array([near**2, squares]).sum(axis=2) / pairs**2
-        noise = np.where(near.any(axis=1, keepdims=True), total - power, np.inf)
-        return cls(power, noise, gains, windows.frequencies)
+        squeeze = np.full(windows.is_used.shape, 1.0 if squeeze is None else squeeze)
+        found = _shared(windows.parts, windows.is_used, squeeze, float(reach))
+        return cls(*found, windows.frequencies)
 
     @property
     def is_coherent(self) -> Array:
         """Whether each window's traces share power, by five standard errors of none."""
-        is_used = np.isfinite(self.noise)
-        total = np.where(is_used, self.power + self.noise, 1) + 1e-300
-        scores = is_used * self.power / total / np.sqrt(self.gains[1][:, None] + 1e-300)
-        return scores.max(axis=1) > np.minimum(_COHERENT, 0.7 / np.sqrt(self.gains[1] + 1e-300))
+        shares = self.power / (self.power + self.noise + 1e-300)
+        return shares.max(axis=1) > np.minimum(_COHERENT * np.sqrt(self.gains[1]), 0.7)
 
     def within(self, fmin: float | None, fmax: float | None) -> Self:
         is_inside = (self.frequencies >= (fmin or 0)) & (self.frequencies <= (fmax or np.inf))
@@ -93,6 +76,35 @@ class Train:
         return replace(
             self, power=self.power[which], noise=self.noise[which], gains=self.gains[:, which]
         )
+
+
+@kernel
+def _shared(
+    parts: Array, is_used: Array, squeeze: Array, reach: float
+) -> tuple[Array, Array, Array]:
+    """The power, noise and gains of a `Train`."""
+    (count, windows), near = is_used.shape, nearness(is_used, reach)
+    shared, whole = shared_power(parts, mixed(parts, reach)), shared_power(parts, parts)
+    bins, uneven, used = len(whole) // windows, unevenness(squeeze, near, reach), np.empty(count)
+    power, noise = np.empty((windows, bins)), np.empty((windows, bins))
+    gains = np.zeros((2, windows))
+    for w in range(windows):
+        pairs = ROUNDING
+        for x in range(count):
+            used[x], pairs = is_used[x, w], pairs + near[x, w]
+            gains[0, w] += near[x, w] ** 2
+        for apart in range(1, int(min(np.ceil(reach), count))):
+            gains[1, w] += 2 * (1 - apart / reach) ** 2 * dot(used[apart:], used[:-apart])
+        gains[0, w], gains[1, w], traces = (
+            gains[0, w] / pairs**2,
+            gains[1, w] / pairs**2,
+            total(used),
+        )
+        for f in range(bins):
+            blur = 2 * uneven[w] / pairs * (2 * np.pi * HANN_SPREAD * (f + 1)) ** 2
+            power[w, f] = shared[w * bins + f] / pairs * np.sqrt(1 + blur)
+            noise[w, f] = whole[w * bins + f] / traces - power[w, f] if gains[0, w] else np.inf
+    return power, noise, gains
 
 
 @dataclass(frozen=True)
@@ -150,48 +162,43 @@ def measure_train(train: Train, times: Array) -> TrainLoss:
     values = np.zeros(len(stiffness))
 
     def step_from(slopes: Array, weighted: Array, misfit: Array) -> tuple[Array, float, float]:
-        blocks, pulls = weighted @ slopes.swapaxes(-1, -2), weighted @ misfit[..., None]
-        return steps.newton_step(blocks, pulls, ties, stiffness, bend, values)
+        return steps.newton_step(slopes, weighted, misfit, ties, stiffness, bend, values)
 
     # The start is a straight fit of the logarithm where the signal is plain.
-    slopes = basis[:, FINE : FINE * bins + 1 : FINE]
+    slopes = np.repeat(basis[None, :, FINE : FINE * bins + 1 : FINE], count, axis=0)
     weighted = 4 * (is_used * ((power > 3 * floor) + 1e-3))[:, None] * slopes
     start = np.log(np.maximum(power, floor / 3))
     for _ in range(2):
-        values += step_from(slopes, weighted, start - steps.unpack(values, ties) @ slopes)[0]
+        values += step_from(slopes, weighted, start - steps.unpack(values, ties) @ slopes[0])[0]
 
+    used = is_used[..., None].astype(np.float32)
     for iteration in range(_MOST_STEPS):
-        logs = steps.unpack(values, ties) @ basis
-        spectrum = np.exp(np.maximum(np.minimum(logs, 20), -45), dtype=np.float32)
-        slopes = (spectrum @ seen).reshape(count, -1, bins).astype(float)
-        signal = slopes[:, knots].copy()
+        spectrum = steps.spectrum(values, ties, basis)
+        changes = (spectrum @ seen).reshape(count, -1, bins)
+        signal = changes[:, knots]
         if iteration % 4 == 0:
             cells = steps.cell_covariance(spectrum, hann, noise, gains, signal + floor)[0]
             # Cells that the window ties together share the weight of one.
-            weights = is_used / np.maximum((cells @ is_used[..., None].astype(float))[..., 0], 0.5)
-        weighted, misfit = steps.linearise(slopes, power, signal, floor, weights)
+            weights = is_used / np.maximum((cells @ used)[..., 0], 0.5, dtype=float)
+        slopes, weighted, misfit = steps.linearise(changes, power, floor, weights)
         step, sigmas, longest = step_from(slopes, weighted, misfit)
         if is_settled := iteration > 1 and sigmas < _SETTLED:
             break
         values += step / max(longest / _STEP, 1)
 
-    cells, from_noise = steps.cell_covariance(spectrum, hann, noise, gains, signal + floor)
-    own, across = width * np.eye(count), weighted.swapaxes(1, 2)
+    own = width * np.eye(count)
     prior = np.diag([1e-2 / _STEP**2] * (knots + count) + [_TSTAR**-2] * count)
     prior[:knots, :knots] += bend
-    blocks = slopes @ across
-    inverse = solved(
-        steps.normal_matrix(blocks, own) + prior, np.eye(count, len(prior), knots + count)
-    )
+    normal = steps.normal_matrix(slopes, weighted, own) + prior
+    inverse = solved(normal, np.eye(count, len(prior), knots + count))
     # The fit used up some of the independent values, and the variance grows as n/(n − p).
-    shares, tied = weights * slopes[:, knots] ** 2, steps.normal_matrix(blocks, ties)
+    shares, tied = weights * slopes[:, knots] ** 2, steps.normal_matrix(slopes, weighted, ties)
     spent = solved(tied + stiffness, tied).trace()
     growth = 1 / max(1 - spent / max(shares.sum(), 1e-9), 0.5)
-    pull = steps.spread(weighted @ misfit[..., None], own)
+    pull = steps.spread(weighted, misfit, own)
     pull[:knots] -= bend @ values[:knots]
-    scatter, noisy = (
-        steps.normal_matrix(weighted @ each @ across, own) for each in (cells, from_noise)
-    )
+    cells = steps.cell_covariance(spectrum, hann, noise, gains, signal + floor).astype(float)
+    scatter, noisy = (steps.normal_matrix(each, weighted, own) for each in weighted @ cells)
     return TrainLoss(
         times @ values[-zones:] + inverse @ pull,
         inverse @ (growth * scatter + prior) @ inverse.T,

@@ -8,7 +8,8 @@ import numpy as np
 
 from anelastic.errors import InputError
 from anelastic.gather import Array
-from anelastic.spectra.fourier import fast_length, peak_position
+from anelastic.spectra.fourier import fast_length
+from anelastic.vectors import peak_position
 
 
 @dataclass(frozen=True)

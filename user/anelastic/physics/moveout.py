@@ -1,5 +1,6 @@
 """P-wave moveout in flat VTI layers: equations 8–12 of Reine, Clark and van der Baan (2012)."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Self
@@ -46,16 +47,17 @@ class Moveout:
 
     @cached_property
     def zero_offset_time(self) -> float:
-        return float(self.times.sum())
+        return sum(self.times.tolist())
 
     @cached_property
     def stacking_velocity(self) -> float:
-        return float(np.sqrt(self.times @ self.velocities**2 / self.zero_offset_time))
+        return float(self.times.dot(self.velocities**2) / self.zero_offset_time) ** 0.5
 
     @cached_property
     def critical_slowness(self) -> float:
         """Where the ray turns horizontal in the fastest interval."""
-        return float(1 / (self.velocities * np.sqrt(1 + 2 * self.etas)).max())
+        layers = zip(self.velocities.tolist(), self.etas.tolist(), strict=True)
+        return 1 / max(velocity * math.sqrt(1 + 2 * eta) for velocity, eta in layers)
 
     def intercept_time(self, slowness: Array) -> Array:
         """τ, equations 8 and 9."""

@@ -1,14 +1,18 @@
-"""Small Fourier helpers, and the peaks and ranks of short vectors."""
+"""Small Fourier helpers."""
 
 from functools import cache
+from math import factorial
 
 import numpy as np
 
 from anelastic.compiled import kernel
 from anelastic.gather import Array
+from anelastic.vectors import add_to, total
 
-# Rows whose running products go side by side, so that none waits for the last.
-_ROWS = 16
+_COSINE, _SINE = (
+    np.array([(-1) ** n / factorial(2 * n + odd) for n in range(6, -1, -1)], np.float32)
+    for odd in (0, 1)
+)
 
 
 @cache
@@ -43,97 +47,26 @@ def delays(seconds: Array, frequencies: Array) -> Array:
 
 
 @kernel
-def turn(cycles: float) -> tuple[np.float32, np.float32]:
+def turn(cycles: float | np.float32) -> tuple[np.float32, np.float32]:
     """`phasor`'s two parts, from Taylor's series at half the angle, which loops can run as SIMD."""
-    angle = np.float32(np.pi * (cycles - np.rint(cycles)))
-    square, one = angle * angle, np.float32(1)
-    cosine, sine = one, one
-    for n in (12, 10, 8, 6, 4, 2):
-        cosine = one - square * np.float32(1 / (n * (n - 1))) * cosine
-        sine = one - square * np.float32(1 / (n * (n + 1))) * sine
+    angle = np.float32(np.pi) * np.float32(cycles - np.rint(cycles))
+    square = angle * angle
+    cosine, sine = np.float32(0), np.float32(0)
+    for k in range(len(_COSINE)):
+        cosine, sine = cosine * square + _COSINE[k], sine * square + _SINE[k]
     sine *= angle
     return cosine * cosine - sine * sine, (sine + sine) * cosine
 
 
 @kernel
-def delay(spectra: Array, cycles: Array, first: int) -> None:
-    """In place, each row by its `cycles` of the step in frequency. `first` is the first bin, 0 or 1."""
-    steps, factors = np.empty(_ROWS, np.complex128), np.empty(_ROWS, np.complex128)
-    for start in range(0, len(spectra), _ROWS):
-        block = spectra[start : start + _ROWS]
-        for row in range(len(block)):
-            cosine, sine = turn(-cycles[start + row])
-            # Its rounding would grow with each power.
-            steps[row] = complex(cosine, sine) * (
-                1.5 - (np.float64(cosine) ** 2 + np.float64(sine) ** 2) / 2
-            )
-            factors[row] = steps[row] if first else 1.0
-        for k in range(spectra.shape[1]):
-            for row in range(len(block)):
-                block[row, k] *= np.complex64(factors[row])
-                factors[row] *= steps[row]
-
-
-@kernel
 def summed_shapes(spectra: Array) -> Array:
     """The sum of the rows' power spectra, each scaled to a total of 1."""
-    total, power = np.zeros(spectra.shape[1]), np.empty(spectra.shape[1])
+    shapes, power = np.zeros(spectra.shape[1]), np.empty(spectra.shape[1])
     for row in range(len(spectra)):
-        energy = 1e-37
         for k in range(len(power)):
             power[k] = np.float64(spectra[row, k].real) ** 2 + np.float64(spectra[row, k].imag) ** 2
-            energy += power[k]
-        for k in range(len(power)):
-            total[k] += power[k] * (1 / energy)
-    return total
-
-
-@kernel
-def ranked(values: Array, rank: int) -> float:
-    """The value that sorting would put at the index `rank`, by Hoare's selection."""
-    values, low, high = values.copy(), 0, len(values) - 1
-    while low < high:
-        pivot, left, right = values[rank], low, high
-        while left <= right:
-            while values[left] < pivot:
-                left += 1
-            while pivot < values[right]:
-                right -= 1
-            if left <= right:
-                values[left], values[right] = values[right], values[left]
-                left, right = left + 1, right - 1
-        low, high = left if right < rank else low, right if rank < left else high
-    return values[rank]
-
-
-@kernel
-def largest(values: Array) -> float:
-    """Numba's own `max` is slow to compile and to load."""
-    highest = -np.inf
-    for value in values:
-        highest = max(highest, value)
-    return highest
-
-
-@kernel
-def vertex(values: Array) -> float:
-    """`peak_position` of one vector, for compiled code."""
-    best = 0
-    for k in range(len(values)):
-        if values[k] > values[best]:
-            best = k
-    if 0 < best < len(values) - 1:
-        curvature = values[best - 1] - 2 * values[best] + values[best + 1]
-        if curvature < 0:
-            return best + (values[best - 1] - values[best + 1]) / (2 * curvature)
-    return float(best)
-
-
-def median(values: Array) -> float:
-    """Of a short vector, for a tenth of what numpy.median costs."""
-    ordered = values.copy()
-    ordered.sort()
-    return float(ordered[(len(ordered) - 1) // 2] + ordered[len(ordered) // 2]) / 2
+        add_to(shapes, 1 / (total(power) + 1e-37), power)
+    return shapes
 
 
 def envelope(traces: Array) -> Array:
@@ -143,13 +76,3 @@ def envelope(traces: Array) -> Array:
     spectra = rfft(traces, length)
     spectra[..., 1:-1] *= 2
     return np.abs(np.fft.ifft(spectra, length)[..., :count])
-
-
-def peak_position(values: Array) -> Array:
-    """The index of the largest value along the last axis, between samples by a parabola."""
-    count, index = values.shape[-1], values.argmax(axis=-1)
-    flat, at = values.ravel(), index + np.arange(0, values.size, count).reshape(np.shape(index))
-    before, after = flat.take(at - 1, mode="clip"), flat.take(at + 1, mode="clip")
-    curvature = before - 2 * flat[at] + after
-    is_inside = (index > 0) & (index < count - 1) & (curvature < 0)
-    return index + np.where(is_inside, before - after, 0) / np.where(is_inside, 2 * curvature, 1)

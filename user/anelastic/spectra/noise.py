@@ -2,18 +2,34 @@
 
 import numpy as np
 
+from anelastic.compiled import kernel
 from anelastic.gather import Array
-from anelastic.spectra.fourier import fast_length, median, rfft
+from anelastic.spectra.fourier import fast_length
 from anelastic.spectra.segments import hann
+from anelastic.vectors import dot, median
 
 
 def periodograms(segments: Array) -> Array:
     """Each row's power a sample, through a Hann window, at even frequencies from 0 to Nyquist."""
     count = segments.shape[-1]
-    taper = hann(count + 2)[1:-1]
-    scale = float(np.abs(segments).max()) or 1.0
-    spectra = rfft((segments / scale * taper).astype(np.float32), fast_length(count))
-    return (spectra.real**2 + spectra.imag**2).astype(float) * (scale**2 / (taper @ taper))
+    rows = np.ascontiguousarray(segments).reshape(-1, count)
+    tapered, scale = _tapered(rows, hann(count + 2)[1:-1], fast_length(count))
+    # NumPy keeps to single precision only where it scales.
+    spectra = np.fft.rfft(tapered, norm="forward").reshape(*segments.shape[:-1], -1)
+    return np.square(np.abs(spectra), dtype=float) * scale
+
+
+@kernel
+def _tapered(rows: Array, taper: Array, length: int) -> tuple[Array, float]:
+    """Scaled for single precision and padded, and the factor that their power then lacks."""
+    tapered, energy = np.zeros((len(rows), length), np.float32), 1e-300
+    for x in range(len(rows)):
+        energy += dot(rows[x], rows[x])
+    gain = length / np.sqrt(energy)
+    for x in range(len(rows)):
+        for t in range(len(taper)):
+            tapered[x, t] = gain * taper[t] * rows[x, t]
+    return tapered, energy / dot(taper, taper)
 
 
 def noise_spectrum(segments: Array) -> Array:

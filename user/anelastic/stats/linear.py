@@ -18,10 +18,10 @@ from numpy.typing import ArrayLike
 
 from anelastic.compiled import kernel
 from anelastic.gather import Array
-from anelastic.spectra.fourier import median
 from anelastic.stats.misfit import Misfit
 from anelastic.stats.mixture import Mixture
 from anelastic.stats.symmetric import factor, substitute
+from anelastic.vectors import add_to, median
 
 _EXCESS_SIZES, _EXCESS_ODDS = np.r_[0, np.logspace(-0.5, 1.5, 9)], np.r_[9, np.ones(9)]
 
@@ -42,7 +42,7 @@ class Term:
     def sized(cls, shape: Array, sizes: ArrayLike, odds: ArrayLike = 1.0) -> Self:
         """The covariance `shape` times the square of each size."""
         squares = np.square(sizes, dtype=float).reshape(-1)
-        return cls(squares[:, None, None] * shape, np.full(len(squares), odds))
+        return cls(np.multiply.outer(squares, shape), np.add(np.zeros(len(squares)), odds))
 
     @classmethod
     def along(cls, columns: Array, sizes: ArrayLike, odds: ArrayLike = 1.0) -> Self:
@@ -110,12 +110,10 @@ def fit_linear(
         covariances[span], odds[span] = term.covariances, term.odds
         if term.means is not None:
             means[span] = term.means
-    choices = _combinations(np.array(starts))
-    precision = np.ones(design.shape[1]) / np.square(priors)
-    solved, squares, deviance = _fit_each(
-        np.array(data, float), design, precision, covariances, means, choices
+    precision = np.zeros(design.shape[1]) + 1 / np.square(priors)
+    solved, squares, (chance, mean, chances, predicted) = _fit(
+        np.array(data, float), design, precision, covariances, means, odds, np.array(starts)
     )
-    chance, mean, chances, predicted = _average(solved, deviance, covariances, means, odds, choices)
     count = len(data)
     apart = solved[:, 0, count:] - mean[0, count:]
     return LinearFit(
@@ -127,6 +125,21 @@ def fit_linear(
         Misfit(float(squares[0]), count - float(np.vdot(solved[0, 1:, :count], design.T))),
         Mixture(chance, apart, -solved[:, 1:, count:]),
     )
+
+
+@kernel
+def _fit(
+    data: Array,
+    design: Array,
+    precision: Array,
+    covariances: Array,
+    means: Array,
+    odds: Array,
+    starts: Array,
+) -> tuple[Array, Array, tuple[Array, Array, Array, Array]]:
+    choices = _combinations(starts)
+    solved, squares, deviance = _fit_each(data, design, precision, covariances, means, choices)
+    return solved, squares, _average(solved, deviance, covariances, means, odds, choices)
 
 
 @kernel
@@ -158,17 +171,19 @@ def _fit_each(
     matrix = np.zeros((count + unknowns, count + unknowns))
     solved = np.zeros((len(choices), unknowns + 1, count + unknowns))
     squares, deviance = np.zeros(len(choices)), np.zeros(len(choices))
-    left = np.empty(count)
+    left, summed = np.empty(count), np.empty(count**2)
     for fit in range(len(choices)):
+        for k in range(len(summed)):
+            summed[k] = 0
         for i in range(count):
             left[i] = data[i]
-            for j in range(i + 1):
-                matrix[i, j] = 0
-            for choice in choices[fit]:
-                left[i] -= means[choice, i]
-                for j in range(i + 1):
-                    matrix[i, j] += covariances[choice, i, j]
+        for choice in choices[fit]:
+            add_to(summed, 1.0, covariances[choice].ravel())
+            add_to(left, -1.0, means[choice])
+        for i in range(count):
             solved[fit, 0, i] = left[i]
+            for j in range(i + 1):
+                matrix[i, j] = summed[np.uint64(i * count + j)]
         for k in range(unknowns):
             for j in range(count + k):
                 matrix[count + k, j] = design[j, k] if j < count else 0.0
@@ -183,9 +198,11 @@ def _fit_each(
                 left[i] -= design[i, k] * value
         for i in range(count):
             squares[fit] += left[i] * solved[fit, 0, i]
-        deviance[fit] = squares[fit]
+        deviance[fit], product = squares[fit], 1.0
         for i in range(len(matrix)):
-            deviance[fit] += np.log(abs(matrix[i, i]))
+            product *= abs(matrix[i, i])
+            if i == len(matrix) - 1 or not 1e-150 < product < 1e150:
+                deviance[fit], product = deviance[fit] - np.log(product), 1.0
     return solved, squares, deviance
 
 

@@ -1,18 +1,17 @@
 """A posterior that is a mixture of Gaussians, and the error that it gives an estimate."""
 
-import math
 from dataclasses import dataclass
-from statistics import NormalDist
 
 import numpy as np
 
-from anelastic.compiled import kernel
+from anelastic.compiled import kernel, summing_kernel
 from anelastic.gather import Array
 
 # The least chance that the truth lies within one error, and within three.
-_COVERAGES = {1: 0.6827, 3: 0.99}
-# The errors that are tried, in deviations of the mixture. Chebyshev's bound gives the last.
-_TRIED = np.geomspace(0.25, 3.4, 14)
+_COVERAGES = ((1.0, 0.6827), (3.0, 0.99))
+# Abramowitz and Stegun's 7.1.28: erfc(x) is this polynomial to the power −16, to within 3e-7.
+_ERFC = (0.0000430638, 0.0002765672, 0.0001520143, 0.0092705272, 0.0422820123, 0.0705230784, 1.0)
+_HALVINGS = 16
 
 
 @dataclass(frozen=True)
@@ -31,42 +30,40 @@ class Mixture:
         A rare large nuisance gives a narrow core and long tails. The mean then follows the tails,
         and the standard deviation is too wide for the one and too narrow for the other.
         """
-        widths = np.sqrt(self.covariances[:, 0, 0])
-        median = _median(self.chances, self.apart[:, 0].copy(), widths)
-        apart, quantile, errors = self.apart[:, 0] - median, NormalDist().inv_cdf, []
-        tried = _TRIED * np.sqrt(self.chances @ (apart**2 + widths**2))
-        for reach, coverage in _COVERAGES.items():
-            outside = _outside(reach * tried, self.chances, apart, widths)
-            # In these units a Gaussian is a straight line.
-            sigmas = [-quantile(max(1e-12, each) / 2) for each in outside.tolist()]
-            errors.append(np.interp(quantile((1 + coverage) / 2), sigmas, tried))
-        return median, float(max(errors))
+        return _covering(self.chances, self.apart[:, 0].copy(), self.covariances[:, 0, 0].copy())
 
 
 @kernel
-def _median(chances: Array, apart: Array, widths: Array) -> float:
-    """By bisection, since it lies within a standard deviation of the mean."""
-    middle, step = 0.0, 0.0
+def _covering(chances: Array, apart: Array, variances: Array) -> tuple[float, float]:
+    """By bisection, within the bounds that Chebyshev's inequality gives."""
+    deviation, sharpness = 0.0, np.empty(len(chances))
     for k in range(len(chances)):
-        step += chances[k] * (apart[k] ** 2 + widths[k] ** 2)
-    step = np.sqrt(step)
-    for _ in range(12):
-        step, excess = step / 2, 0.0
-        for k in range(len(chances)):
-            if chances[k] > 1e-4:
-                excess += chances[k] * math.erf((apart[k] - middle) / (2**0.5 * widths[k]))
-        middle += step * np.sign(excess)
-    return middle
+        deviation += chances[k] * (apart[k] ** 2 + variances[k])
+        sharpness[k] = 1 / np.sqrt(2 * variances[k])
+    deviation, median, error = np.sqrt(deviation), 0.0, 0.0
+    for step in range(1, _HALVINGS):
+        median += deviation / 2**step * np.sign(_above(median, chances, apart, sharpness) - 0.5)
+    for reach, coverage in _COVERAGES:
+        found = 4 * deviation
+        for step in range(_HALVINGS):
+            inside = _above(median - reach * found, chances, apart, sharpness)
+            inside -= _above(median + reach * found, chances, apart, sharpness)
+            found += 2 * deviation / 2**step * np.sign(coverage - inside)
+        error = max(error, found)
+    return median, error
 
 
-@kernel
-def _outside(reaches: Array, chances: Array, apart: Array, widths: Array) -> Array:
-    """The chance that the truth lies further from the estimate than each of `reaches`."""
-    outside = np.zeros(len(reaches))
+@summing_kernel
+def _above(value: float, chances: Array, apart: Array, sharpness: Array) -> float:
+    """The chance that the truth lies above `value`. The library's erfc would not run as SIMD code."""
+    chance = 0.0
     for k in range(len(chances)):
-        if chances[k] > 1e-6:
-            for i in range(len(reaches)):
-                for side in (-apart[k], apart[k]):
-                    tail = math.erfc((reaches[i] + side) / (2**0.5 * widths[k]))
-                    outside[i] += chances[k] * tail / 2
-    return outside
+        distance, root = min(abs(value - apart[k]) * sharpness[k], 10.0), 0.0
+        for coefficient in _ERFC:
+            root = root * distance + coefficient
+        root *= root
+        root *= root
+        root *= root
+        tail = 0.5 / (root * root)
+        chance += chances[k] * (tail if value > apart[k] else 1 - tail)
+    return chance

@@ -1,12 +1,14 @@
 """Small symmetric systems of equations, for compiled code."""
 
-from anelastic.compiled import kernel
+import numpy as np
+
+from anelastic.compiled import kernel, summing_kernel
 from anelastic.gather import Array
 
 
-@kernel
+@summing_kernel
 def factor(matrix: Array) -> None:
-    """L·D·Lᵀ in place: D on the diagonal and L below it. No leading block may be singular."""
+    """L·D·Lᵀ in place: 1/D on the diagonal and L below it. No leading block may be singular."""
     for i in range(len(matrix)):
         for j in range(i):
             total = 0.0
@@ -15,28 +17,35 @@ def factor(matrix: Array) -> None:
             matrix[i, j] -= total
         total = 0.0
         for j in range(i):
-            scaled = matrix[i, j] / matrix[j, j]
-            total += scaled * matrix[i, j]
-            matrix[i, j] = scaled
-        matrix[i, i] -= total
+            total += matrix[i, j] ** 2 * matrix[j, j]
+        for j in range(i):
+            matrix[i, j] *= matrix[j, j]
+        matrix[i, i] = 1 / (matrix[i, i] - total)
 
 
 @kernel
 def substitute(factors: Array, sides: Array) -> None:
     """Each row of `sides` becomes the solution for that right-hand side."""
     count = len(factors)
-    for side in range(len(sides)):
-        for i in range(count):
-            total = 0.0
+    for i in range(count):
+        for side in range(len(sides)):
+            sides[side, i] -= _before(factors, i, sides, side)
+    for i in range(count):
+        for side in range(len(sides)):
+            sides[side, i] *= factors[i, i]
+    for i in range(count - 1, 0, -1):
+        for side in range(len(sides)):
+            value = sides[side, np.uint64(i)]
             for k in range(i):
-                total += factors[i, k] * sides[side, k]
-            sides[side, i] -= total
-        for i in range(count):
-            sides[side, i] /= factors[i, i]
-        for i in range(count - 1, 0, -1):
-            value = sides[side, i]
-            for k in range(i):
-                sides[side, k] -= factors[i, k] * value
+                sides[side, k] -= factors[np.uint64(i), k] * value
+
+
+@summing_kernel
+def _before(factors: Array, i: int, sides: Array, side: int) -> float:
+    total = 0.0
+    for k in range(i):
+        total += factors[i, k] * sides[side, k]
+    return total
 
 
 @kernel

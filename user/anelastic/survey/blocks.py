@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -26,8 +27,9 @@ class Bin:
     values: Mapping[str, Array]
 
 
-# From a gather, followed by its neighbours in a supergather, to named arrays of fixed shapes.
-Measure = Callable[[Sequence[Bin]], Mapping[str, Array]]
+# From a gather, followed by its neighbours in a supergather, to named arrays of fixed shapes. A tuple
+# holds steps, of which each takes the last one's result.
+Measure = Callable[[Sequence[Bin]], Mapping[str, Array]] | tuple[Callable[[Any], Any], ...]
 
 
 def merged(bins: Sequence[Bin]) -> Bin:
@@ -104,6 +106,9 @@ def measure_block(measure: Measure, block: Block) -> Finished:
     np.empty(2**24, np.uint8)
     # Small products gain nothing from threads, and their rounding must not depend on the machine.
     with collected_warnings() as warnings, single_threaded_blas():
-        results = [measure(bins) for bins in block]
+        # A step's code stays in the processor's cache while all gathers take it.
+        results: Any = block
+        for step in measure if isinstance(measure, tuple) else (measure,):
+            results = [step(each) for each in results]
     arrays = {name: np.stack([each[name] for each in results]) for name in results[0]}
     return Finished(arrays, list(dict.fromkeys(warnings)))

@@ -1,7 +1,7 @@
 """Prestack Q inversion of a survey's gathers, whose `Bin.values` hold their "picks"."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from anelastic.methods.psqi.result import Estimate
 from anelastic.methods.psqi.supergather import supergather
 from anelastic.modeling.wavelets import Wavelet
 from anelastic.physics.layers import LayeredModel
-from anelastic.survey.blocks import Bin
+from anelastic.survey.blocks import Bin, Measure
 
 # With fewer traces, the spread says too little about its unit of length.
 _TRACES_TO_JUDGE_UNITS = 6
@@ -78,18 +78,26 @@ class Matcher:
 
 @dataclass(frozen=True)
 class Inverter:
-    """All steps, for every interval: a `Measure`."""
+    """All steps, for every interval."""
 
     matcher: Matcher
     options: PsqiOptions
     tabulate: Callable[[Estimate, int], Mapping[str, Array]]
 
     def estimate(self, bins: Sequence[Bin], interval: int) -> Estimate:
-        result = self.matcher(bins, interval)
-        return result.measured(self.options).inverted(self.options)
+        return self.matcher(bins, interval).measured(self.options).inverted(self.options)
 
-    def __call__(self, bins: Sequence[Bin]) -> dict[str, Array]:
-        tables = [
-            self.tabulate(self.estimate(bins, k), k) for k in range(len(self.matcher.typical))
-        ]
-        return {name: np.stack([each[name] for each in tables]) for name in tables[0]}
+    @property
+    def steps(self) -> Measure:
+        return self._matched, self._measured, self._inverted
+
+    def _matched(self, bins: Sequence[Bin]) -> list[Estimate]:
+        intervals = range(len(self.matcher.typical))
+        return [replace(self.matcher(bins, k), matched=None) for k in intervals]
+
+    def _measured(self, results: list[Estimate]) -> list[Estimate]:
+        return [each.measured(self.options) for each in results]
+
+    def _inverted(self, results: list[Estimate]) -> dict[str, Array]:
+        tables = [self.tabulate(each.inverted(self.options), k) for k, each in enumerate(results)]
+        return {name: np.array([each[name] for each in tables]) for name in tables[0]}

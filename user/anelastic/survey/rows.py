@@ -44,15 +44,16 @@ class FileRows:
                 f"a gather of {count} traces takes {count * row_bytes / 2**30:.1f} GiB, above the "
                 f"limit of {MAX_READ_BYTES >> 30} GiB"
             )
+        samples = np.empty((count, self.width), self.dtype)
         try:
-            samples = np.fromfile(
-                self.path, self.dtype, count * self.width, offset=self.start + first * row_bytes
-            )
+            with open(self.path, "rb") as file:
+                file.seek(self.start + first * row_bytes)
+                length = file.readinto(samples.data)
         except OSError as error:
             raise InputError(f"a worker cannot read {self.path}: {error.strerror}") from None
-        if samples.size < count * self.width:
+        if length < samples.nbytes:
             raise InputError(f"{self.path} was cut short during the run")
-        return samples.reshape(count, self.width)
+        return samples
 
 
 @dataclass(frozen=True)

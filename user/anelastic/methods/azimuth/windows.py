@@ -160,8 +160,7 @@ def _period(gather: Gather, times: Array, reach: float, polarity: Array | None =
     """Of stacks of near neighbours, which rise above the noise and which moveout cannot smear."""
     segments = unit_rows(samples_around(gather, times, max(int(reach / gather.dt), 12)))
     segments = segments[: len(times) // 3 + 1] if polarity is None else segments * polarity[:, None]
-    stacks = np.add.reduceat(segments, np.arange(0, len(segments), 1 + len(segments) // 8))
-    return 1 / dominant_frequency(stacks, gather.dt)
+    return 1 / dominant_frequency(segments, gather.dt, 1 + len(segments) // 8)
 
 
 def _follow(
@@ -189,7 +188,7 @@ def _follow(
         half = max(int(PERIODS / 2 * period / gather.dt), 4)
         bins = min(int(3 * PERIODS), half - 1)
         windows = alignment.Windows.cut(
-            gather.select(near), times[None], np.array(True), half, bins
+            gather.select(near), times[:, None], np.array(True), half, bins
         )
         aligned = alignment.align(windows, ALL_OTHERS, period)
         times, polarity = times + aligned.statics, aligned.polarity

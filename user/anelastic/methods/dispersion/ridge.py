@@ -7,7 +7,7 @@ import numpy as np
 
 from anelastic.gather import Array
 from anelastic.options import Options, option
-from anelastic.spectra.fourier import peak_position
+from anelastic.vectors import peak_position
 
 Pick = Literal["maxima", "first"]
 _ABOVE_NOISE = 4.0  # amplitude of a pick over the lower quartile at its frequency

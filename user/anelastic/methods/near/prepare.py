@@ -16,7 +16,8 @@ from anelastic.methods.near.wavelet import WaveletOptions, estimate_wavelet
 from anelastic.modeling.reflectivity.survey import ModelOptions
 from anelastic.modeling.wavelets import Wavelet
 from anelastic.physics.layers import LayeredModel
-from anelastic.spectra.fourier import envelope, fast_length, peak_position
+from anelastic.spectra.fourier import envelope, fast_length
+from anelastic.vectors import peak_position
 
 _MAX_LAYERS = 20
 

@@ -1,5 +1,6 @@
 """The usable traces of a gather, and the two reflections as they really lie on it."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -7,7 +8,8 @@ import numpy as np
 from anelastic.arrivals import screening
 from anelastic.arrivals.flatness import CHANCE_COHERENCE, has_flat_event_above
 from anelastic.arrivals.hum import without_hum
-from anelastic.arrivals.tracking import Track, event_times, semblance_along, track
+from anelastic.arrivals.rays import rays_at, rays_to
+from anelastic.arrivals.tracking import Track, semblance_along, track
 from anelastic.errors import warn
 from anelastic.flags import Flag, Unmeasurable
 from anelastic.gather import Array, Gather
@@ -48,12 +50,12 @@ class Events:
 def find_events(
     gather: Gather, picks: Horizons, angle: float | None, is_taup: bool, is_picked: bool
 ) -> Events:
-    gather = replace(gather, positions=np.abs(gather.positions))
-    if (np.diff(gather.positions) < 0).any():
+    if np.count_nonzero(gather.positions < np.concatenate([[0], gather.positions[:-1]])):
+        gather = replace(gather, positions=np.abs(gather.positions))
         gather = gather.select(np.argsort(gather.positions, kind="stable"))
     gap = picks[1].zero_offset_time - picks[0].zero_offset_time
     gather, _ = screening.screened(
-        gather, 0 if is_taup else picks[0].time_at(gather.positions) - gap / 4
+        gather, 0 if is_taup else rays_to(picks[0], gather.positions)[0] - gap / 4
     )
     if len(gather.traces) < FEWEST_TRACES:
         raise Unmeasurable(Flag.NO_DATA)
@@ -62,15 +64,13 @@ def find_events(
     if is_taup and not counts[0]:
         raise Unmeasurable(Flag.NO_DATA)
     segments = _around(gather, picks, counts, is_taup)
-    if (is_wild := screening.is_wild(segments[1])).any():
+    if np.count_nonzero(is_wild := screening.is_wild(segments[1])):
         gather = gather.select(np.r_[~is_wild, np.ones(len(gather.traces) - len(is_wild), bool)])
         slowness, counts = _reach(gather, picks, angle, is_taup)
         segments = _around(gather, picks, counts, is_taup)
     # Stacks of a few neighbours rise above the noise, and are too short for a wrong velocity to smear.
-    stacks = [
-        np.add.reduceat(each, np.arange(0, len(each), 1 + len(each) // 12)) for each in segments
-    ]
-    period = float(np.prod([dominant_frequency(each, gather.dt) for each in stacks]) ** -0.5)
+    upper, lower = (dominant_frequency(each, gather.dt, 1 + len(each) // 12) for each in segments)
+    period = (upper * lower) ** -0.5
 
     tracks = [
         track(gather.select(slice(max(count, 1))), moveout, period, is_taup)
@@ -99,11 +99,9 @@ def _reach(
     """The largest slowness to use, and how many traces it takes in at each event."""
     critical = min(moveout.critical_slowness for moveout in picks)
     for limit in (angle,) if angle else (ANGLE, WIDE_ANGLE):
-        slowness = critical * np.sin(np.radians(limit))
-        reaches = [
-            slowness if is_taup else float(each.offset(np.array(slowness))) for each in picks
-        ]
-        counts = np.searchsorted(gather.positions, reaches, side="right")
+        slowness = critical * math.sin(math.radians(limit))
+        reaches = [slowness if is_taup else rays_at(each, [slowness])[1, 0] for each in picks]
+        counts = gather.positions.searchsorted(reaches, side="right")
         if counts[0] >= _ENOUGH_TRACES:
             break
     return slowness, counts
@@ -115,7 +113,7 @@ def _around(gather: Gather, picks: Horizons, counts: Array, is_taup: bool) -> li
     near = [gather.select(slice(max(count, 1))) for count in counts]
     return [
         samples_around(
-            each, event_times(pick, each.positions, is_taup), max(int(reach / gather.dt), 8)
+            each, rays_to(pick, each.positions, is_taup)[0], max(int(reach / gather.dt), 8)
         )
         for each, pick in zip(near, picks, strict=True)
     ]
@@ -130,9 +128,8 @@ def _check_moveout(
     factors, own, others = np.array(list(_MISTAKES)), 0.0, np.zeros(len(_MISTAKES))
     for pick, found, count in zip(picks, tracks, counts, strict=True):
         near = gather.select(slice(max(count, len(gather.traces) // 2)))
-        times = np.vstack(
-            [found.moveout.time_at(near.positions), pick.time_at(np.outer(factors, near.positions))]
-        )
+        trials = [(found.moveout, 1), *((pick, factor) for factor in _MISTAKES)]
+        times = np.array([rays_to(each, factor * near.positions)[0] for each, factor in trials])
         semblances = semblance_along(near, times, period)
         own += semblances[0]
         others += semblances[1:] * (semblances[1:] * len(near.traces) > CHANCE_COHERENCE)

@@ -60,7 +60,7 @@ class IntervalOptions(Options):
 
 def are_possible(picks: Array) -> Array:
     """For picks of shape (…, 2, 2): whether they are in order and give a real interval velocity."""
-    (t1, t2), (v1, v2) = np.moveaxis(picks, (-2, -1), (0, 1))
+    (t1, t2), (v1, v2) = picks.transpose(-2, -1, *range(picks.ndim - 2))
     return (t1 > 0) & (t2 > t1) & (v1 > 0) & (v2 > 0) & (v2**2 * t2 > v1**2 * t1)
 
 

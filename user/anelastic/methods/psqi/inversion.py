@@ -20,10 +20,10 @@ from anelastic.loss.pairs import (
 from anelastic.loss.trains import FEWEST_CELLS, TrainLoss, measure_train
 from anelastic.methods.psqi.grid import Background
 from anelastic.options import Options, option
-from anelastic.spectra.fourier import peak_position
 from anelastic.stats.linear import LinearFit, Term, fit_linear
 from anelastic.stats.misfit import SIGNIFICANCE, Misfit
 from anelastic.stats.robust import robust_weights
+from anelastic.vectors import peak_position
 
 _POWERS = np.linspace(-1.5, 0.95, 50)
 # Deviations of 1/Q from zero that are expected above, in and below the interval.
@@ -124,27 +124,22 @@ def invert(surface: Surface | None, background: Background | None, options: FitO
     )
     train = None if is_enough or options.is_of_pair else _fit_train(background)
     # Rows of 1/Q, its variance, and the noise's part of that.
-    parts, misfit, flag, tie = [], Misfit(), Flag.GOOD, 0.0
+    parts, misfits, flag = [], [], Flag.GOOD
     columns = dict.fromkeys(FIT_COLUMNS, np.nan) | {"texture": 1.0}
     if train:
         zones, loss = train.zones, train.loss
         parts.append(
             (zones.values[1], zones.errors[1] ** 2, zones.errors_from(loss.from_noise)[1] ** 2)
         )
-        misfit += zones.misfit
+        misfits.append(zones.misfit)
         used = train.background.train.frequencies[
             loss.weights.sum(axis=0) > 0.01 * loss.weights.sum(axis=0).max()
         ]
         columns |= {"fmin": used[0], "fmax": used[-1]}
     if pair and surface:
         own = pair.loss
-        # The train holds the picked windows already, so only what their coherence tells is new. The
-        # rest of the pair's estimate errs with the train's (Hausman, 1978).
-        new = max(1 - (own.error / own.incoherent_error) ** 2, 1e-6) if train else 1
         parts.append((own.invq, own.error**2, own.from_noise**2))
-        tie = (1 - new) * min(parts[0][1], own.incoherent_error**2)
-        misfit += own.misfit * new
-        flag |= Flag.INTERFERENCE if own.has_thin_bed and new > 0.5 else Flag.GOOD
+        misfits.append(own.misfit)
         flag |= Flag.GOOD if _POWERS[0] < pair.power < _POWERS[-1] else Flag.UNRESOLVED
         values = (
             1 - surface.coherence,
@@ -158,11 +153,19 @@ def invert(surface: Surface | None, background: Background | None, options: FitO
     if not parts:
         raise Unmeasurable(Flag.NO_BAND)
     estimates, variances, noises = np.transpose(parts)
-    discord = [Term.sized(np.diag(variances), *_DISCORD)] * (len(parts) - 1)
-    covariance = np.diag(variances) + tie * (1 - np.eye(len(parts)))
+    covariance, discord = np.diag(variances), []
+    if train and pair and surface:
+        # The train holds the picked windows, so the pair shares its error as far as it is a train too.
+        shared = np.array([1, 1 - surface.coherence**2])
+        covariance = variances[0] * shared[:, None] * shared + [[0, 0], [0, variances[1]]]
+        discord = [Term.sized(covariance * np.eye(2), *_DISCORD)]
     both = fit_linear(estimates, np.ones(len(parts)), covariance, discord)
     invq, error = float(both.values[0]), float(both.errors[0])
     random = min(float(both.errors_from(np.diag(noises))[0]), error)
+    # Each part is judged as far as the estimate rests on it.
+    shares = [min(max(each, 0), 1) for each in both.influence[0].tolist()]
+    misfit = sum((each * share for each, share in zip(misfits, shares, strict=True)), Misfit())
+    flag |= Flag.INTERFERENCE if pair and pair.loss.has_thin_bed and shares[-1] > 0.5 else Flag.GOOD
     # Bonferroni's bound on two tests: that the parts fit their models, and that they agree.
     pvalue = min(len(parts) * min(misfit.pvalue, both.misfit.pvalue), 1)
     flag |= judge(invq, error) | (Flag.MISFIT if pvalue < SIGNIFICANCE else Flag.GOOD)

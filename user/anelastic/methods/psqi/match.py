@@ -1,12 +1,14 @@
 """Pairs of the two reflections that share a slowness, and so a path through the overburden."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
 from anelastic.arrivals.beams import Beams, cell_widths, normalised, stack_noise, trace_weights
-from anelastic.arrivals.screening import balanced, unmuted_span
+from anelastic.arrivals.rays import rays_at, rays_to
+from anelastic.arrivals.screening import balance, unmuted_span
 from anelastic.arrivals.tracking import VELOCITY_RANGE
 from anelastic.errors import InputError, warn
 from anelastic.flags import Flag, Unmeasurable
@@ -30,7 +32,7 @@ _LEAST_REACH = 5
 _PERIODS, _INTERVAL_SHARE = 3.0, 0.7
 # The step between the train's windows, s, and its limits in periods. Within them, gathers that differ
 # only in loss get the same windows, so that the reflectivity cancels from their difference.
-_STEP, _STEP_PERIODS = 0.11, np.array([2, 3.5])
+_STEP, _STEP_PERIODS = 0.11, (2, 3.5)
 # Segments outreach the window, because the trial loss moves energy into it.
 _SEGMENT_OVER_WINDOW = 1.5
 _TAUP_SLOWNESSES = 64
@@ -139,7 +141,7 @@ def match(
     traces = len(events.gather.traces)
     if options.domain == "taup" and not is_taup:
         events = _in_taup(events, options)
-    step = float(np.clip(_STEP, *events.period * _STEP_PERIODS))
+    step = min(max(_STEP, _STEP_PERIODS[0] * events.period), _STEP_PERIODS[1] * events.period)
     ladder = climb(events, options.length / 2 if options.length else step)
     if not is_picked:
         if np.count_nonzero(ladder.is_coherent) < 2:
@@ -149,13 +151,13 @@ def match(
     half_length = min(_PERIODS * events.period, _INTERVAL_SHARE * gap)
     half_length = options.length / 2 if options.length else half_length
     arrivals = [_cut(events, ladder, which, half_length) for which in (0, 1)]
-    if not ladder.is_coherent[[0, -1]].all():
+    if not (ladder.is_coherent[0] and ladder.is_coherent[-1]):
         raise Unmeasurable(events.flag | Flag.NO_EVENT)
     changes = [
         each.stacking_velocity / pick.stacking_velocity
         for each, pick in zip(ladder.horizons, picks, strict=True)
     ]
-    if np.abs(np.log(changes)).max() > VELOCITY_RANGE:
+    if max(abs(math.log(each)) for each in changes) > VELOCITY_RANGE:
         events = replace(events, flag=events.flag | Flag.NO_EVENT)
     if is_multiple(picks, events.period):
         events = replace(events, flag=events.flag | Flag.MULTIPLE)
@@ -185,23 +187,23 @@ def _cut(events: Events, ladder: Ladder, which: int, half_length: float) -> _Arr
     count, moveout = events.counts[which], ladder.horizons[which]
     gather, times = events.gather.select(slice(count)), ladder.times[which][:count]
     is_whole = is_recorded(gather, times, half_length)
-    if is_whole.sum() < FEWEST_TRACES:
+    if (whole := np.count_nonzero(is_whole)) < FEWEST_TRACES:
         raise Unmeasurable(Flag.OFF_RECORD)
-    if not is_whole.all():
-        warn(f"left out {(~is_whole).sum()} traces on which a window runs off the record")
+    if whole < count:
+        warn(f"left out {count - whole} traces on which a window runs off the record")
     first, last = unmuted_span(gather)
-    keep = is_whole & (first < times - events.period / 2) & (times + events.period / 2 < last)
-    if keep.sum() < FEWEST_TRACES:
+    lead = times - first
+    keep = is_whole & (np.minimum(lead, last - times) > events.period / 2)
+    if np.count_nonzero(keep) < FEWEST_TRACES:
         raise Unmeasurable(Flag.NO_DATA)
     # A mute may cut into the pulse, unless the pulse itself is the first thing on all traces.
-    is_clear = keep & (first < times - half_length / 2)
-    keep = is_clear if is_clear.sum() >= FEWEST_TRACES else keep
+    is_clear = keep & (lead > half_length / 2)
+    keep = is_clear if np.count_nonzero(is_clear) >= FEWEST_TRACES else keep
     half = int(_SEGMENT_OVER_WINDOW * half_length / gather.dt) + 1
-    segments = cut_segments(gather, times, half) * ladder.polarity[:count, None].astype(np.float32)
-    slownesses = gather.positions if events.is_taup else moveout.slowness_at(gather.positions)
-    return _Arrival(
-        moveout, balanced(segments[keep], slice(half // 2, half + half // 2 + 1)), slownesses[keep]
-    )
+    segments = cut_segments(gather, times, half)[keep]
+    segments[ladder.polarity[:count][keep] < 0] *= -1
+    balance(segments, half // 2)
+    return _Arrival(moveout, segments, rays_to(moveout, gather.positions[keep], events.is_taup)[1])
 
 
 def _pairs(
@@ -210,14 +212,15 @@ def _pairs(
     """Stacks of each event with the same weights in slowness."""
     upper, lower = arrivals
     top, bottom, dt = upper.moveout, lower.moveout, events.gather.dt
-    spacing = max(np.ptp(each.slownesses) / (len(each.slownesses) - 1) for each in arrivals)
+    spacing = max((p[-1] - p[0]) / (len(p) - 1) for p in (upper.slownesses, lower.slownesses))
     lowest = max(max(each.slownesses[0] for each in arrivals) - spacing, 0.0)
     highest = min(events.largest_slowness, *(each.slownesses[-1] for each in arrivals))
     if lowest > highest:
         raise Unmeasurable(Flag.NO_DATA)
     half, reach = upper.segments.shape[1] // 2, int(half_length / dt)
-    inner = [each.segments[:, half - reach : half + reach + 1] for each in arrivals]
-    share = _beam(inner) if options.beam is None else options.beam
+    inner = [each.segments[:, half - reach : half + reach + 1].copy() for each in arrivals]
+    stacks = [each.sum(axis=0) for each in inner]
+    share = _beam(stacks) if options.beam is None else options.beam
     least_width = spacing * (_LEAST_REACH if options.beam is None else 1)
     beams = Beams(lowest, highest, options.row_count, share)
     mixes = [
@@ -234,22 +237,26 @@ def _pairs(
     mixes = [mix[keep] for mix in mixes]
     rays = [np.minimum(each.slownesses, 0.99 * bottom.critical_slowness) for each in arrivals]
     # The overburden's loss cancels only if both events spent the same time in it.
-    mixes[0] = _tilted(mixes[0], top.traveltime(rays[0]), mixes[1] @ top.traveltime(rays[1]))
-    delays = mixes[1] @ bottom.traveltime(rays[1]) - mixes[0] @ top.traveltime(rays[0])
+    early, late = rays_at(top, rays[0])[0], rays_at(bottom, rays[1])[0]
+    mixes[0] = _tilted(mixes[0], early, mixes[1] @ rays_at(top, rays[1])[0])
+    delays = mixes[1] @ late - mixes[0] @ early
     slownesses, turn = mixes[1] @ rays[1], 0.0
     if not events.is_taup:
         # Each row takes the size that it would have as a plane wave, so that intercepts are AVA.
         p = np.maximum(slownesses, 1e-3 * highest)
         for mix, each in zip(mixes, arrivals, strict=True):
-            mix *= event_gain(p, each.moveout.offset(p), each.moveout.widening(p), options)[:, None]
-        turn = (_avo_turn(lower, inner[1]) - _avo_turn(upper, inner[0])) / (2 * np.pi)
-    scale = 1 / mixes[0].sum(axis=1).mean()
+            _, offsets, widening = rays_at(each.moveout, p)
+            mix *= event_gain(p, offsets, widening, options)[:, None]
+        turn = _avo_turn(bottom, rays[1], inner[1] @ stacks[1] * late)
+        turn = (turn - _avo_turn(top, rays[0], inner[0] @ stacks[0] * early)) / (2 * np.pi)
+    scale = len(mixes[0]) / mixes[0].sum()
     mixes = [scale * mix for mix in mixes]
     spectra, covariances = zip(
         *(stack_noise(*each) for each in zip(inner, mixes, strict=True)), strict=True
     )
-    gains = np.diagonal(covariances, axis1=1, axis2=2) + 1e-300
-    correlation = (covariances / np.sqrt(gains[:, :, None] * gains[:, None] + 1e-300)).mean(axis=0)
+    both = np.array(covariances)
+    gains = both.diagonal(axis1=1, axis2=2) + 1e-300
+    both /= 2 * np.sqrt(gains[:, :, None] * gains[:, None] + 1e-300)
     reference, target = (mix @ each.segments for mix, each in zip(mixes, arrivals, strict=True))
     return Pairs(
         reference,
@@ -260,40 +267,37 @@ def _pairs(
         half_length,
         np.array(spectra),
         gains,
-        correlation,
+        both[0] + both[1],
         turn,
     )
 
 
-def _beam(windows: list[Array]) -> float:
+def _beam(stacks: list[Array]) -> float:
     """By the share of each stack's energy that lies in the middle half of its window."""
-    energy = np.square([each.sum(axis=0) for each in windows], dtype=float)
-    quarter = energy.shape[1] // 4
-    middle = energy[:, quarter : energy.shape[1] - quarter].sum(axis=1) / (
-        energy.sum(axis=1) + 1e-300
-    )
-    return float(np.interp(middle.mean(), (0.5, 1), BEAM))
+    quarter, middle = len(stacks[0]) // 4, 0.0
+    for stack in stacks:
+        inner = stack[quarter : len(stack) - quarter]
+        middle += float(inner @ inner) / (float(stack @ stack) + 1e-300) / 2
+    return BEAM[0] + (BEAM[1] - BEAM[0]) * max(2 * middle - 1, 0)
 
 
 def _tilted(mix: Array, values: Array, wanted: Array) -> Array:
     """The nearest weights that give the `wanted` means, within one deviation of each row's values."""
-    apart = values - (mix @ values)[:, None]
-    deviation = np.sqrt((mix * apart**2).sum(axis=1)) + 1e-9
-    return mix * (
-        1 + apart * (np.clip((wanted - mix @ values) / deviation, -1, 1) / deviation)[:, None]
-    )
+    means = mix @ values
+    apart = values - means[:, None]
+    deviation = np.sqrt(np.vecdot(mix * apart, apart)) + 1e-9
+    tilt = np.minimum(np.maximum((wanted - means) / deviation, -1), 1) / deviation
+    return mix * (1 + apart * tilt[:, None])
 
 
-def _avo_turn(arrival: _Arrival, segments: Array) -> float:
+def _avo_turn(moveout: Moveout, slownesses: Array, strengths: Array) -> float:
     """The phase, times ω, that AVO gives a spherical wave, and that would pass for a Q contrast's.
 
     By stationary phase, a strength of 1 + s·p² brings the factor 1 + 2s/(iω·v²·t0).
     """
-    moveout = arrival.moveout
-    rays = np.minimum(arrival.slownesses, 0.99 * moveout.critical_slowness)
-    strengths = segments @ segments.sum(axis=0) * moveout.traveltime(rays)
-    sines = (rays * moveout.stacking_velocity) ** 2
-    apart = sines - sines.mean()
+    sines, count = (slownesses * moveout.stacking_velocity) ** 2, len(slownesses)
+    apart = sines - sines.sum() / count
     # A short spread says little of AVO, and would turn its noise into a large gradient.
-    slope = apart @ strengths / (apart @ apart + len(apart) * 0.01**2)
-    return float(2 * np.clip(slope / (strengths.mean() + 1e-300), -5, 5) / moveout.zero_offset_time)
+    slope = apart @ strengths / (apart @ apart + count * 0.01**2)
+    gradient = float(slope / (strengths.sum() / count + 1e-300))
+    return 2 * min(max(gradient, -5), 5) / moveout.zero_offset_time

@@ -65,7 +65,7 @@ def pulse_centres(levels: Gather, picks: Array, period: float) -> tuple[Array, A
     count, half = len(picks), int(3 * period / levels.dt)
     lags = levels.dt * np.arange(-half, half + 1)
     times = picks + _first_peak(cut_segments(levels, picks, half), lags, period)
-    windows = Windows.cut(levels, times[None], np.ones((1, count), bool), half // 2 + 1, 8)
+    windows = Windows.cut(levels, times[:, None], np.array(True), half // 2 + 1, 8)
     found = align(windows, max(count / 2, 3), period)
     times = times + found.statics
     return times + _first_peak(cut_segments(levels, times, half), lags, period), found.polarity
