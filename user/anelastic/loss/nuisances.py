@@ -79,9 +79,19 @@ def fit_surface(
     left = np.add(surface.phase, turned, dtype=float, order="C")
     phase = _residual_phase(left, shapes.weights, shapes.coherence) if use_phase else none
     periods = centre / seen
-    data, design, contrast, front, dispersion, *higher = shapes.of(
-        [residuals, -surface.exposure, np.log(seen), none, none, periods, periods**2, none],
-        [phase, -surface.dispersion, none + np.pi / 2, 1 / seen, turned, none, none, periods**2],
+    logs = -np.log(periods)
+    # Kjartansson's law to second order in 1/(πQ), for a delay that is the group's in mid-band.
+    second = surface.exposure * (slope / np.pi) ** 2
+    data, design, contrast, front, dispersion, law, *higher = shapes.of(
+        (residuals, phase),
+        (-surface.exposure, -surface.dispersion),
+        (logs, none + np.pi / 2),
+        (none, 1 / seen),
+        (none, turned),
+        (np.pi * second * (logs - 1), second * logs * (2 - logs)),
+        (periods, none),
+        (periods**2, none),
+        (none, periods**2),
     )
     if use_phase:
         doubt = front[:, None] * front * (_FRONT_DOUBT * (abs(surface.avo_phase) + 1 / np.pi)) ** 2
@@ -89,7 +99,7 @@ def fit_surface(
         waves = Term(
             np.array([doubt, 0 * doubt, doubt + 0.01 * dispersion[:, None] * dispersion]),
             np.array(_WAVES),
-            np.array([surface.avo_phase * front, 0 * front, dispersion]),
+            np.array([surface.avo_phase * front + law, 0 * front, dispersion]),
         )
         contrasts = np.hypot(2 * (slope - _AROUND), 2**0.5 * _AROUND_DEVIATION)
         terms += [waves, Term.along(contrast, contrasts / (2 * np.pi * _REFLECTION))]
@@ -166,10 +176,10 @@ class _Shapes:
         # For what is the same on every row.
         self.summed = self._probes.sum(axis=2)
 
-    def of(self, amplitudes: list[Array], phases: list[Array]) -> Array:
-        """The sums of several log ratios, a row each."""
+    def of(self, *ratios: tuple[Array, Array]) -> Array:
+        """The sums of several log ratios, each an amplitude and a phase, a row each."""
         parts, count = self._probes.shape[:2]
-        cells: Array = np.array([amplitudes, phases][:parts]).reshape(parts, len(phases), -1)
+        cells: Array = np.array(ratios).reshape(len(ratios), 2, -1).swapaxes(0, 1)[:parts]
         return np.concatenate(cells @ self._probes.reshape(parts, count, -1).swapaxes(1, 2), axis=1)
 
     def from_noise(self) -> Array:

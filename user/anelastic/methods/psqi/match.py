@@ -148,7 +148,10 @@ def match(
             raise Unmeasurable(events.flag | Flag.NO_EVENT)
         return Matched(None, events, replace(ladder, horizons=picks), traces)
     gap = picks[1].zero_offset_time - picks[0].zero_offset_time
-    half_length = min(_PERIODS * events.period, _INTERVAL_SHARE * gap)
+    # Near the record's end the window shrinks, by up to half, to keep a quarter of the traces.
+    room = events.gather.end - ladder.times[1][len(ladder.times[1]) // 4]
+    half_length = min(max(room, _PERIODS / 2 * events.period), _PERIODS * events.period)
+    half_length = min(half_length, _INTERVAL_SHARE * gap)
     half_length = options.length / 2 if options.length else half_length
     arrivals = [_cut(events, ladder, which, half_length) for which in (0, 1)]
     if not (ladder.is_coherent[0] and ladder.is_coherent[-1]):
