@@ -5,6 +5,7 @@ import math
 from anelastic.gather import Array
 from anelastic.modeling.reflectivity.lanes import (
     LANES,
+    add_product,
     combine,
     compiled,
     invert,
@@ -23,22 +24,26 @@ from anelastic.modeling.reflectivity.modes import (
 
 
 @merged
-def couple(near: Array, far: Array, reflection: Array, work: Array, n: int) -> None:
-    """Into work[0:4]: S, D, S·R and D·R, where d = S·d′ + D·u′ and u = D·d′ + S·u′ on the near side."""
+def couple(near: Array, far: Array, work: Array, n: int) -> None:
+    """Into work[0:2]: S and D, where d = S·d′ + D·u′ and u = D·d′ + S·u′ on the near side."""
     product(work[2], near[X_INVERSE], far[X], n, n)
     product(work[3], near[Y_INVERSE], far[Y], n, n)
     split(work[0], work[1], work[2], work[3], n, n)
-    product(work[2], work[0], reflection, n, n)
-    product(work[3], work[1], reflection, n, n)
 
 
 @merged
-def cross(reflection: Array, transmission: Array, work: Array, n: int) -> None:
-    """Carry R to the near side of an interface; `transmission` carries waves the other way."""
-    combine(work[4], work[0], work[3], 1.0, n, n)
-    invert(transmission, work[4], n)
-    combine(work[4], work[1], work[2], 1.0, n, n)
-    product(reflection, work[4], transmission, n, n)
+def cross(reflection: Array, transmission: Array, work: Array, n: int, is_first: bool) -> None:
+    """Carry R to the near side of an interface; `transmission` carries waves the other way.
+
+    Beyond the first interface R is zero.
+    """
+    outgoing, returning = work[0], work[1]
+    if not is_first:
+        add_product(work[2], outgoing, returning, reflection, n)
+        add_product(work[3], returning, outgoing, reflection, n)
+        outgoing, returning = work[2], work[3]
+    invert(transmission, outgoing, n)
+    product(reflection, returning, transmission, n, n)
 
 
 @merged
@@ -47,6 +52,8 @@ def cross_once(
 ) -> None:
     """The same for an interface that does not reflect upgoing waves, up to the slowness 1/barrier."""
     own = work[5]
+    product(work[2], work[0], reflection, n, n)
+    product(work[3], work[1], reflection, n, n)
     invert(work[4], work[0], n)
     product(own, work[1], work[4], n, n)
     product(work[4], own, work[3], n, n)

@@ -113,6 +113,19 @@ def product(out: Array, a: Array, b: Array, n: int, columns: int) -> None:
 
 
 @compiled
+def add_product(out: Array, start: Array, a: Array, b: Array, n: int) -> None:
+    """out = start + a·b."""
+    out, start, a, b = fixed(out), fixed(start), fixed(a), fixed(b)
+    for i in range(n):
+        for j in range(n):
+            for k in range(LANES):
+                first = start[i, j, k] + a[i, 0, k] * b[0, j, k]
+                out[i, j, k] = first + a[i, 1, k] * b[1, j, k]
+            for k in range(LANES if n == 3 else 0):
+                out[i, j, k] += a[i, 2, k] * b[2, j, k]
+
+
+@compiled
 def combine(out: Array, a: Array, b: Array, weight: float, n: int, columns: int) -> None:
     """out = a + weight·b; out must be neither a nor b."""
     out, a, b = fixed(out), fixed(a), fixed(b)

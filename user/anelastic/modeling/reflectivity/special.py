@@ -1,6 +1,7 @@
 """The special functions of the sum over wavenumbers. SciPy's would cost every run 0.2 s to import."""
 
 import math
+from functools import cache
 
 import numpy as np
 
@@ -9,6 +10,8 @@ from anelastic.modeling.reflectivity.lanes import cached
 
 # From this argument on, so many terms of Hankel's expansion (DLMF 10.17.3) are exact to 1e-14.
 _LARGE, _TERMS = 25.0, 14
+# erfc is tabled this far either side of 0, at so many knots a unit, each with so many powers.
+_FAR, _KNOTS, _POWERS = 6, 64, 7
 
 
 def _hankel_terms(order: int) -> tuple[float, ...]:
@@ -76,13 +79,30 @@ def _first_two(wavenumbers: Array, radii: Array, work: Array, j0: Array, j1: Arr
                 first[r], second[r] = here / (here + evens), x * above / (here + evens)
 
 
-@cached
 def add_edges(weights: Array, points: Array, centres: Array, width: float, height: float) -> None:
     """Adds to each row a step down from `height` at its centre, in the shape of erfc."""
+    _add_steps(weights, points / width, centres / width, height, _erfc_table())
+
+
+@cache
+def _erfc_table() -> Array:
+    """Taylor's series of erfc/2 about each knot, by Hermite's recurrence, down to rounding."""
+    x = np.arange(-_FAR * _KNOTS, _FAR * _KNOTS + 1) / _KNOTS
+    terms = [np.array([math.erfc(each) / 2 for each in x]), -np.exp(-(x**2)) / math.sqrt(math.pi)]
+    for n in range(2, _POWERS):
+        terms.append(-2 / n * (x * terms[-1] + (n - 2) / (n - 1) * terms[-2]))
+    return np.column_stack(terms)
+
+
+@cached
+def _add_steps(weights: Array, points: Array, centres: Array, height: float, table: Array) -> None:
     for row in range(len(centres)):
         for k in range(len(points)):
-            distance = (points[k] - centres[row]) / width
-            if distance < -6:
+            distance = points[k] - centres[row]
+            if distance < -_FAR:
                 weights[row, k] += height
-            elif distance < 6:
-                weights[row, k] += height * math.erfc(distance) / 2
+            elif distance < _FAR:
+                knot, value = int((distance + _FAR) * _KNOTS + 0.5), 0.0
+                for power in range(_POWERS - 1, -1, -1):
+                    value = value * (distance - (knot / _KNOTS - _FAR)) + table[knot, power]
+                weights[row, k] += height * value

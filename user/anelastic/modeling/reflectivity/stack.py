@@ -13,6 +13,7 @@ from anelastic.modeling.reflectivity.interface import couple, cross, cross_once
 from anelastic.modeling.reflectivity.lanes import (
     COLUMN,
     LANES,
+    add_product,
     cached,
     clear,
     combine,
@@ -79,6 +80,7 @@ def respond(
         for g in range(len(angles)):
             angle = angles[g]
             _load(modes[2], problem, origin, c, w, p, angle, work)
+            _invert_modes(modes[2], n)
             ends = (
                 _last_slab(problem, problem.bounds[0], problem.bounds[1], w, p[0], slowest[f]),
                 _last_slab(problem, problem.bounds[1], problem.bounds[2], w, p[0], slowest[f]),
@@ -94,8 +96,9 @@ def respond(
                         product(work[1], slabs[slab, _FIELD_A], waves, n, COLUMN)
                         product(work[2], slabs[slab, _FIELD_B], waves, n, COLUMN)
                         record(problem, slab, side, c, w, p, angle, work, weights[f], out, f, g)
-                    product(spare, slabs[slab, _ONWARD], waves, n, COLUMN)
-                    waves, spare = spare, waves
+                    if slab < ends[side][1]:
+                        product(spare, slabs[slab, _ONWARD], waves, n, COLUMN)
+                        waves, spare = spare, waves
 
 
 @compiled
@@ -145,6 +148,10 @@ def _load(
         anisotropic_modes(modes, c, rho, omega, p, turn, n if symmetry == ORTHORHOMBIC else 2, work)
     if n == 3 and ISOTROPIC <= symmetry <= VTI:
         sh_mode(modes, c, rho, omega, p)
+
+
+@merged
+def _invert_modes(modes: Array, n: int) -> None:
     invert(modes[X_INVERSE], modes[X], n)
     invert(modes[Y_INVERSE], modes[Y], n)
 
@@ -176,9 +183,11 @@ def _reflect(
                 _load(modes[slot], problem, layer, moduli, omega, p, angle, work)
         here, kept = modes[slot], slabs[slab]
         if is_interface:
-            couple(here, modes[beyond], reflection, work, n)
+            if slot != 2:
+                _invert_modes(here, n)
+            couple(here, modes[beyond], work, n)
             if problem.barrier[slab] == math.inf:
-                cross(reflection, transmission, work, n)
+                cross(reflection, transmission, work, n, slab == last - 1)
             else:
                 cross_once(reflection, transmission, work, n, side, problem.barrier[slab], p)
         if slab < last:
@@ -214,6 +223,6 @@ def _onward(out: Array, transmission: Array, phase: Array, is_interface: bool, n
 @merged
 def _fields(modes: Array, reflection: Array, a: Array, b: Array, spare: Array, n: int) -> None:
     """X·(1 + R) and Y·(1 − R): the fields of outgoing waves with their reflections."""
-    for out, matrix, sign in ((a, modes[X], 1.0), (b, modes[Y], -1.0)):
-        product(spare, matrix, reflection, n, n)
-        combine(out, matrix, spare, sign, n, n)
+    add_product(a, modes[X], modes[X], reflection, n)
+    product(spare, modes[Y], reflection, n, n)
+    combine(b, modes[Y], spare, -1.0, n, n)
