@@ -9,7 +9,7 @@ from anelastic.gather import Array
 
 # A part that drifts: its lengths in samples, its variances over the white part's in the series of
 # order 2, and the powers of the order by which those may fall.
-_LENGTHS, _RATIOS, _FALLS = (2, 4, 8, 16), (0.4, 2.5, 16), (0, 2)
+_LENGTHS, _RATIOS, _FALLS = (4, 16, 64), (0.4, 2.5, 16), (0, 2)
 
 
 def covariance_like(series: Array) -> tuple[float, Array]:
