@@ -43,6 +43,23 @@ def with_neighbours(noise: Array) -> Array:
 
 
 @kernel
+def last_plain(scores: Array) -> int:
+    """The highest frequency at which a cell passes three errors, as does the mean of those around
+    it; or −1. A lone cell may be high by chance."""
+    count, bins = scores.shape
+    for f in range(bins - 1, -1, -1):
+        for w in range(count):
+            if scores[w, f] > 3:
+                around = 0.0
+                for k in range(9):
+                    near = min(max(w + k // 3 - 1, 0), count - 1)
+                    around += scores[near, min(max(f + k % 3 - 1, 0), bins - 1)] / 9
+                if around > 3:
+                    return f
+    return -1
+
+
+@kernel
 def spectrum(values: Array, ties: Array, basis: Array) -> Array:
     """Each window's power before the window smooths it."""
     rows, powers = unpack(values, ties), np.empty((len(ties), basis.shape[1]), np.float32)

@@ -32,6 +32,8 @@ _KNOTS = 2
 # What is expected before the data are seen: the step of an iteration in ln(power), t* in s, and 1/Q.
 _STEP, _TSTAR, _INVQ = 5.0, 0.1, 0.2
 _COHERENT = 5
+# Bins in half of the window's main lobe, and in a group that fills a SIMD register.
+_LOBE, _GROUP = 2, 4
 _MOST_STEPS = 25
 # Of the standard errors.
 _SETTLED = 0.05
@@ -71,6 +73,17 @@ class Train:
     def within(self, fmin: float | None, fmax: float | None) -> Self:
         is_inside = (self.frequencies >= (fmin or 0)) & (self.frequencies <= (fmax or np.inf))
         return replace(self, noise=np.where(is_inside, self.noise, np.inf))
+
+    def trimmed(self) -> Self:
+        """Without the frequencies above all plain signal, where a free spectrum would rise again
+        to fit chance peaks of the noise."""
+        noise = steps.with_neighbours(np.array(self.noise, float))
+        floor = noise * np.sqrt(self.gains[1])[:, None] + 1e-300
+        top = steps.last_plain(np.where(np.isfinite(self.noise), self.power / floor, 0))
+        band = slice(_GROUP * (1 + (top + _LOBE) // _GROUP) if top >= 0 else None)
+        return type(self)(
+            self.power[:, band], self.noise[:, band], self.gains, self.frequencies[band]
+        )
 
     def select(self, which: Array) -> Self:
         return replace(

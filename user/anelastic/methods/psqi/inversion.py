@@ -228,6 +228,7 @@ def _fit_train(background: Background | None) -> TrainFit | None:
         or (np.isfinite(background.train.noise).sum(axis=1) >= FEWEST_CELLS).sum() < 2
     ):
         return None
+    background = replace(background, train=background.train.trimmed())
     loss = measure_train(background.train, background.zones)
     # Above and below, a window may hold the direct wave, water, or the edge of a mute.
     while len(loss.tstar) >= _FEWEST_TO_JUDGE:
