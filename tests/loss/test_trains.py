@@ -5,7 +5,8 @@ import pytest
 
 from anelastic import Gather
 from anelastic.arrivals.alignment import Windows
-from anelastic.loss.trains import Train, measure_train
+from anelastic.loss.train_power import Train
+from anelastic.loss.trains import measure_train
 from support import known_miss
 
 INVQ = 0.02
@@ -23,7 +24,7 @@ def estimates(noise):
         traces = signal + noise * signal[300:350].std() * generator.standard_normal((12, 1024))
         times = centres.T + np.zeros((12, 1))
         windows = Windows.cut(Gather(traces, 0.004, np.zeros(12)), times, times > 0, 25, 20)
-        fit = measure_train(Train.of(windows, 6), centres).invert(centres)
+        fit = measure_train(Train.of(windows, 6).trimmed(), centres).invert(centres)
         found.append((fit.values[0], fit.errors[0]))
     return np.transpose(found)
 
@@ -43,3 +44,16 @@ def test_the_loss_of_a_train_is_unbiased(noise):
 def test_its_error_holds(noise):
     values, errors = estimates(noise)
     assert 0.58 < np.mean(np.abs(values - INVQ) < errors) < 0.8
+
+
+def test_a_loud_window_does_not_lend_its_level_of_noise_to_its_neighbours():
+    noise = np.outer([1, 1e-4, 1], np.geomspace(1, 0.1, 8))
+    train = Train(0 * noise, noise, np.ones((2, 3)), np.arange(1.0, 9))
+    np.testing.assert_allclose(train.pooled_noise, noise)
+
+
+def test_a_chance_peak_does_not_widen_the_band():
+    power = np.zeros((6, 32))
+    power[:, :9], power[3, 25] = 100, 8
+    train = Train(power, np.ones((6, 32)), np.ones((2, 6)), np.arange(1.0, 33))
+    assert len(train.trimmed().frequencies) == 12

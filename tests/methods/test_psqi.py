@@ -297,6 +297,21 @@ def test_rows_of_very_unequal_noise_are_weighed_by_their_own_signal():
     assert result["q"] == pytest.approx(40, rel=0.01) and result["flag"] == 0
 
 
+@pytest.mark.parametrize("dtype", [">f4", "f2", "g"])
+def test_samples_may_have_any_byte_order_and_precision(dtype):
+    gather = gather_with()
+    result = psqi(replace(gather, traces=gather.traces.astype(dtype)), **PICKS)
+    assert result["q"] == pytest.approx(40, rel=0.02)
+
+
+def test_a_window_shrinks_to_fit_the_end_of_the_record():
+    gather = gather_with()
+    short = replace(gather, traces=gather.traces[:, : int((PICKS["t2"] + 0.09) / gather.dt)])
+    with pytest.warns(DataWarning, match="runs off the record"):
+        result = psqi(short, **PICKS)
+    assert result["q"] == pytest.approx(40, rel=0.03) and result["flag"] == 0
+
+
 def test_a_bed_that_the_user_expects_is_in_the_error():
     """Four milliseconds under the base, it passes for loss and a contrast of Q."""
     gather, above = gather_with(), layered_gather(THICK[:2], VELOCITY[:2], (90, 60), OFFSETS)

@@ -25,7 +25,10 @@ class Gather:
     start: float = 0.0
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "traces", np.atleast_2d(np.asarray(self.traces)))
+        traces = np.atleast_2d(np.asarray(self.traces))
+        # Compiled code takes no other byte order or precision.
+        is_exotic = not traces.dtype.isnative or traces.dtype.char in "eg"
+        object.__setattr__(self, "traces", traces.astype(float) if is_exotic else traces)
         object.__setattr__(self, "positions", np.asarray(self.positions, float).ravel())
         if self.traces.ndim != 2 or len(self.positions) != len(self.traces):
             raise InputError(

@@ -86,19 +86,6 @@ def largest(values: Array) -> float:
 
 
 @kernel
-def summit(values: Array, share: float) -> float:
-    """The centroid of what rises above a `share` of the largest value, as an index.
-
-    Unlike the highest peak, it does not jump when the values change a little.
-    """
-    floor, moment, area = share * largest(values), 0.0, 0.0
-    for k in range(len(values)):
-        above = max(values[k] - floor, 0.0)
-        moment, area = moment + k * above, area + above
-    return moment / area if area else (len(values) - 1) / 2
-
-
-@kernel
 def vertex(values: Array) -> float:
     """`peak_position` of one vector, for compiled code."""
     best = 0

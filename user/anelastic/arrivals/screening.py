@@ -67,8 +67,8 @@ def _bias(trace: Array) -> float:
     spaced = np.empty(count)
     for k in range(count):
         spaced[k] = trace[k * step]
-    middle = ranked(spaced, count // 2)
-    return middle * (abs(middle) > ranked(spaced, 3 * count // 4) - ranked(spaced, count // 4))
+    centre = ranked(spaced, count // 2)
+    return centre * (abs(centre) > ranked(spaced, 3 * count // 4) - ranked(spaced, count // 4))
 
 
 def is_at_limit(traces: Array) -> Array:
@@ -107,7 +107,7 @@ def balance(segments: Array, margin: int) -> None:
 
 
 def loudness(segments: Array) -> Array:
-    return np.sqrt(np.square(segments, dtype=float).sum(axis=1))
+    return _loudness(np.ascontiguousarray(segments), 0)
 
 
 @kernel

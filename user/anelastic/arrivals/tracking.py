@@ -10,12 +10,10 @@ from anelastic.compiled import kernel, summing_kernel
 from anelastic.gather import Array, Gather
 from anelastic.physics.moveout import Moveout
 from anelastic.spectra.segments import pieces, sample_places, samples_around
-from anelastic.vectors import add_to, dot, summit, total, vertex
+from anelastic.vectors import add_to, dot, total, vertex
 
 # How far from a pick its event is sought: a share of the velocity, and periods.
 VELOCITY_RANGE, _TIME_RANGE = 0.12, 1.0
-# The event lies at the centre of what passes this share of the envelope's peak: half its power.
-_SUMMIT = 0.5**0.5
 
 
 @dataclass(frozen=True)
@@ -71,7 +69,7 @@ def _search(
             heights[trial, t] = weight * _envelope(stack, t)
         energy[trial] = dot(heights[trial], heights[trial])
     best = vertex(energy)
-    sample, change = summit(heights[int(np.rint(best))], _SUMMIT), step * (best - side)
+    sample, change = vertex(heights[int(np.rint(best))]), step * (best - side)
     along = _turned(traces, places, turn, step * (np.rint(best) - side), half)
     first, end = int(max(sample - period + 1, 0)), int(min(np.ceil(sample + period), 2 * half + 1))
     semblance, live = _semblance(along, first, end)

@@ -19,7 +19,7 @@ from anelastic.gather import Array
 from anelastic.lengths import stated_length
 from anelastic.loss.pairs import Pairs, Surface
 from anelastic.loss.ratio import FREQUENCY_COUNT
-from anelastic.loss.trains import Train
+from anelastic.loss.train_power import Train
 from anelastic.methods.psqi.grid import MOST_WINDOWS, Background
 from anelastic.methods.psqi.match import NOTE_NAMES
 from anelastic.methods.psqi.result import Estimate

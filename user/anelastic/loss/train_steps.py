@@ -15,51 +15,6 @@ _TINY = np.float32(1e-15)
 
 
 @kernel
-def with_neighbours(noise: Array) -> Array:
-    """Each cell's noise pooled with that before and after it in time, brought to its window's level.
-
-    One cell's estimate errs against its power, and weights taken from it alone would favour the
-    cells that are too strong.
-    """
-    count, bins = noise.shape
-    logs, pooled, known = np.empty(noise.shape), np.zeros(noise.shape), np.zeros(noise.shape)
-    for w in range(count):
-        for f in range(bins):
-            logs[w, f] = np.log(noise[w, f]) if 0 < noise[w, f] < np.inf else np.nan
-    for w in range(count):
-        for near in range(max(w - 1, 0), min(w + 2, count)):
-            higher, shared = 0.0, 0
-            for f in range(bins):
-                if not np.isnan(logs[near, f] - logs[w, f]):
-                    higher += logs[near, f] - logs[w, f]
-                    shared += 1
-            for f in range(bins):
-                if not np.isnan(logs[near, f]):
-                    pooled[w, f] += logs[near, f] - higher / max(shared, 1)
-                    known[w, f] += 1
-        for f in range(bins):
-            pooled[w, f] = np.exp(pooled[w, f] / known[w, f]) if known[w, f] else 0.0
-    return pooled
-
-
-@kernel
-def last_plain(scores: Array) -> int:
-    """The highest frequency at which a cell passes three errors, as does the mean of those around
-    it; or −1. A lone cell may be high by chance."""
-    count, bins = scores.shape
-    for f in range(bins - 1, -1, -1):
-        for w in range(count):
-            if scores[w, f] > 3:
-                around = 0.0
-                for k in range(9):
-                    near = min(max(w + k // 3 - 1, 0), count - 1)
-                    around += scores[near, min(max(f + k % 3 - 1, 0), bins - 1)] / 9
-                if around > 3:
-                    return f
-    return -1
-
-
-@kernel
 def spectrum(values: Array, ties: Array, basis: Array) -> Array:
     """Each window's power before the window smooths it."""
     rows, powers = unpack(values, ties), np.empty((len(ties), basis.shape[1]), np.float32)

@@ -8,116 +8,26 @@ Hann window's spectrum. Cells in the noise lose their weight by themselves.
 
 from dataclasses import dataclass, replace
 from functools import cache
-from typing import Self
 
 import numpy as np
 
-from anelastic.arrivals.alignment import Windows
-from anelastic.arrivals.neighbours import ROUNDING, mixed, nearness, shared_power, unevenness
-from anelastic.compiled import kernel
 from anelastic.gather import Array
 from anelastic.loss import train_steps as steps
 from anelastic.loss.splines import FINE, cubic_splines, fine_frequencies
+from anelastic.loss.train_power import Train
 from anelastic.stats.linear import LinearFit, Term, fit_linear
 from anelastic.stats.robust import studentised
 from anelastic.stats.symmetric import solved
-from anelastic.vectors import dot, total
 
 FEWEST_CELLS = 4
-# The rms time of the power in a Hann window, as a share of its length.
-HANN_SPREAD = float(np.sqrt(1 / 12 - 5 / (8 * np.pi**2)))
 # Bins between the spline's knots: the window resolves no finer. The bend of ln(power) is expected to
 # change by 1 from knot to knot, so that a Gaussian's fall costs nothing.
 _KNOTS = 2
 # What is expected before the data are seen: the step of an iteration in ln(power), t* in s, and 1/Q.
 _STEP, _TSTAR, _INVQ = 5.0, 0.1, 0.2
-_COHERENT = 5
-# Bins in half of the window's main lobe, and in a group that fills a SIMD register.
-_LOBE, _GROUP = 2, 4
 _MOST_STEPS = 25
 # Of the standard errors.
 _SETTLED = 0.05
-
-
-@dataclass(frozen=True)
-class Train:
-    """Power in Hann windows that overlap by half, on cells of (window, frequency).
-
-    power: what neighbouring traces share, which may be negative. noise: what they do not, on one
-    trace; cells where it is infinite are not used. frequencies: one, two, … cycles a window.
-    The noise adds 2·gains[0]·signal·noise + gains[1]·noise² to the variance of a window's power.
-    """
-
-    power: Array
-    noise: Array
-    gains: Array
-    frequencies: Array
-
-    @classmethod
-    def of(cls, windows: Windows, reach: float, squeeze: Array | None = None) -> Self:
-        """From the products of each trace with those within `reach`, in which noise has no mean.
-
-        `squeeze`, of shape (trace, window), is the factor by which moveout draws reflections
-        together. Where it differs between traces, they match only in the middle of a window.
-        """
-        squeeze = np.full(windows.is_used.shape, 1.0 if squeeze is None else squeeze)
-        found = _shared(windows.parts, windows.is_used, squeeze, float(reach))
-        return cls(*found, windows.frequencies)
-
-    @property
-    def is_coherent(self) -> Array:
-        """Whether each window's traces share power, by five standard errors of none."""
-        shares = self.power / (self.power + self.noise + 1e-300)
-        return shares.max(axis=1) > np.minimum(_COHERENT * np.sqrt(self.gains[1]), 0.7)
-
-    def within(self, fmin: float | None, fmax: float | None) -> Self:
-        is_inside = (self.frequencies >= (fmin or 0)) & (self.frequencies <= (fmax or np.inf))
-        return replace(self, noise=np.where(is_inside, self.noise, np.inf))
-
-    def trimmed(self) -> Self:
-        """Without the frequencies above all plain signal, where a free spectrum would rise again
-        to fit chance peaks of the noise."""
-        noise = steps.with_neighbours(np.array(self.noise, float))
-        floor = noise * np.sqrt(self.gains[1])[:, None] + 1e-300
-        top = steps.last_plain(np.where(np.isfinite(self.noise), self.power / floor, 0))
-        band = slice(_GROUP * (1 + (top + _LOBE) // _GROUP) if top >= 0 else None)
-        return type(self)(
-            self.power[:, band], self.noise[:, band], self.gains, self.frequencies[band]
-        )
-
-    def select(self, which: Array) -> Self:
-        return replace(
-            self, power=self.power[which], noise=self.noise[which], gains=self.gains[:, which]
-        )
-
-
-@kernel
-def _shared(
-    parts: Array, is_used: Array, squeeze: Array, reach: float
-) -> tuple[Array, Array, Array]:
-    """The power, noise and gains of a `Train`."""
-    (count, windows), near = is_used.shape, nearness(is_used, reach)
-    shared, whole = shared_power(parts, mixed(parts, reach)), shared_power(parts, parts)
-    bins, uneven, used = len(whole) // windows, unevenness(squeeze, near, reach), np.empty(count)
-    power, noise = np.empty((windows, bins)), np.empty((windows, bins))
-    gains = np.zeros((2, windows))
-    for w in range(windows):
-        pairs = ROUNDING
-        for x in range(count):
-            used[x], pairs = is_used[x, w], pairs + near[x, w]
-            gains[0, w] += near[x, w] ** 2
-        for apart in range(1, int(min(np.ceil(reach), count))):
-            gains[1, w] += 2 * (1 - apart / reach) ** 2 * dot(used[apart:], used[:-apart])
-        gains[0, w], gains[1, w], traces = (
-            gains[0, w] / pairs**2,
-            gains[1, w] / pairs**2,
-            total(used),
-        )
-        for f in range(bins):
-            blur = 2 * uneven[w] / pairs * (2 * np.pi * HANN_SPREAD * (f + 1)) ** 2
-            power[w, f] = shared[w * bins + f] / pairs * np.sqrt(1 + blur)
-            noise[w, f] = whole[w * bins + f] / traces - power[w, f] if gains[0, w] else np.inf
-    return power, noise, gains
 
 
 @dataclass(frozen=True)
@@ -164,7 +74,7 @@ def measure_train(train: Train, times: Array) -> TrainLoss:
     # The basis is in bins, so the unknown is t* times their width.
     width, knots, zones = train.frequencies[0], len(bend), times.shape[1]
     ties, is_used = times * width, np.isfinite(train.noise)
-    noise = np.where(is_used, steps.with_neighbours(np.array(train.noise, float)), 1)
+    noise = np.where(is_used, train.pooled_noise, 1)
     scale = np.where(is_used, np.abs(train.power) + noise, 0).max(axis=1, keepdims=True) + 1e-300
     # Single precision holds nothing below this.
     noise, power = noise / scale + 1e-12, train.power / scale

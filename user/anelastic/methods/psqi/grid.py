@@ -15,7 +15,7 @@ from anelastic.arrivals.tracking import changed
 from anelastic.compiled import kernel
 from anelastic.gather import Array
 from anelastic.loss.ratio import FREQUENCY_COUNT, HIGHEST
-from anelastic.loss.trains import HANN_SPREAD, Train
+from anelastic.loss.train_power import HANN_SPREAD, Train
 from anelastic.methods.psqi.events import Events
 from anelastic.methods.psqi.horizons import Horizons
 

@@ -246,7 +246,7 @@ def _pairs(
     slownesses, turn = mixes[1] @ rays[1], 0.0
     if not events.is_taup:
         # Each row takes the size that it would have as a plane wave, so that intercepts are AVA.
-        p = np.maximum(slownesses, 1e-3 * highest)
+        p = np.maximum(slownesses, 1e-3 * events.largest_slowness)
         for mix, each in zip(mixes, arrivals, strict=True):
             _, offsets, widening = rays_at(each.moveout, p)
             mix *= event_gain(p, offsets, widening, options)[:, None]
