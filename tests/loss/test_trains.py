@@ -7,7 +7,6 @@ from anelastic import Gather
 from anelastic.arrivals.alignment import Windows
 from anelastic.loss.train_power import Train
 from anelastic.loss.trains import measure_train
-from support import known_miss
 
 INVQ = 0.02
 
@@ -29,13 +28,7 @@ def estimates(noise):
     return np.transpose(found)
 
 
-@pytest.mark.parametrize(
-    "noise",
-    [
-        0.01,
-        pytest.param(1, marks=known_miss("12 traces in noise as strong as the signal read low")),
-    ],
-)
+@pytest.mark.parametrize("noise", [0.01, 1])
 def test_the_loss_of_a_train_is_unbiased(noise):
     assert estimates(noise)[0].mean() == pytest.approx(INVQ, rel=0.05)
 
@@ -57,3 +50,16 @@ def test_a_chance_peak_does_not_widen_the_band():
     power[:, :9], power[3, 25] = 100, 8
     train = Train(power, np.ones((6, 32)), np.ones((2, 6)), np.arange(1.0, 33))
     assert len(train.trimmed().frequencies) == 12
+
+
+def test_a_chance_peak_does_not_tilt_a_window_whose_band_is_narrow():
+    times, frequencies = np.linspace(0, 1.5, 8)[:, None], 4.0 * np.arange(1, 25)
+    power = np.exp(-2 * np.pi * INVQ * times * frequencies)
+    noise, gains = np.full(power.shape, 0.03), np.full((2, 8), 0.01)
+    peaked = power.copy()
+    peaked[-1, -4:] += 0.03
+    plain, spoilt = (
+        measure_train(Train(each, noise, gains, frequencies), times).invert(times)
+        for each in (power, peaked)
+    )
+    assert abs(spoilt.values[0] - plain.values[0]) < plain.errors[0] / 10

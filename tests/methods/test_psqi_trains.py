@@ -25,14 +25,13 @@ def test_the_error_admits_the_reflectivitys_own_notches():
     generator, x, times = np.random.default_rng(0), 40.0 * np.arange(1, 31), 0.002 * np.arange(1000)
     arrivals = np.hypot(np.arange(0.3, 1.9, 0.004), x[:, None] / 2500)
     pulses = ricker(times - arrivals[..., None], 30).astype(np.float32)
-    lossless = np.einsum("cr,xrt->cxt", generator.standard_normal((60, arrivals.shape[1])), pulses)
-    gathers = with_loss(
-        Gather(lossless.reshape(-1, 1000), 0.002, np.tile(x, 60)), 0.02
-    ).traces.reshape(60, 30, -1)
+    lossless = np.tensordot(generator.standard_normal((300, arrivals.shape[1])), pulses, (1, 1))
+    every = Gather(lossless.reshape(-1, 1000), 0.002, np.tile(x, 300))
+    gathers = with_loss(every, 0.02).traces.reshape(300, 30, -1)
     results = [psqi(Gather(each, 0.002, x), t1=0.8, v1=2500, t2=1.4, v2=2500) for each in gathers]
     invq, error = (np.array([each[name] for each in results]) for name in ("invq", "invq_err"))
     assert np.nanmean(invq) == pytest.approx(0.02, rel=0.1)
-    assert 0.58 <= np.mean(np.abs(invq - 0.02) < error) <= 0.85
+    assert 0.6 <= np.mean(np.abs(invq - 0.02) < error) <= 0.76
 
 
 @needs_shared

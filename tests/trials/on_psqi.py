@@ -138,6 +138,8 @@ def _scenarios():
         ):
             draw = partial(noisy, kind, noise, shares)
             yield calibrated(f"{kind}-{name}", draw, targets=CALIBRATED | CLEAN)
+    for kind in ("train", "markers"):
+        yield calibrated(f"{kind}-loud", partial(noisy, kind, "white", (0.7, 2.5)))
     for share, limit in ((0.003, 0.0045), (0.4, 0.006)):
         targets = CALIBRATED | {"rms": Target(high=limit)}
         yield calibrated(f"uniform-{share:.0%}", partial(uniform, share), targets=targets)

@@ -94,8 +94,10 @@ def _shared(
         traces = total(used)
         for f in range(bins):
             blur = 2 * uneven[w] / pairs * (2 * np.pi * HANN_SPREAD * (f + 1)) ** 2
-            power[w, f] = shared[w * bins + f] / pairs * np.sqrt(1 + blur)
-            noise[w, f] = whole[w * bins + f] / traces - power[w, f] if gains[0, w] else np.inf
+            # What makes up for the blur enlarges the noise too.
+            growth, mean = np.sqrt(1 + blur), whole[w * bins + f] / traces
+            power[w, f] = growth * shared[w * bins + f] / pairs
+            noise[w, f] = growth * mean - power[w, f] if gains[0, w] else np.inf
     return power, noise, gains
 
 

@@ -9,9 +9,26 @@ import numpy as np
 from anelastic.compiled import kernel, summing_kernel
 from anelastic.gather import Array
 from anelastic.stats.symmetric import solved
-from anelastic.vectors import add_to, combined, dot, dots
+from anelastic.vectors import add_to, combined, dot, dots, total, vertex
 
 _TINY = np.float32(1e-15)
+
+
+@kernel
+def in_band(scores: Array) -> Array:
+    """Each window's cells up to where its power, in errors, first sinks into the noise above its peak.
+
+    A chance peak beyond would tilt the whole window, and the fit would not come back.
+    """
+    count, bins = scores.shape
+    inside = np.zeros(scores.shape, np.bool_)
+    for w in range(count):
+        peak = vertex(scores[w])
+        for f in range(bins):
+            if f > peak and total(scores[w, f : f + 3]) < 3:
+                break
+            inside[w, f] = True
+    return inside
 
 
 @kernel

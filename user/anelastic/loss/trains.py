@@ -89,8 +89,9 @@ def measure_train(train: Train, times: Array) -> TrainLoss:
 
     # The start is a straight fit of the logarithm where the signal is plain.
     slopes = np.repeat(basis[None, :, FINE : FINE * bins + 1 : FINE], count, axis=0)
-    weighted = 4 * (is_used * ((power > 3 * floor) + 1e-3))[:, None] * slopes
-    start = np.log(np.maximum(power, floor / 3))
+    in_band = steps.in_band(is_used * power / floor)
+    weighted = 4 * (is_used * (in_band * (power > 3 * floor) + 1e-3))[:, None] * slopes
+    start = np.log(np.maximum(in_band * power, floor / 3))
     for _ in range(2):
         values += step_from(slopes, weighted, start - steps.unpack(values, ties) @ slopes[0])[0]
 

@@ -100,7 +100,7 @@ def climb(events: Events, half_length: float) -> Ladder:
     moveouts -= pivots[:, None]
 
     half = max(round(step / gather.dt), 2)
-    bins = _BINS_TOGETHER * max(round(HIGHEST * 2 * step / events.period / _BINS_TOGETHER), 1)
+    bins = _BINS_TOGETHER * math.ceil(HIGHEST * 2 * step / events.period / _BINS_TOGETHER)
     bins = min(bins, FREQUENCY_COUNT, max(int(0.9 * half), 2))
     reach = max(_NEIGHBOURHOOD * len(x), 3)
     windows = Windows.cut(near, times.T, is_used.T, half, bins)
