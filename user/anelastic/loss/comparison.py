@@ -17,7 +17,7 @@ _DETECTED = 3.0
 LAGS = np.linspace(-0.5, 0.5, 17)
 # Interference 80 dB below the pulse is the least that is assumed.
 _LEAST_INTERFERENCE = 1e-8
-# What lies 50 dB below the pulse's peak is other waves, which are not random and so are no noise.
+# Where either arrival is 50 dB below its peak, other waves fill the band. They do not show as noise.
 _RANGE = 1e-5
 
 
@@ -59,24 +59,20 @@ def shared_signal(
     `last` is that power as it was last found, or empty.
     """
     rows, count = powers.shape[1:]
-    shape, doubt, logs = np.zeros(count), np.zeros(count), np.empty(count)
+    shape, doubt, logs, weaker = np.zeros(count), np.zeros(count), np.empty(count), np.empty(count)
     for f in range(count):
-        # The stronger arrival tells more of the signal, unless the other plainly holds more than it predicts.
-        early, late, total = 0.0, 0.0, 0.0
+        total, early, late = 0.0, 0.0, 0.0
         for row in range(rows):
-            early += powers[0, row, f] - _DETECTED * noises[0, row, f]
-            late += powers[1, row, f] - _DETECTED * noises[1, row, f]
-        for row in range(rows):
-            known = max((powers[0, row, f] + powers[1, row, f]) / 2, 0.0)
-            if len(last):
-                known = max(last[f], max(early, late) / rows)
+            early += powers[0, row, f] + noises[0, row, f]
+            late += powers[1, row, f] + noises[1, row, f]
+            known = last[f] if len(last) else max((powers[0, row, f] + powers[1, row, f]) / 2, 0.0)
             for which in range(2):
                 trust = 1 / (known + noises[which, row, f]) ** 2
                 total += trust
                 shape[f] += trust * powers[which, row, f]
                 doubt[f] += (trust * noises[which, row, f]) ** 2
         shape[f], doubt[f] = shape[f] / total, np.sqrt(doubt[f] * rows / independent_rows) / total
-        logs[f] = np.log(max(shape[f], doubt[f]))
+        logs[f], weaker[f] = np.log(max(shape[f], doubt[f])), min(early, late) / rows
     # Smoothing the logarithm keeps steep flanks; the second pass restores the mean.
     rough = combined(logs, smoother)
     for f in range(count):
@@ -89,11 +85,12 @@ def shared_signal(
         if shape[f] * height[f] > shape[peak] * height[peak]:
             peak = f
     # The band is the run of frequencies around the peak that show any signal.
-    taper = np.zeros(count)
+    taper, weaker = np.zeros(count), combined(weaker, smoother)
     for step in (-1, 1):
         f = peak
         while height[peak] == 1 and 0 <= f < count and height[f] > 0:
-            taper[f] = (height[f] * shape[f] / (shape[f] + _RANGE * shape[peak])) ** 2
+            least = min(shape[f], weaker[f])
+            taper[f] = (height[f] * least / (least + _RANGE * shape[peak])) ** 2
             f += step
     return shape, taper
 

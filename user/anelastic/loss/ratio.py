@@ -24,7 +24,6 @@ from anelastic.spectra.fourier import delays, fast_length, rfft, turn
 from anelastic.spectra.noise import noise_at
 from anelastic.spectra.segments import dominant_frequency
 from anelastic.spectra.windows import apply_kernel, noise_correlation
-from anelastic.vectors import median
 
 FREQUENCY_COUNT = 48
 # Spectra are measured up to this multiple of the dominant frequency.
@@ -40,34 +39,33 @@ _DRIFT = 0.005
 _RISING = np.linspace(0, 1, FREQUENCY_COUNT)
 
 
-def measure_surface(pairs: Pairs, options: RatioOptions, one_q: bool = True) -> Surface:
-    """With `one_q` the trial loss is that of one layer; without, each row has its own."""
+def measure_surface(pairs: Pairs, options: RatioOptions) -> Surface:
+    """About the trial loss of one layer."""
     options.check_sampling(pairs.dt)
     spectra = _Spectra(pairs, options)
     count, intervals = len(pairs.delays), np.array(pairs.delays, float)
     # What the rows share does not average out, and so weighs as much as all their noise.
-    sharing = count**2 / pairs.row_correlation.sum() if one_q else 1.0
-    tstar, lags, last, pace = np.zeros(count), np.zeros(count), np.zeros(count), np.ones(count)
+    sharing = count**2 / pairs.row_correlation.sum()
+    lags, last, pace = np.zeros(count), np.zeros(count), np.ones(count)
+    # Far from the true loss the misfit passes for interference, and the steps stall.
+    tstar = spectra.rough_loss() * intervals / (intervals.mean() or 1)
     cells = spectra.compare(tstar, lags, None, sharing)
     for step in range(_MOST_STEPS):
         change, leverage, width = _row_steps(
             cells.seen, cells.weights, spectra.ties, cells.amplitude
         )
-        if one_q:
-            change = _as_one_layer(tstar, change, leverage, intervals, sharing)
-            sigmas, tilt = np.sqrt(leverage @ change**2), np.pi * width * np.abs(change).max()
-        else:
-            sigmas, tilt = np.abs(change) * np.sqrt(leverage), np.pi * width * np.abs(change)
-        unsettled = np.minimum(sigmas, tilt / _LINEAR)
-        if step == _MOST_STEPS - 1 or (step > 1 and unsettled.max() < _SETTLED):
+        change = _as_one_layer(tstar, change, leverage, intervals, sharing)
+        tilt = np.pi * width * np.abs(change).max()
+        unsettled = min(np.sqrt(leverage @ change**2), tilt / _LINEAR)
+        if step == _MOST_STEPS - 1 or (step > 1 and unsettled < _SETTLED):
             break
         if step > 2:
             # The weights move with the trial, and notches can make the steps swing.
             pace[change * last < 0] /= 2
-        tstar = tstar + pace * change / np.maximum(tilt / _STRIDE, 1)
+        tstar = tstar + pace * change / max(tilt / _STRIDE, 1)
         lags, last = lags + cells.lags, change
         cells = spectra.compare(tstar, lags, cells, sharing)
-    if median(unsettled.reshape(-1)) > 1:
+    if unsettled > 1:
         raise Unmeasurable(Flag.NOT_CONVERGED)
 
     rate = loss_rate(cells.seen, spectra.pivot)
@@ -222,9 +220,14 @@ class _Spectra:
         reference, target = np.log(np.abs(self._recorded) + 1e-30)
         return target - reference + self._log_scale + 0j
 
+    def rough_loss(self) -> float:
+        """The t* that gives the reference the target's centroid frequency."""
+        powers = (np.abs(self._recorded) ** 2 - self._noise).sum(axis=1)
+        return _centroid_loss(powers, self.frequencies)
+
     def compare(self, tstar: Array, lags: Array, last: _Cells | None, sharing: float) -> _Cells:
         """The target against the reference after a loss and a delay a row. `last` gives the weights."""
-        spectra, noises = self._after(tstar, lags) if last else (self._recorded, self._noise)
+        spectra, noises = self._after(tstar, lags)
         trust, form = (
             (last.weights, last.shape) if last else (np.ones(noises.shape[1:]), self._shapes[0])
         )
@@ -266,6 +269,26 @@ class _Spectra:
         exponent = slope * (self._noise_seen + self._blur * (slope / 2))
         noises[0] *= np.exp(np.minimum(np.maximum(exponent, -60), 60))
         return spectra, noises
+
+
+@kernel
+def _centroid_loss(powers: Array, frequencies: Array) -> float:
+    """By Newton's steps, none of which tilts the spectrum by more than a neper a deviation."""
+    tstar, centres, variance = 0.0, np.zeros(2), 0.0
+    for _ in range(_MOST_STEPS):
+        for which in (1, 0):
+            total, first, second = 1e-300, 0.0, 0.0
+            for f in range(len(frequencies)):
+                decay = min(-2 * np.pi * tstar * (1 - which) * frequencies[f], 60.0)
+                power = max(powers[which, f], 0.0) * np.exp(decay)
+                total, first = total + power, first + power * frequencies[f]
+                second += power * frequencies[f] ** 2
+            centres[which] = first / total
+            variance = second / total - centres[which] ** 2
+        deviation = np.sqrt(max(variance, (frequencies[1] - frequencies[0]) ** 2))
+        nepers = min(max((centres[0] - centres[1]) / deviation, -1.0), 1.0)
+        tstar += nepers / (2 * np.pi * deviation)
+    return tstar
 
 
 @kernel

@@ -9,10 +9,7 @@ from anelastic.loss.nuisances import PulseLoss, fit_surface, row_losses
 from anelastic.loss.options import RatioOptions
 from anelastic.loss.pairs import Pairs, Surface, slope_influence, solve
 from anelastic.loss.ratio import measure_surface
-from anelastic.spectra.noise import periodograms
 
-# Other events are not random, and so do not show as noise. They are taken to lie 40 dB down.
-_RANGE = 1e-4
 # Weights are inverse variances. Past this ratio, the pulses match twice as well.
 _PLAINLY = 4.0
 
@@ -54,20 +51,9 @@ def measure_loss(pairs: Pairs, options: RatioOptions, contrast: bool, bed: float
 
 def _surface(pairs: Pairs, options: RatioOptions) -> Surface:
     """Without dispersion if the data plainly lack it, as after phase-only Q compensation."""
-    options = replace(options, fmax=options.fmax or _faded(pairs, options.fmin or 0))
     surface = measure_surface(pairs, options)
     if options.dispersion and not surface.is_plain:
         plain = measure_surface(pairs, replace(options, dispersion=False))
         if plain.weights.sum() > _PLAINLY * surface.weights.sum():
             return plain
     return surface
-
-
-def _faded(pairs: Pairs, lowest: float) -> float | None:
-    """Where the base's typical beam falls `_RANGE` below its peak, if no noise stops it first."""
-    power = periodograms(pairs.target)
-    power = np.median(power / power.max(axis=1, keepdims=True), axis=0)
-    frequencies = np.linspace(0, 0.5 / pairs.dt, len(power))
-    is_faded = (frequencies > frequencies[power.argmax()]) & (power < _RANGE)
-    highest = frequencies[is_faded.argmax()]
-    return float(highest) if highest > 2 * lowest else None
