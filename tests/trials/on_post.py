@@ -47,6 +47,19 @@ def ragged(generator):
     return outcomes(earth, post_q(traces[:, 25:], dt=DT, start=25 * DT, tint=earth.edges).table)
 
 
+def patchy(generator):
+    """Over a twentieth of the line the reflections fade, and leave white noise alone."""
+    earth = Earth.drawn(generator)
+    traces = (
+        stacks.reflectivity(generator, 300, generator.uniform(3, 30)) @ earth.pulses()[:, :SAMPLES]
+    )
+    noise = (
+        stacks.with_noise(generator, traces, generator.uniform(0.05, 0.2), "white", earth) - traces
+    )
+    traces[generator.integers(285) :][:15] *= 0.03
+    return outcomes(earth, post_q(traces + noise, dt=DT, tint=earth.edges).table)
+
+
 def nmo_stack(offsets, generator):
     earth, limit = Earth.drawn(generator), generator.uniform(1.2, 1.6)
     traces = line(generator, earth, earth.stacked_pulses(limit))
@@ -125,6 +138,7 @@ def _scenarios():
         ("unlike-traces", partial(intervals, length=(0.01, 0.02), noise="white"), 100),
         ("drifting-colour", recoloured, 100),
         ("ragged", ragged, 100),
+        ("patchy", patchy, 100),
         ("nmo-stack", partial(nmo_stack, stacks.OFFSETS), 60),
         ("nmo-stack-ends", partial(nmo_stack, stacks.OFFSETS[[0, -1]]), 60),
     ):

@@ -36,6 +36,7 @@ class Pool:
 
     power: what traces share, which may be negative. noise: what they do not, on one trace.
     fading: the part of `power` that traces twice as far apart do not share.
+    unevenness: the factor on the variance of `power` where a few traces hold most of the noise.
     pairs: how many products were averaged; 0 for a window that is not used. is_used: a value a
     frequency. times: s since the loss began. stretch, paths: for each of a few equal shares of a
     stack's offsets, the factors by which NMO lengthened the pulse, and the offset its path.
@@ -44,6 +45,7 @@ class Pool:
     power: Array
     noise: Array
     fading: Array
+    unevenness: Array
     pairs: Array
     times: Array
     is_used: Array
@@ -99,7 +101,7 @@ def measure_pool(pool: Pool, start: PoolLoss | None = None) -> PoolLoss:
     # Single precision holds nothing below this.
     power, noise = is_used * pool.power / scale, is_used * pool.noise.clip(0) / scale + 1e-12
     share = 1 / np.maximum(pool.pairs, 1)[..., None]
-    floor = noise * np.sqrt(share / 2)
+    floor = noise * np.sqrt(pool.unevenness * share / 2)
     # What steps spread is shared like signal, and shows alone at the top of the band.
     spread = (pool.power[..., -3:] / scale).mean(axis=2, keepdims=True).clip(0, _STEPS)
     smearing = Smearing.of(power, noise, is_used * pool.fading / scale, floor)
@@ -131,7 +133,7 @@ def measure_pool(pool: Pool, start: PoolLoss | None = None) -> PoolLoss:
         else:
             power = smearing.reflected(signal)
             relative = np.minimum(floor / signal, 1e6)
-            from_noise = 2 * relative * np.sqrt(2 * share) + relative**2
+            from_noise = 2 * share * np.minimum(noise / signal, 1e6) + relative**2
             from_noise += np.minimum(smearing.doubt / signal, 1e6) ** 2
             # Far from the fit a step in the logarithm is the safer one.
             size = 8 * (1 + relative)

@@ -70,11 +70,13 @@ class Estimator:
         shared, total, pairs = sums.mean("shared"), sums.mean("total"), sums.pairs
         frequencies = plan.frequencies
         is_used = (frequencies >= (options.fmin or 0)) & (frequencies <= (options.fmax or np.inf))
+        # Traces that are all alike, with Gaussian signal and noise, would give 1.
+        unevenness = np.maximum(sums.mean("product") / (total**2 + shared**2 + 1e-60), 1)
         if not plan.lag:
             top = total[..., -max(round(_TOP * plan.bins), 2) :].mean(axis=2, keepdims=True)
             shared, pairs = total - top, pairs / 2
         times, marks = self._setting(sums)
-        powers = shared, total - shared, sums.mean("fading")
+        powers = shared, total - shared, sums.mean("fading"), unevenness
         pool = Pool(*powers, pairs, times - marks[:, :1], is_used, frequencies[0], plan.half)
         if not self.has_stretch:
             return pool

@@ -22,6 +22,7 @@ _ALIAS = 0.85
 # A trace begins where it first reaches this share of its peak: filters fill a mute with less.
 _MUTED = 1e-3
 _GAIN_REACH, _SILENT = 4, 1e-18
+_SPECTRA = ("shared", "total", "fading", "product")
 
 
 @dataclass(frozen=True)
@@ -43,9 +44,9 @@ class Sums:
     bins: int
 
     def mean(self, name: str) -> Array:
-        """Of "shared", "total" or "fading" power (see `Pool`), or of the "setting": time, velocity,
-        its gradient, marks."""
-        first = 2 + self.bins * ("shared", "total", "fading", "setting").index(name)
+        """Of "shared", "total" or "fading" power (see `Pool`), of the "product" of a pair's two
+        powers, or of the "setting": time, velocity, its gradient, marks."""
+        first = 2 + self.bins * (*_SPECTRA, "setting").index(name)
         sums = self.values[..., first : None if name == "setting" else first + self.bins]
         return sums / np.maximum(self.values[..., :1], 1e-30)
 
@@ -121,7 +122,9 @@ class Plan:
         return len(self.marks) > 1
 
     def no_sums(self, *places: int) -> Array:
-        return np.zeros((*places, len(self.centres), 5 + 3 * self.bins + len(self.marks)))
+        return np.zeros(
+            (*places, len(self.centres), 5 + len(_SPECTRA) * self.bins + len(self.marks))
+        )
 
     def sums(self, section: Section, weights: Array) -> Array:
         """`Sums.values`, for `weights` of shape (place, pair). Pair i is traces i and i + lag."""
@@ -154,6 +157,7 @@ class Plan:
             light @ shared,
             light @ total,
             fading,
+            light @ (power[:, first] * power[:, second]),
         )
         return np.dstack([*sums, weights @ setting]).swapaxes(0, 1)
 
