@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from anelastic import DataWarning, Flag, InputError, post_q
+from support import needs_shared
 from trials import on_post, stacks
 from trials.stacks import DT, SAMPLES, TIMES, Earth
 
@@ -168,3 +169,11 @@ def test_a_chance_peak_of_noise_does_not_turn_a_places_deep_loss_into_gain(seed)
     result = post_q(on_post.line(generator, earth, dip=0.001), dt=DT, rect2=30)
     misses = (result.volume - earth.at(result.times)) / result.error
     assert np.abs(misses[:, result.times > 1.7]).max() < 3.5
+
+
+@needs_shared
+@pytest.mark.parametrize("seed", [39, 50, 55])
+def test_noise_that_a_few_traces_hold_does_not_pass_for_signal(seed):
+    """Balancing lifts the noise of Penobscot's weak shallow traces far above that of the rest."""
+    for each in on_post.field("penobscot", 0.2, np.random.default_rng(seed)):
+        assert abs(each.estimate - each.truth) < 1.5 * each.error
