@@ -1,3 +1,6 @@
+import zlib
+from functools import partial
+
 import numpy as np
 import pytest
 
@@ -8,6 +11,8 @@ from anelastic.methods.strip.alford import AlfordOptions, find_splitting, rotate
 from anelastic.physics.traveltimes import reflection_times
 from converted import DT, OFFSETS, Earth, with_noise
 from support import ricker
+from trials import on_alford
+from trials.split_waves import by_rays
 
 MODEL = LayeredModel(
     np.array([600, 600, 0]), np.array([2000, 2500, 3000]), np.array([900, 1300, 1600]), 2000
@@ -113,3 +118,12 @@ def test_rotation_finds_the_fast_direction_and_parts_the_waves(azimuths):
 def test_a_symmetry_plane_shows_no_splitting():
     fit = split_waves(np.full(12, 70.0), 0.02)[0]
     assert np.isnan(fit["fast"]) and fit["flag"] == Flag.UNRESOLVED
+
+
+def test_a_mirror_direction_that_fits_as_well_is_in_the_error():
+    """One line, 28° off the fast direction, with a delay of 0.07 periods; 73° fits too."""
+    generator = np.random.default_rng([54, zlib.crc32(b"alford/planted"), 4])
+    case = on_alford.drawn(partial(on_alford.planted, by_rays), generator)[11]
+    gathers = [Gather(each, 0.004, np.arange(len(each))) for each in case.components]
+    fit = find_splitting(*gathers, case.azimuth, case.times, AlfordOptions())
+    assert abs(fit["fast"] - case.fast) < fit["fast_err"] and fit["flag"] == Flag.UNRESOLVED

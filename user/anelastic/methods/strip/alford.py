@@ -9,6 +9,7 @@ elliptical, so that is what is tested.
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -164,15 +165,22 @@ def _fit(event: _Event, turn: float) -> dict[str, float]:
         def weighted(values: Array, root: Array = root) -> Array:
             return np.r_[(root * event.misses(values)).ravel().view(float), values / _PRIORS]
 
-        guess = least_squares(weighted, guess, ftol=1e-6, method="lm").x
+        solve = partial(least_squares, weighted, ftol=1e-6, method="lm")
+        guess = (found := solve(guess)).x
+    best, other = sorted([found, solve(_mirrored(guess, event))], key=lambda each: each.cost)
+    guess, odds = best.x, np.exp(best.cost - other.cost)
     if not _is_elliptical(event, guess, signal, noise):
         raise Unmeasurable(Flag.UNRESOLVED)
-    errors = np.sqrt(np.diagonal(_covariance(event, guess, root)))
-    error, delay = float(np.degrees(errors[0])), abs(guess[1])
+    (fast, delay), rival = _splitting(guess), _splitting(other.x)
+    apart = np.array([(rival[0] - fast + np.pi / 2) % np.pi - np.pi / 2, rival[1] - delay])
+    errors = np.sqrt(
+        np.diagonal(_covariance(event, guess, root))[:2] + odds / (1 + odds) * apart**2
+    )
+    error = float(np.degrees(errors[0]))
     left = np.linalg.norm(event.misses(guess)) ** 2 / np.linalg.norm(event.seen) ** 2
     flag = Flag.GOOD if error < _LARGEST_ERROR and errors[1] < delay else Flag.UNRESOLVED
     values = (
-        (np.degrees(guess[0]) + 90 * (guess[1] < 0)) % 180,
+        np.degrees(fast) % 180,
         np.hypot(error, turn),
         delay * event.period,
         errors[1] * event.period,
@@ -180,6 +188,17 @@ def _fit(event: _Event, turn: float) -> dict[str, float]:
         flag | (Flag.MISFIT if noise @ signal > _MOST_LEFT * total @ signal else 0),
     )
     return dict(zip(COLUMNS, values, strict=True))
+
+
+def _splitting(guess: Array) -> tuple[float, float]:
+    """The direction of the wave that comes first, and the other's delay."""
+    return guess[0] + np.pi / 2 * (guess[1] < 0), abs(guess[1])
+
+
+def _mirrored(guess: Array, event: _Event) -> Array:
+    """On one line, a short delay shows only as delay·sin 2β, which 90° − β gives as well."""
+    doubled = np.angle(np.exp(2j * np.radians(event.azimuths)).sum())
+    return np.r_[doubled + np.pi / 2 - guess[0], guess[1:]]
 
 
 def _scan(event: _Event, weights: Array) -> Array:
