@@ -3,7 +3,7 @@
 import numpy as np
 
 from anelastic.gather import Array
-from anelastic.methods.azimuth.ellipse import harmonics
+from anelastic.physics.directions import harmonics
 
 TRACES_A_FUNCTION = 4
 # (Power of the traveltime, order of the harmonic in azimuth), the smoothest first.

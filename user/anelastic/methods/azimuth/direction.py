@@ -6,7 +6,7 @@ import numpy as np
 
 from anelastic.flags import Flag, judge
 from anelastic.gather import Array
-from anelastic.methods.azimuth.ellipse import folded, harmonics, strongest_azimuth
+from anelastic.physics.directions import folded, harmonics, strongest_azimuth
 
 SIGNIFICANT = 0.05
 # The standard deviation of a direction that is not known at all.

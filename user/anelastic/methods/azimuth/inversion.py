@@ -13,7 +13,6 @@ from anelastic.flags import Flag
 from anelastic.gather import Array
 from anelastic.methods.azimuth.basis import TRACES_A_FUNCTION, lateness, smooth_basis
 from anelastic.methods.azimuth.direction import Curve, azimuth_spread
-from anelastic.methods.azimuth.ellipse import harmonics
 from anelastic.methods.azimuth.losses import Losses
 from anelastic.methods.azimuth.nuisances import (
     Interference,
@@ -21,6 +20,7 @@ from anelastic.methods.azimuth.nuisances import (
     odds_given_isotropy,
     weathering,
 )
+from anelastic.physics.directions import harmonics
 from anelastic.stats.linear import LinearFit, fit_linear
 from anelastic.stats.misfit import SIGNIFICANCE
 from anelastic.stats.robust import robust_fit

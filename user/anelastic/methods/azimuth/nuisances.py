@@ -7,9 +7,9 @@ from itertools import pairwise, product
 import numpy as np
 
 from anelastic.gather import Array
-from anelastic.methods.azimuth.ellipse import harmonics
 from anelastic.methods.azimuth.losses import Losses
 from anelastic.physics.arrays import heading
+from anelastic.physics.directions import harmonics
 from anelastic.physics.qlaw import loss_rate
 from anelastic.stats.fields import gaussian, matern
 from anelastic.stats.linear import LinearFit, Term, fit_linear

@@ -9,12 +9,12 @@ from anelastic.errors import InputError
 from anelastic.flags import Flag, judge, quality_factor
 from anelastic.gather import Array
 from anelastic.methods.azimuth.direction import Curve, azimuth_spread, curve_through
-from anelastic.methods.azimuth.ellipse import folded
 from anelastic.methods.azimuth.event import FEWEST_TRACES
 from anelastic.methods.azimuth.inversion import JointFit
 from anelastic.methods.azimuth.losses import Losses
 from anelastic.methods.azimuth.pairs import PairFit, PairOptions, fit_pairs
 from anelastic.options import Options, option
+from anelastic.physics.directions import folded
 
 Row = dict[str, float]
 # A range of squared offset over squared depth that changes the traveltime by 0.1%.

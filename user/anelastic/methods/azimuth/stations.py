@@ -15,9 +15,9 @@ from anelastic.errors import InputError
 from anelastic.flags import Flag
 from anelastic.gather import Array
 from anelastic.methods.azimuth.basis import TRACES_A_FUNCTION, lateness
-from anelastic.methods.azimuth.ellipse import harmonics
 from anelastic.methods.azimuth.inversion import trace_weights
 from anelastic.methods.azimuth.losses import Losses
+from anelastic.physics.directions import harmonics
 from anelastic.stats.fields import matern
 from anelastic.stats.kriging import fit_field
 

@@ -9,6 +9,7 @@ from anelastic.flags import Flag
 from anelastic.gather import Array
 from anelastic.methods.maps import columns
 from anelastic.methods.maps.columns import Table, error_of
+from anelastic.physics.directions import folded
 
 _TIME_SLIP = 0.2  # of an interval's thickness
 
@@ -28,7 +29,7 @@ def difference(
     parts: dict[str, Array] = {}
     for name in names:
         change = monitor[name] - base[name]
-        result[f"d{name}"] = (change + 90) % 180 - 90 if columns.is_direction(name) else change
+        result[f"d{name}"] = folded(change) if columns.is_direction(name) else change
         is_split = all(f"{name}_random" in each for each in (monitor, base))
         errors = np.array([each[error_of(name)] for each in (monitor, base)])
         shares = is_split * np.array([columns.random_share(each, name) for each in (monitor, base)])

@@ -18,6 +18,7 @@ from anelastic.errors import InputError
 from anelastic.flags import Flag, Unmeasurable
 from anelastic.gather import Array, Gather
 from anelastic.options import Options, option
+from anelastic.physics.directions import folded, harmonics, strongest_azimuth
 from anelastic.physics.qlaw import loss_rate
 from anelastic.spectra.fourier import fast_length
 from anelastic.spectra.segments import cut_segments, is_recorded
@@ -172,18 +173,18 @@ def _fit(event: _Event, turn: float) -> dict[str, float]:
     if not _is_elliptical(event, guess, signal, noise):
         raise Unmeasurable(Flag.UNRESOLVED)
     (fast, delay), rival = _splitting(guess), _splitting(other.x)
-    apart = np.array([(rival[0] - fast + np.pi / 2) % np.pi - np.pi / 2, rival[1] - delay])
-    errors = np.sqrt(
-        np.diagonal(_covariance(event, guess, root))[:2] + odds / (1 + odds) * apart**2
+    apart = np.array([folded(rival[0] - fast), rival[1] - delay])
+    errors = np.sqrt(np.diagonal(_covariance(event, guess, root)))
+    error, delay_error = np.hypot(
+        [np.degrees(errors[0]), errors[1]], np.sqrt(odds / (1 + odds)) * apart
     )
-    error = float(np.degrees(errors[0]))
     left = np.linalg.norm(event.misses(guess)) ** 2 / np.linalg.norm(event.seen) ** 2
-    flag = Flag.GOOD if error < _LARGEST_ERROR and errors[1] < delay else Flag.UNRESOLVED
+    flag = Flag.GOOD if error < _LARGEST_ERROR and delay_error < delay else Flag.UNRESOLVED
     values = (
-        np.degrees(fast) % 180,
+        fast,
         np.hypot(error, turn),
         delay * event.period,
-        errors[1] * event.period,
+        delay_error * event.period,
         left,
         flag | (Flag.MISFIT if noise @ signal > _MOST_LEFT * total @ signal else 0),
     )
@@ -191,14 +192,14 @@ def _fit(event: _Event, turn: float) -> dict[str, float]:
 
 
 def _splitting(guess: Array) -> tuple[float, float]:
-    """The direction of the wave that comes first, and the other's delay."""
-    return guess[0] + np.pi / 2 * (guess[1] < 0), abs(guess[1])
+    """The direction of the wave that comes first, in degrees, and the other's delay."""
+    return (np.degrees(guess[0]) + 90 * (guess[1] < 0)) % 180, abs(guess[1])
 
 
 def _mirrored(guess: Array, event: _Event) -> Array:
     """On one line, a short delay shows only as delay·sin 2β, which 90° − β gives as well."""
-    doubled = np.angle(np.exp(2j * np.radians(event.azimuths)).sum())
-    return np.r_[doubled + np.pi / 2 - guess[0], guess[1:]]
+    line = strongest_azimuth(*harmonics(event.azimuths).sum(axis=0))
+    return np.r_[np.radians(2 * line + 90) - guess[0], guess[1:]]
 
 
 def _scan(event: _Event, weights: Array) -> Array:
