@@ -274,21 +274,23 @@ class _Spectra:
 @kernel
 def _centroid_loss(powers: Array, frequencies: Array) -> float:
     """By Newton's steps, none of which tilts the spectrum by more than a neper a deviation."""
-    tstar, centres, variance = 0.0, np.zeros(2), 0.0
+    tstar, wanted = 0.0, _centroid(powers[1], frequencies, 0.0)[0]
     for _ in range(_MOST_STEPS):
-        for which in (1, 0):
-            total, first, second = 1e-300, 0.0, 0.0
-            for f in range(len(frequencies)):
-                decay = min(-2 * np.pi * tstar * (1 - which) * frequencies[f], 60.0)
-                power = max(powers[which, f], 0.0) * np.exp(decay)
-                total, first = total + power, first + power * frequencies[f]
-                second += power * frequencies[f] ** 2
-            centres[which] = first / total
-            variance = second / total - centres[which] ** 2
+        centre, variance = _centroid(powers[0], frequencies, tstar)
         deviation = np.sqrt(max(variance, (frequencies[1] - frequencies[0]) ** 2))
-        nepers = min(max((centres[0] - centres[1]) / deviation, -1.0), 1.0)
-        tstar += nepers / (2 * np.pi * deviation)
+        tstar += min(max((centre - wanted) / deviation, -1.0), 1.0) / (2 * np.pi * deviation)
     return tstar
+
+
+@kernel
+def _centroid(powers: Array, frequencies: Array, tstar: float) -> tuple[float, float]:
+    """Of the spectrum after this loss, and its variance."""
+    total, first, second = 1e-300, 0.0, 0.0
+    for f in range(len(frequencies)):
+        power = max(powers[f], 0.0) * np.exp(min(-2 * np.pi * tstar * frequencies[f], 60.0))
+        total, first = total + power, first + power * frequencies[f]
+        second += power * frequencies[f] ** 2
+    return first / total, second / total - (first / total) ** 2
 
 
 @kernel

@@ -85,7 +85,7 @@ def _draw_ratios(axes: Axes, result: Stripped, mode: str) -> None:
     ]
     # A ratio that has next to no weight may have any size.
     is_shown = surface.weights > 1e-3 * surface.weights.max(axis=1, keepdims=True)
-    seen, ratios = (np.where(is_shown, each, np.nan) for each in (surface.seen_frequencies, ratios))
+    seen = np.where(is_shown, surface.seen_frequencies, np.nan)
     axes.plot(seen.T, ratios.T, color=BLUE, linewidth=0.5, alpha=0.6)
     axes.set(
         title="Base over top", xlabel="Frequency (Hz)", ylabel="Log ratio a second in the target"
