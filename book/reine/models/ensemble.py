@@ -52,13 +52,7 @@ miss, score = invq / truths - 1, np.abs(invq - truths) / error
 for quantity, values in (("median", np.median(miss, 1)), ("worst", np.abs(miss).max(1))):
     findings.report(f"{quantity} miss", f"{values[0]:.1%}", recipe=f"{values[1]:.1%}", key=quantity)
 for quantity, which, least, most, known in (
-    (
-        "within 5%",
-        np.abs(miss) < 0.05,
-        0.95,
-        1,
-        "the trials give 94.7%; close multiples cause most misses",
-    ),
+    ("within 5%", np.abs(miss) < 0.05, 0.95, 1, "the trials miss it too, mostly near multiples"),
     ("within ±1σ", score < 1, 0.6, 0.76, "the errors allow for thin beds, which these models lack"),
     ("beyond 3σ with no flag", (score > 3) & (flag == 0), 0, 0.01, ""),
     ("flagged", flag > 0, 0, 0.05, ""),
