@@ -100,6 +100,12 @@ def stations(generator):
     return outcomes
 
 
+def within_a_third(outcomes):
+    """Of the median error."""
+    limit = np.nanmedian(outcomes.error) / 3
+    return Target(-limit, limit)
+
+
 def _scenarios():
     def null(name, draw, targets=CALIBRATED, count=200):
         return scenario(f"azimuth/{name}", draw, count, LEVELS, targets | NULL)
@@ -122,7 +128,9 @@ def _scenarios():
         yield null(f"noise-{kind}", partial(noisy, kind), CALIBRATED | unshifted(LEVELS), 120)
     yield null("statics", partial(draw, levels, [superbins.add_statics]))
     yield null("thin-bed", partial(draw, levels, [superbins.add_thin_bed]), THIN_BED)
-    yield null("dense", partial(draw, levels, [], dense=True))
+    yield null(
+        "dense", partial(draw, levels, [], dense=True), CALIBRATED | {"bias": within_a_third}
+    )
     for name, deviation in (("0.2ms", 0.0002), ("0.5ms", 0.0005)):
         weathering = partial(superbins.add_weathering, deviation)
         targets = CALIBRATED | {"mean confident": Target(high=0.02)}

@@ -105,7 +105,10 @@ def measure_against_pilot(
         score = ((power - noise) / (level * expected) - 1) / 2
         if not step:
             score = np.log((power + noise) / (level * expected + 2 * noise)) / 2
-        influence, _ = row_influence(seen, cells)
+        # What a cell sees leans toward the pilot's peaks, which close reflections shift with
+        # offset. A fit against it would read that shift as loss, so it only sets the scale.
+        influence = row_influence(frequencies, cells)[0]
+        influence /= -np.pi * (influence * seen).sum(axis=1, keepdims=True)
         change = (influence * score).sum(axis=1)
         gains = influence * np.sqrt(from_noise + _WEAK_SHARE * floor)
         variances = (gains @ across * gains).sum(axis=1) + 1e-300
