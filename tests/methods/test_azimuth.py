@@ -241,7 +241,6 @@ def thin_layers():
     return shot, elastic, shot.measure().fit, shot.measure(elastic=elastic).fit
 
 
-@known_miss("elastic= leaves 16% of the miss, for 10%")
 def test_a_lossless_gather_takes_away_nine_tenths_of_the_miss():
     *_, raw, corrected = thin_layers()
     assert abs(corrected["invq"] - 0.016) < 0.1 * abs(raw["invq"] - 0.016)

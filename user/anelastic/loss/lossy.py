@@ -10,9 +10,11 @@ from anelastic.spectra.windows import apply_kernel
 
 class LossyPilots:
     """`pilots` have one row, or one for each trial. `kernel` takes them to spectra that reach the
-    frequency `top`. Energy at the frequency `pivot` is not moved by a loss."""
+    frequency `top`. Energy at the frequency `pivot` is not moved by a loss; with None, none is."""
 
-    def __init__(self, pilots: Array, dt: float, kernel: Array, top: float, pivot: float) -> None:
+    def __init__(
+        self, pilots: Array, dt: float, kernel: Array, top: float, pivot: float | None
+    ) -> None:
         self._count, self._length = pilots.shape[1], fast_length(2 * pilots.shape[1])
         self._spectra = rfft(pilots.astype(np.float32), self._length)
         self._fine = np.fft.rfftfreq(self._length, dt)

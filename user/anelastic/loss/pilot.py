@@ -17,6 +17,8 @@ from anelastic.physics.qlaw import loss_rate
 from anelastic.spectra.fourier import delays
 from anelastic.spectra.windows import Window, apply_kernel, noise_correlation
 
+# The odds that a loss comes with dispersion, and that processing has taken it out.
+DISPERSION_ODDS = (0.95, 0.05)
 _MOST_STEPS = 12
 # The iteration ends with a step that tilts the band by this many nepers, or that noise could give.
 _SETTLED = 0.01
@@ -73,7 +75,7 @@ def measure_against_pilot(
     pivot = weights @ frequencies / weights.sum()
     lossy = LossyPilots(pilots, dt, kernel, frequencies[-1], pivot)
 
-    def after(tstar: Array, lags: Array) -> tuple[Array, Array]:
+    def after(lossy: LossyPilots, tstar: Array, lags: Array) -> tuple[Array, Array]:
         """The pilots' spectra, and the frequency that each cell sees."""
         if not debias:
             loss = np.exp(-np.pi * np.outer(tstar, frequencies))
@@ -84,9 +86,10 @@ def measure_against_pilot(
     width = np.sqrt(weights @ (frequencies - pivot) ** 2 / weights.sum())
 
     trial, lags = np.zeros((2, len(traces)))
+    dispersion, is_dispersed = loss_rate(frequencies, pivot).imag, True
     cells = np.broadcast_to(weights, power.shape)
     for step in range(_MOST_STEPS):
-        spectra, seen = after(trial, lags)
+        spectra, seen = after(lossy, trial, lags)
         model = np.abs(spectra) ** 2 + 1e-30
         for _ in range(2):
             shares, unseen = (power - noise) / (model * colour), noise / (model * colour)
@@ -127,6 +130,12 @@ def measure_against_pilot(
         size = np.sqrt(np.average(smooth**2, weights=trust))
         if step > 1 and size < max(_SETTLED / (np.pi * width), np.sqrt(1 / trust.sum())):
             break
+        if step == 1:
+            # Among close reflections the window turns a wrong phase into a wrong amplitude.
+            of_phase, precision = _loss_in_phase(cross.imag, dispersion, seen, cells)
+            is_dispersed = _is_dispersed(trial + of_phase, trial + smooth, trust * precision)
+            if not is_dispersed:
+                lossy = LossyPilots(pilots, dt, kernel, frequencies[-1], None)
         stride = 1 / (np.pi * width)
         trial = trial + np.clip(smooth, -stride, stride) * (1 if step < _MOST_STEPS / 2 else 0.5)
         lags = np.clip(lags + later, -0.25 / pivot, 0.25 / pivot)
@@ -134,8 +143,24 @@ def measure_against_pilot(
         raise Unmeasurable(Flag.NOT_CONVERGED)
 
     phase = (cross * delays(-later, frequencies)).imag
-    phase += np.pi * debias * np.outer(change, loss_rate(frequencies, pivot).imag)
+    phase += np.pi * debias * np.outer(change + (not is_dispersed) * trial, dispersion)
     return PilotLosses(trial + change, variances, rest + 1j * phase * debias, cells, signal, usual)
+
+
+def _loss_in_phase(
+    phase: Array, dispersion: Array, seen: Array, weights: Array
+) -> tuple[Array, Array]:
+    """The t* whose dispersion bends each row's phase, and its precision over the amplitude's."""
+    tilt, of_amplitude = row_influence(seen, weights)
+    bent = dispersion + np.pi * seen * (tilt @ dispersion)[:, None]
+    influence, leverage = row_influence(bent, weights)
+    return (influence * phase).sum(axis=1), leverage / (of_amplitude + 1e-300)
+
+
+def _is_dispersed(of_phase: Array, tstar: Array, precision: Array) -> bool:
+    """Whether the phase more probably shows this loss than none."""
+    evidence = precision @ (of_phase**2 - (of_phase - tstar) ** 2) / 2
+    return bool(evidence > np.log(DISPERSION_ODDS[1] / DISPERSION_ODDS[0]))
 
 
 def _variance(noise_over_signal: Array) -> Array:

@@ -7,6 +7,7 @@ from itertools import pairwise, product
 import numpy as np
 
 from anelastic.gather import Array
+from anelastic.loss.pilot import DISPERSION_ODDS
 from anelastic.methods.azimuth.losses import Losses
 from anelastic.physics.arrays import heading
 from anelastic.physics.directions import harmonics
@@ -43,8 +44,6 @@ _TRAINS = np.stack(
 )
 # The share of their AVO gradient that turns with azimuth. A lone bed is taken at its worst.
 _BED_TURNING, _TRAIN_TURNING = (1,), (0.0, 0.1, 1)
-# The odds that the loss comes with dispersion, and that it does not.
-_DISPERSION = (0.95, 0.05)
 # A constant Q describes a change of spectrum to this share.
 LAW_ERROR = 0.01
 # The angle at a bed is known to this share.
@@ -106,7 +105,7 @@ def interference(losses: Losses, weights: Array, bend_noise: Array) -> Interfere
     covariance[np.ix_(is_tilt, is_tilt)] = spread
     means = np.zeros((2, found.size))
     means[1, ~is_tilt] = undispersed
-    terms = [beds, Term(0 * beds.covariances[:2], np.array(_DISPERSION), means)]
+    terms = [beds, Term(0 * beds.covariances[:2], np.array(DISPERSION_ODDS), means)]
     fit = fit_linear(data, np.eye(found.size)[:, is_tilt], covariance, terms)
     is_evident = fit.chances[0][0] < SIGNIFICANCE
     return Interference(patterns, -fit.values, fit.covariance - spread, bool(is_evident))
