@@ -75,7 +75,7 @@ def measure_against_pilot(
     pivot = weights @ frequencies / weights.sum()
     lossy = LossyPilots(pilots, dt, kernel, frequencies[-1], pivot)
 
-    def after(lossy: LossyPilots, tstar: Array, lags: Array) -> tuple[Array, Array]:
+    def after(tstar: Array, lags: Array) -> tuple[Array, Array]:
         """The pilots' spectra, and the frequency that each cell sees."""
         if not debias:
             loss = np.exp(-np.pi * np.outer(tstar, frequencies))
@@ -89,7 +89,7 @@ def measure_against_pilot(
     dispersion, is_dispersed = loss_rate(frequencies, pivot).imag, True
     cells = np.broadcast_to(weights, power.shape)
     for step in range(_MOST_STEPS):
-        spectra, seen = after(lossy, trial, lags)
+        spectra, seen = after(trial, lags)
         model = np.abs(spectra) ** 2 + 1e-30
         for _ in range(2):
             shares, unseen = (power - noise) / (model * colour), noise / (model * colour)
@@ -130,7 +130,7 @@ def measure_against_pilot(
         size = np.sqrt(np.average(smooth**2, weights=trust))
         if step > 1 and size < max(_SETTLED / (np.pi * width), np.sqrt(1 / trust.sum())):
             break
-        if step == 1:
+        if debias and step == 1:
             # Among close reflections the window turns a wrong phase into a wrong amplitude.
             of_phase, precision = _loss_in_phase(cross.imag, dispersion, seen, cells)
             is_dispersed = _is_dispersed(trial + of_phase, trial + smooth, trust * precision)
