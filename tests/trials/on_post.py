@@ -131,6 +131,7 @@ def _scenarios():
         ("inband", intervals, 100),
         ("red", partial(intervals, noise="red"), 100),
         ("migrated-noise", partial(intervals, noise="migrated", length=(10, 100)), 100),
+        ("wormy-noise", partial(intervals, noise="wormy", length=(30, 300)), 100),
         ("mixed-traces", partial(intervals, noise="mixed", length=(10, 100)), 100),
         ("dips", partial(intervals, dip=0.004), 100),
         ("layer-cake", partial(intervals, length=(1e4, 1e5)), 300),

@@ -95,11 +95,11 @@ def reflectivity(generator, count, length, dip=0.0):
 def with_noise(generator, traces, share, kind, earth):
     """`share` of the signal's rms in the middle of the record, and the same at all times."""
     colours = {"white": 1 + 0 * _F, "inband": earth.wavelet, "red": 1 / (5 + _F)}
-    colours["migrated"] = colours["mixed"] = earth.wavelet
+    colours |= dict.fromkeys(("migrated", "wormy", "mixed"), earth.wavelet)
     white = np.fft.rfft(generator.standard_normal((len(traces), _PADDED)))
     noise = np.fft.irfft(white * np.r_[0, colours[kind]])[:, :SAMPLES]
-    if kind == "migrated":
-        noise = gaussian_filter1d(noise, generator.uniform(1, 2.5), axis=0, mode="wrap")
+    if widths := {"migrated": (1, 2.5), "wormy": (2.5, 5)}.get(kind):
+        noise = gaussian_filter1d(noise, generator.uniform(*widths), axis=0, mode="wrap")
     if kind == "mixed":
         # A running mean over a few traces, and noise that came in after it.
         fresh = np.roll(noise, len(noise) // 2, axis=0) * generator.uniform(0, 0.3)

@@ -152,7 +152,7 @@ def post_q(
     reference: ArrayLike | None = None,
     method: Literal["likelihood", "centroid", "ratio"] = "likelihood",
     length: float | None = None,
-    lag: int = 2,
+    lag: int | None = None,
     offsets: ArrayLike | None = None,
     smute: float = 2.0,
     xmute: ArrayLike | None = None,

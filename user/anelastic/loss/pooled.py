@@ -73,7 +73,8 @@ class PoolLoss:
     ripples: the residual's smooth shapes beyond a level and a slope, each of unit variance where the
     model holds. They scatter as t* does, and so tell its true error.
     colour, smooth, signal: the fitted ln(power) at the source, t* and power. weights: 1/variance of
-    each cell's ln(power). count: independent reflectivities.
+    each cell's ln(power). count: independent reflectivities. is_lag_short: the paired traces are too
+    close to tell noise from reflections.
     """
 
     tstar: Array
@@ -86,6 +87,7 @@ class PoolLoss:
     weights: Array
     count: Array
     is_settled: Array
+    is_lag_short: Array
 
 
 def measure_pool(pool: Pool, start: PoolLoss | None = None) -> PoolLoss:
@@ -193,6 +195,7 @@ def measure_pool(pool: Pool, start: PoolLoss | None = None) -> PoolLoss:
         weights * BINS_A_VALUE,
         1 / scatter[..., 0],
         is_settled,
+        smearing.is_too_wide,
     )
 
 

@@ -24,6 +24,7 @@ class Smearing:
     power: what paired traces share, and size: that or its error. excess: what fades by twice the
     distance, beyond what reflections lose. shares: of the excess in the power around each cell.
     part: how much of the noise's shared power is expected to fade. doubt: of what is left.
+    is_too_wide: for each train, whether it holds such noise, of which too little fades to subtract it.
     """
 
     power: Array
@@ -32,6 +33,7 @@ class Smearing:
     shares: Array
     part: Array
     doubt: Array
+    is_too_wide: Array
 
     @classmethod
     def of(cls, power: Array, noise: Array, fading: Array, floor: Array) -> Self:
@@ -56,7 +58,8 @@ class Smearing:
         # A cell that is high by chance must not lose weight for it.
         usual = np.exp(around(around(np.log(size), 1), 1))
         doubt = _DOUBT * usual * np.maximum(shares, above)
-        return cls(power, size, seen, shares, 1 - alike**3 - rates, doubt)
+        is_too_wide = (1 - alike**3 < _LEAST_PART) & (_sum(shares**2) > 1)
+        return cls(power, size, seen, shares, 1 - alike**3 - rates, doubt, is_too_wide.ravel())
 
     def reflected(self, signal: Array | None = None) -> Array:
         """The power less the noise. Where a fitted `signal` is under half of it, the noise is alone,

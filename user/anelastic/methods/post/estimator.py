@@ -21,6 +21,8 @@ from anelastic.methods.post.windows import Plan, Section, Sums
 _COHERENT = 5
 # The share of the highest frequencies that is taken as noise where traces share nothing.
 _TOP = 0.15
+# Traces further apart would allow too small a dip.
+_LONGEST_LAG = 8
 # Sediments lose more than this over a whole record.
 _LEAST_INVQ = 1 / 300
 
@@ -54,9 +56,11 @@ class Estimator:
             sums = _pooled(plan := replace(plan, lag=0), sample)
         estimator = cls(plan, options, sample[0].velocities is not None)
         estimator._check(sums)
-        if options.is_moving:
-            return replace(estimator, pilot=measure_pool(estimator.pool(sums)))
-        return estimator
+        pilot = measure_pool(estimator.pool(sums))
+        while options.lag is None and 0 < plan.lag < _LONGEST_LAG and pilot.is_lag_short.all():
+            estimator = replace(estimator, plan=(plan := replace(plan, lag=2 * plan.lag)))
+            pilot = measure_pool(estimator.pool(_pooled(plan, sample)))
+        return replace(estimator, pilot=pilot)
 
     @property
     def edges(self) -> Array:
@@ -90,7 +94,7 @@ class Estimator:
         loss = fit = measure_pool(pool, self.pilot if is_local else None)
         if self.options.method != "likelihood":
             loss = classic_loss(pool, fit, self.options.method)
-        flag = Flag.WEAK_EVENT if self.options.lag and not self.plan.lag else Flag.GOOD
+        flag = Flag.WEAK_EVENT if self.options.lag != 0 == self.plan.lag else Flag.GOOD
         return Series.all_of(loss, *self._setting(sums), pool.frequencies, flag), pool, fit
 
     def rows(self, series: Series) -> Array:

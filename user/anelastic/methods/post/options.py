@@ -32,9 +32,10 @@ class PostOptions(BandOptions):
         above=0,
         shown_as="length",
     )
-    lag: int = option(
-        2,
-        "distance at which traces share signal but not noise; 0 takes the noise as white",
+    lag: int | None = option(
+        None,
+        "distance at which traces share signal but not noise; default: 2, or up to 8 where the "
+        "noise is smeared more widely; 0 takes the noise as white",
         "traces",
         at_least=0,
         at_most=32,

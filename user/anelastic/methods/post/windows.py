@@ -22,6 +22,8 @@ _ALIAS = 0.85
 # A trace begins where it first reaches this share of its peak: filters fill a mute with less.
 _MUTED = 1e-3
 _GAIN_REACH, _SILENT = 4, 1e-18
+# Interpolation and trace mixing make next neighbours share their noise.
+_LAG = 2
 _SPECTRA = ("shared", "total", "fading", "product")
 
 
@@ -107,7 +109,8 @@ class Plan:
             )
         centres = (top + bottom) / 2 + hop * (np.arange(count) - (count - 1) / 2)
         centres = gather.start + dt * np.floor((centres - gather.start) / dt + 0.25)
-        return cls(dt, gather.start, gather.end, half, bins, options.lag, centres, marks)
+        lag = _LAG if options.lag is None else options.lag
+        return cls(dt, gather.start, gather.end, half, bins, lag, centres, marks)
 
     @property
     def hop(self) -> float:
