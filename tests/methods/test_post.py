@@ -54,6 +54,15 @@ def test_the_lag_grows_where_noise_is_smeared_too_widely_for_it(seed):
     assert fixed["invq"][1] < EARTH.invq[1] - 3 * fixed["invq_err"][1]
 
 
+def test_noise_above_the_band_of_the_signal_has_no_say():
+    earth = Earth(EARTH.edges, EARTH.invq, 12)
+    for seed in range(4):
+        generator = np.random.default_rng(seed)
+        traces = on_post.line(generator, earth, length=(30, 300), noise="white")
+        whole, cut = layers(traces), layers(traces, fmax=50)
+        np.testing.assert_allclose(whole["invq"], cut["invq"], atol=2e-4)
+
+
 def test_gains_and_units_change_little():
     traces = noisy(line(), 0.1)
     gained = 1e-12 * stacks.with_gain(np.random.default_rng(3), traces)

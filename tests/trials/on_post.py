@@ -1,5 +1,6 @@
 """sfqpost with default parameters. Noise is a share of the signal's rms in mid-record."""
 
+from dataclasses import replace
 from functools import cache, partial
 
 import numpy as np
@@ -34,6 +35,13 @@ def outcomes(earth, table):
 def intervals(generator, **kind):
     earth = Earth.drawn(generator)
     return outcomes(earth, post_q(line(generator, earth, **kind), dt=DT, tint=earth.edges).table)
+
+
+def low_band(generator):
+    """Most of the frequencies hold noise alone."""
+    earth = replace(Earth.drawn(generator), peak=generator.uniform(10, 18))
+    traces = line(generator, earth, length=(30, 300), noise="white")
+    return outcomes(earth, post_q(traces, dt=DT, tint=earth.edges).table)
 
 
 def ragged(generator):
@@ -138,6 +146,7 @@ def _scenarios():
         ("folded-cake", partial(intervals, length=(1e4, 1e5), dip=0.003), 300),
         ("unlike-traces", partial(intervals, length=(0.01, 0.02), noise="white"), 100),
         ("drifting-colour", recoloured, 100),
+        ("low-band", low_band, 300),
         ("ragged", ragged, 100),
         ("patchy", patchy, 100),
         ("nmo-stack", partial(nmo_stack, stacks.OFFSETS), 60),

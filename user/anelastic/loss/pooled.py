@@ -17,9 +17,9 @@ from anelastic.loss.splines import FINE, cubic_splines, fine_frequencies
 # The correlation of a Hann window's power one and two bins apart.
 _TIES = 4 / 9, 1 / 36
 BINS_A_VALUE = 1 + 2 * sum(_TIES)
-# What is expected before the data are seen: ln(power) bends by 1 from knot to knot, and an iteration
-# moves it by `_STEP`. 1/Q and its change from window to window steady the iteration only.
-_STEP, _INVQ, _INVQ_CHANGE = 2.0, 0.1, 0.02
+# What is expected before the data are seen: the step of an iteration in ln(power), and 1/Q and its
+# change from window to window. Those two only choose the t* about which the result is linear.
+_STEP, _INVQ, _INVQ_CHANGE = 2.0, 1.0, 0.02
 _TSTAR = 0.1
 # The steps of a mute or a gain spread at most this share of the peak power over all frequencies.
 _STEPS = 1e-3
@@ -94,7 +94,7 @@ def measure_pool(pool: Pool, start: PoolLoss | None = None) -> PoolLoss:
     """Each window's t*. `start` is the fit of one train of the same survey, whose spectrum then
     changes only smoothly."""
     trains, windows, bins = pool.power.shape
-    spline, bend = cubic_splines(bins, _SMOOTH if start else _SHARP, 2)
+    spline, bend = cubic_splines(bins, _SMOOTH if start else _SHARP)
     response, main_lobe = _response(pool.half, bins)
     knots = spline.shape[1]
     is_used = (pool.pairs > 0)[..., None] & pool.is_used
@@ -122,6 +122,9 @@ def measure_pool(pool: Pool, start: PoolLoss | None = None) -> PoolLoss:
     # The first steps fit the logarithm where the signal is plain, which needs no good start. The other
     # cells only bound it. A lone cell may be high by chance, and would then tilt the whole window.
     is_plain = np.minimum(power / floor, around(around(power / floor, 1), 2)) > 3
+    # Above all plain signal a free spectrum would rise again, to fit chance peaks of the noise.
+    has_signal = (start.weights > 0 if start else is_plain).any(axis=1, keepdims=True)
+    is_used = is_used & np.logical_or.accumulate(has_signal[..., ::-1], axis=2)[..., ::-1]
     rough, last = (1, _STEPS_FROM_START) if start else (4, _MOST_STEPS)
     step, is_settled = np.zeros_like(values), np.zeros(trains, bool)
     for iteration in range(rough + last):

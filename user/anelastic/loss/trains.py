@@ -21,7 +21,7 @@ from anelastic.stats.symmetric import solved
 
 FEWEST_CELLS = 4
 # Bins between the spline's knots: the window resolves no finer. The bend of ln(power) is expected to
-# change by 1 from knot to knot, so that a Gaussian's fall costs nothing.
+# change by 1 from knot to knot.
 _KNOTS = 2
 # What is expected before the data are seen: the step of an iteration in ln(power), t* in s, and 1/Q.
 _STEP, _TSTAR, _INVQ = 5.0, 0.1, 0.2
@@ -137,7 +137,7 @@ def measure_train(train: Train, times: Array) -> TrainLoss:
 def _operators(bins: int) -> tuple[Array, ...]:
     """On frequencies ν in steps of a bin over `FINE`: the basis of ln(power), H(f − ν),
     the basis times |H|², and the penalty on the spline's bends."""
-    fine, (spline, bend) = fine_frequencies(bins), cubic_splines(bins, _KNOTS, 3)
+    fine, (spline, bend) = fine_frequencies(bins), cubic_splines(bins, _KNOTS)
     basis = np.column_stack([spline, np.ones(len(fine)), -2 * np.pi * fine])
     away = np.arange(1, bins + 1) - fine[:, None]
     hann = (np.sinc(away) + (np.sinc(away - 1) + np.sinc(away + 1)) / 2) / np.sqrt(1.5 * FINE)

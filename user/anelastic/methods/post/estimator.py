@@ -85,7 +85,7 @@ class Estimator:
         if not self.has_stretch:
             return pool
         setting = sums.mean("setting")
-        stretch, paths = stretches(times, setting[..., 1], setting[..., 2], options)
+        stretch, paths = stretches(times, setting[..., 0], setting[..., 1], options)
         return replace(pool, stretch=stretch, paths=paths)
 
     def series(self, sums: Sums, is_local: bool = False) -> tuple[list[Series], Pool, PoolLoss]:
@@ -120,7 +120,7 @@ class Estimator:
         """Each place's mean window times and marks; the typical ones where it has no traces."""
         plan, weights = self.plan, sums.values[..., :1] + 1e-20
         setting = sums.mean("setting")
-        marks = np.where(weights > 1e-10, setting[..., 3:], plan.marks)
+        marks = np.where(weights > 1e-10, setting[..., 2:], plan.marks)
         mean = (weights * marks).sum(axis=1) / weights.sum(axis=1)
         if not plan.has_horizons:
             return np.broadcast_to(plan.centres, weights.shape[:2]), mean
@@ -140,7 +140,7 @@ class Estimator:
             )
         if self.has_stretch != bool(options.offsets or options.xmute):
             raise InputError("NMO stretch needs both vnmo= and the stack's offsets= or xmute=")
-        velocity = sums.mean("setting")[..., 1].max()
+        velocity = sums.mean("setting")[..., 0].max()
         if (
             velocity
             and not 0.01 < (moveout := stack_offsets(options)[-1] / velocity) / self.plan.end < 20

@@ -47,7 +47,7 @@ class Sums:
 
     def mean(self, name: str) -> Array:
         """Of "shared", "total" or "fading" power (see `Pool`), of the "product" of a pair's two
-        powers, or of the "setting": time, velocity, its gradient, marks."""
+        powers, or of the "setting": velocity, its gradient, marks."""
         first = 2 + self.bins * (*_SPECTRA, "setting").index(name)
         sums = self.values[..., first : None if name == "setting" else first + self.bins]
         return sums / np.maximum(self.values[..., :1], 1e-30)
@@ -126,7 +126,7 @@ class Plan:
 
     def no_sums(self, *places: int) -> Array:
         return np.zeros(
-            (*places, len(self.centres), 5 + len(_SPECTRA) * self.bins + len(self.marks))
+            (*places, len(self.centres), 4 + len(_SPECTRA) * self.bins + len(self.marks))
         )
 
     def sums(self, section: Section, weights: Array) -> Array:
@@ -153,7 +153,7 @@ class Plan:
             triples = light[:, :-lag] * (is_pair[:, :-lag] * is_pair[:, lag:]).swapaxes(1, 2)
             fading = triples @ ((shared[:, :-lag] + shared[:, lag:]) / 2 - far)
         marks = np.broadcast_to(section.marks, (len(times), *section.marks.shape))
-        setting = np.dstack([times, *self._velocities(section, times), marks])[:, first] * is_pair
+        setting = np.dstack([*self._velocities(section, times), marks])[:, first] * is_pair
         sums = (
             weights @ is_pair,
             weights**2 @ is_pair,
