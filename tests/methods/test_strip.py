@@ -75,6 +75,16 @@ def test_a_crossing_event_is_flagged_where_it_crosses_and_spoils_little():
     assert not is_flagged[0] and result.fit["q"] == pytest.approx(QS, rel=0.03)
 
 
+def test_statics_gains_and_reversed_traces_do_not_pass_for_crossing_events():
+    pp, ps, _ = flat_shot()
+    generator, shape = np.random.default_rng(1), (2, len(OFFSETS), 1)
+    gains = generator.lognormal(0, 0.4, shape) * np.where(generator.random(shape) < 0.1, -1, 1)
+    shifts = np.exp(-2j * np.pi * generator.normal(0, 0.004, shape) * np.fft.rfftfreq(640, DT))
+    result = stripped(*np.fft.irfft(gains * shifts * np.fft.rfft([pp, ps])))
+    assert not result.fit["flag"] and not result.fit["flag_p"]
+    assert (result.fit["q"], result.fit["q_p"]) == pytest.approx((QS, QP), rel=0.03)
+
+
 def test_misses_in_noise_are_the_size_of_the_errors():
     generator = np.random.default_rng(2)
     results = [

@@ -97,6 +97,18 @@ def add_thin_bed(shot, generator):
         )
 
 
+def add_stations(shot, generator):
+    """Statics of up to 3 ms on PP and twice that on PS, which the picks lack; gains that vary by half
+    on each component; and one trace in twenty reversed."""
+    shape = len(shot.offset), 1
+    statics = generator.normal(0, generator.uniform(0.001, 0.003), shape)
+    for mode, slower in (("pp", 1), ("ps", 2)):
+        gains = generator.lognormal(0, 0.4, shape) * np.where(generator.random(shape) < 0.05, -1, 1)
+        response = gains * np.exp(-2j * np.pi * slower * statics * shot.recording.frequencies)
+        for end in ("top", "bot"):
+            shot.spectra[mode + end] *= response
+
+
 def wandering(times, generator):
     """Each event's picks, off by 4 ms rms, smoothly over 3 to 15 traces."""
     picks = {}

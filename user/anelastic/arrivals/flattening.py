@@ -1,7 +1,8 @@
 """One picked reflection brought to the same time and phase on every trace, ready to be stacked.
 
 Picks may wander, and a reflection's phase turns with offset, most of all at a critical angle. So
-the envelope is followed first, then the smooth turn of phase is taken out, and last the statics.
+the envelope is followed first, then the smooth turn of phase is taken out, and then the statics.
+Those are found before other events are sought, which they would pass for, and again after.
 """
 
 from collections.abc import Sequence
@@ -12,7 +13,16 @@ import numpy as np
 from anelastic.arrivals.alignment import Windows, align
 from anelastic.arrivals.crossings import crossing_events
 from anelastic.arrivals.follow import follow
-from anelastic.arrivals.waveform import flat_taper, pulse_centre, rotated, shared_waveform, sides_of
+from anelastic.arrivals.waveform import (
+    Waveform,
+    as_usual,
+    flat_taper,
+    noise_beside,
+    pulse_centre,
+    rotated,
+    shared_waveform,
+    sides_of,
+)
 from anelastic.flags import Flag, Unmeasurable
 from anelastic.gather import Array, Gather
 from anelastic.spectra.segments import cut_segments
@@ -50,41 +60,46 @@ def flatten(parts: Sequence[tuple[Gather, Array]], period: float, half: int) -> 
     centres, is_mended = zip(*(_followed(*part, period) for part in parts), strict=True)
     offsets = np.concatenate([gather.positions for gather in gathers])
     shots = np.repeat(np.arange(len(parts)), [len(each) for each in centres])
+    owns = [shots == index for index in range(len(parts))]
 
-    def cut(lag: float) -> Array:
-        pieces = zip(gathers, centres, strict=True)
-        return np.concatenate([cut_segments(g, at + lag, half) for g, at in pieces], dtype=float)
+    def cut(lags: Array | float, polarity: Array | float = 1) -> tuple[Array, Waveform]:
+        times = np.concatenate(centres) + lags
+        rows = [cut_segments(g, times[own], half) for g, own in zip(gathers, owns, strict=True)]
+        segments = np.concatenate(rows, dtype=float) * np.reshape(polarity, (-1, 1))
+        return segments, shared_waveform(segments, offsets, width, shots)
 
-    segments = cut(0)
-    shared = shared_waveform(segments, offsets, width, shots)
+    def stations(segments: Array, shared: Waveform, noise: float) -> Array:
+        is_clear = np.abs(shared.amplitudes) > _DETECTED * noise
+        turned = Gather(rotated(segments, -np.angle(shared.amplitudes)), dt, offsets)
+        return np.hstack([_stations(turned.select(own), is_clear[own], period) for own in owns])
+
+    segments, shared = cut(0)
     lag = dt * pulse_centre(segments, shared.amplitudes, 0.75 * width)
-    segments = cut(lag)
+    segments, shared = cut(lag)
+    # Statics turn the pulse's phase as noise does, but leave the time beside it quiet.
+    noise = min(noise_beside(segments, shared.pulse, width), shared.noise)
+    statics, polarity = stations(segments, shared, noise)
+    statics = as_usual(statics) * (1 - (noise / (shared.noise + 1e-300)) ** 2)
+    segments, shared = cut(lag + statics, polarity)
     # The event and those that cross it each help to find the other.
     crossing = np.zeros_like(segments)
     for _ in range(2):
-        amplitudes = shared_waveform(segments - crossing, offsets, width, shots).amplitudes
+        amplitudes = shared.amplitudes * shared.gains
         for side in sides_of(offsets, shots):
             turn, heights = np.angle(amplitudes[side]), np.abs(amplitudes[side])
             found = crossing_events(rotated(segments[side], -turn), offsets[side], heights)
             crossing[side] = rotated(found, turn)
-    shared = shared_waveform(segments - crossing, offsets, width, shots)
+        shared = shared_waveform(segments - crossing, offsets, width, shots)
     if not shared.is_coherent:
         raise Unmeasurable(Flag.NO_EVENT)
-    segments = rotated(segments - crossing, -np.angle(shared.amplitudes))
+    statics, polarity = stations(segments - crossing, shared, shared.noise)
+    turned = Gather(rotated(segments - crossing, -np.angle(shared.amplitudes)), dt, offsets)
+    segments = cut_segments(turned, half * dt + statics, half) * polarity[:, None]
     crossed = np.square(crossing * flat_taper(2 * half + 1, width)).sum(axis=1)
-    is_clear = np.abs(shared.amplitudes) > _DETECTED * shared.noise
+    of_traces = segments, offsets, shared.amplitudes, crossed
     return [
-        Flattened(
-            _without_statics(Gather(segments[own], dt, offsets[own]), is_clear[own], period),
-            offsets[own],
-            shared.amplitudes[own],
-            crossed[own],
-            centres[index],
-            lag,
-            is_mended[index],
-        )
-        for index in range(len(parts))
-        for own in [shots == index]
+        Flattened(*(each[own] for each in of_traces), times, lag, mended)
+        for own, times, mended in zip(owns, centres, is_mended, strict=True)
     ]
 
 
@@ -112,17 +127,17 @@ def _followed(gather: Gather, picks: Array, period: float) -> tuple[Array, bool]
     return smooth, bool(stray.std() > _STRAY * period)
 
 
-def _without_statics(event: Gather, is_clear: Array, period: float) -> Array:
+def _stations(event: Gather, is_clear: Array, period: float) -> Array:
+    """Two rows: each trace's static and its polarity."""
     count, half = len(is_clear), event.traces.shape[1] // 2
     middle, reach = (
         np.full(count, half * event.dt),
         min(int(_ALIGNED_PERIODS * period / event.dt), half),
     )
     if is_clear.sum() < _DETECTED:
-        return event.traces
+        return np.array([np.zeros(count), np.ones(count)])
     windows = Windows.cut(
         event, middle[:, None], is_clear[:, None], reach, min(_ALIGNED_BINS, reach)
     )
     found = align(windows, count / 2, period)
-    segments = cut_segments(event, middle + found.statics * is_clear, half)
-    return segments * found.polarity[:, None]
+    return np.array([found.statics * is_clear, found.polarity])

@@ -25,12 +25,14 @@ class Waveform:
     pulse: an analytic signal, whose real part has unit norm. amplitudes: complex, since a
     reflection's phase may turn. scatter: the standard deviation of either part of the traces' own
     amplitudes about these. noise: the share of that which no two neighbours have in common.
+    gains: the factor by which each trace's coupling most probably departs from `amplitudes`.
     """
 
     pulse: Array
     amplitudes: Array
     scatter: float
     noise: float
+    gains: Array
 
     def unexplained(self, tapered: Array) -> Array:
         """The energy in each trace that no amplitude of the pulse explains."""
@@ -58,7 +60,30 @@ def shared_waveform(
         smooth[side] = _smoothed(own[side], basis)
     misses = (own - smooth)[np.concatenate(sides)]
     noise = np.median(np.abs(np.diff(misses.imag))) / 0.954 if len(misses) > 1 else 0
-    return Waveform(pulse, smooth, float(np.median(np.abs(misses))) / 1.177, float(noise))
+    gains = _gains(own, smooth, np.concatenate(sides))
+    return Waveform(pulse, smooth, float(np.median(np.abs(misses))) / 1.177, float(noise), gains)
+
+
+def _gains(own: Array, smooth: Array, order: Array) -> Array:
+    """Noise and other events change a trace's phase as much as its size, and coupling does not."""
+    apart = own / (smooth + 1e-300) - 1
+    misses = np.diff((apart * np.abs(smooth))[order], prepend=0)
+    sizes, phases = np.median(misses.real**2), np.median(misses.imag**2)
+    logs = as_usual(np.log(np.abs(1 + apart.real) + 1e-300))
+    return np.exp(max(1 - phases / (sizes + 1e-300), 0) * logs)
+
+
+def as_usual(values: Array) -> Array:
+    """Within three deviations of the typical trace's. What is larger comes from another event."""
+    limit = 3 * np.median(np.abs(np.diff(values, prepend=0))) / 0.954
+    return np.clip(values, -limit, limit)
+
+
+def noise_beside(segments: Array, pulse: Array, width: float) -> float:
+    """As `Waveform.noise`, but from one and a half `width` before or after the pulse, if less."""
+    probes = np.array([np.roll(pulse, round(side * 1.5 * width)) for side in (-1, 1)])
+    differences = np.diff(segments @ probes.T, axis=0)
+    return float(np.median(np.abs([differences.real, differences.imag]), axis=(0, 1)).min()) / 0.954
 
 
 def sides_of(offsets: Array, shots: Array | int) -> list[Array]:
