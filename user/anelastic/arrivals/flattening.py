@@ -13,6 +13,7 @@ import numpy as np
 from anelastic.arrivals.alignment import Windows, align
 from anelastic.arrivals.crossings import crossing_events
 from anelastic.arrivals.follow import follow
+from anelastic.arrivals.screening import loudness
 from anelastic.arrivals.waveform import (
     Waveform,
     as_usual,
@@ -107,24 +108,24 @@ def _followed(gather: Gather, picks: Array, period: float) -> tuple[Array, bool]
     """The times at which to cut, and whether the picks stray from them.
 
     The picks are kept for cutting if they stack better than a smooth curve, as they do where they
-    hold statics. Dispersion parts a pulse from its ray in proportion to time, which is no error.
+    hold statics or where another event draws the curve away. Dispersion parts a pulse from its ray in proportion to time, which is no error.
     """
     smooth = follow(gather, picks, period, steps=2)[0].time(gather.positions)
     smooth -= np.mean(smooth - picks)
-    width = period / gather.dt
-    own, followed = (
-        np.linalg.norm(
-            shared_waveform(
-                cut_segments(gather, each, int(2 * width)), gather.positions, width
-            ).amplitudes
-        )
-        for each in (picks, smooth)
-    )
-    if own > followed:
+    if _likeness(gather, picks, period) > _likeness(gather, smooth, period):
         return picks, False
     design = np.vander(smooth - smooth.mean(), 2)
     stray = picks - smooth - design @ np.linalg.lstsq(design, picks - smooth)[0]
     return smooth, bool(stray.std() > _STRAY * period)
+
+
+def _likeness(gather: Gather, times: Array, period: float) -> float:
+    """How much of the traces one pulse explains. Each counts alike, so that a curve gains nothing
+    by straying onto a stronger event."""
+    width = period / gather.dt
+    segments = cut_segments(gather, times, int(2 * width))
+    segments = segments * flat_taper(segments.shape[1], width)
+    return float(np.linalg.norm(segments / (loudness(segments)[:, None] + 1e-300), 2))
 
 
 def _stations(event: Gather, is_clear: Array, period: float) -> Array:
