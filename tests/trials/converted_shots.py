@@ -109,6 +109,19 @@ def add_stations(shot, generator):
             shot.spectra[mode + end] *= response
 
 
+def add_crossings(shot, generator):
+    """Two of the four reflections are each crossed by an event a third to three times as strong."""
+    count = len(shot.offset)
+    for name in generator.choice(list(EVENTS), 2, replace=False):
+        at, signs = generator.integers(count // 6, 2 * count // 3), generator.choice([-1, 1], 2)
+        apart = signs[0] * generator.uniform(1e-4, 4e-4) * (shot.offset - shot.offset[at])
+        later = shot.times[name] - shot.times[name][at] + apart
+        pulse = signs[1] * 3 ** generator.uniform(-1, 1) * shot.spectra[name][at]
+        shot.spectra[name] += pulse * np.exp(
+            -2j * np.pi * np.outer(later, shot.recording.frequencies)
+        )
+
+
 def wandering(times, generator):
     """Each event's picks, off by 4 ms rms, smoothly over 3 to 15 traces."""
     picks = {}

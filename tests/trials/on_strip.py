@@ -109,6 +109,7 @@ def _scenarios():
     yield named("thin-bed", partial(spoilt, [shots.add_thin_bed]), THIN_BED)
     yield named("thin-bed-stated", partial(spoilt, [shots.add_thin_bed], bed=0.02), THIN_BED)
     yield named("stations", partial(spoilt, [shots.add_stations]), CLEAN)
+    yield named("crossings", partial(spoilt, [shots.add_crossings]))
     yield named("wandering-picks", partial(spoilt, [shots.add_wandering_picks]))
     yield named("reference-picks", partial(reference, "picks"), count=100)
 
