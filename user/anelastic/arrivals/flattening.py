@@ -97,9 +97,10 @@ def flatten(parts: Sequence[tuple[Gather, Array]], period: float, half: int) -> 
     turned = Gather(rotated(segments - crossing, -np.angle(shared.amplitudes)), dt, offsets)
     segments = cut_segments(turned, half * dt + statics, half) * polarity[:, None]
     crossed = np.square(crossing * flat_taper(2 * half + 1, width)).sum(axis=1)
-    of_traces = segments, offsets, shared.amplitudes, crossed
     return [
-        Flattened(*(each[own] for each in of_traces), times, lag, mended)
+        Flattened(
+            segments[own], offsets[own], shared.amplitudes[own], crossed[own], times, lag, mended
+        )
         for own, times, mended in zip(owns, centres, is_mended, strict=True)
     ]
 
@@ -108,7 +109,8 @@ def _followed(gather: Gather, picks: Array, period: float) -> tuple[Array, bool]
     """The times at which to cut, and whether the picks stray from them.
 
     The picks are kept for cutting if they stack better than a smooth curve, as they do where they
-    hold statics or where another event draws the curve away. Dispersion parts a pulse from its ray in proportion to time, which is no error.
+    hold statics, or where noise or another event draws the curve away. Dispersion parts a pulse from
+    its ray in proportion to time, which is no error.
     """
     smooth = follow(gather, picks, period, steps=2)[0].time(gather.positions)
     smooth -= np.mean(smooth - picks)

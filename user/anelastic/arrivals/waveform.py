@@ -59,31 +59,35 @@ def shared_waveform(
     for side, basis in zip(sides, bases, strict=True):
         smooth[side] = _smoothed(own[side], basis)
     misses = (own - smooth)[np.concatenate(sides)]
-    noise = np.median(np.abs(np.diff(misses.imag))) / 0.954 if len(misses) > 1 else 0
+    noise = _deviation(np.diff(misses.imag)) if len(misses) > 1 else 0.0
     gains = _gains(own, smooth, np.concatenate(sides))
-    return Waveform(pulse, smooth, float(np.median(np.abs(misses))) / 1.177, float(noise), gains)
+    return Waveform(pulse, smooth, float(np.median(np.abs(misses))) / 1.177, noise, gains)
 
 
 def _gains(own: Array, smooth: Array, order: Array) -> Array:
     """Noise and other events change a trace's phase as much as its size, and coupling does not."""
     apart = own / (smooth + 1e-300) - 1
     misses = np.diff((apart * np.abs(smooth))[order], prepend=0)
-    sizes, phases = np.median(misses.real**2), np.median(misses.imag**2)
+    sizes, phases = _deviation(misses.real) ** 2, _deviation(misses.imag) ** 2
     logs = as_usual(np.log(np.abs(1 + apart.real) + 1e-300))
     return np.exp(max(1 - phases / (sizes + 1e-300), 0) * logs)
 
 
 def as_usual(values: Array) -> Array:
     """Within three deviations of the typical trace's. What is larger comes from another event."""
-    limit = 3 * np.median(np.abs(np.diff(values, prepend=0))) / 0.954
+    limit = 3 * _deviation(np.diff(values, prepend=0))
     return np.clip(values, -limit, limit)
 
 
 def noise_beside(segments: Array, pulse: Array, width: float) -> float:
     """As `Waveform.noise`, but from one and a half `width` before or after the pulse, if less."""
     probes = np.array([np.roll(pulse, round(side * 1.5 * width)) for side in (-1, 1)])
-    differences = np.diff(segments @ probes.T, axis=0)
-    return float(np.median(np.abs([differences.real, differences.imag]), axis=(0, 1)).min()) / 0.954
+    return min(_deviation(np.r_[each.real, each.imag]) for each in np.diff(probes @ segments.T))
+
+
+def _deviation(differences: Array) -> float:
+    """Of independent normal values, from the median of their differences."""
+    return float(np.median(np.abs(differences))) / 0.954
 
 
 def sides_of(offsets: Array, shots: Array | int) -> list[Array]:

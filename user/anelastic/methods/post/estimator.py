@@ -21,7 +21,7 @@ from anelastic.methods.post.windows import Plan, Section, Sums
 _COHERENT = 5
 # The share of the highest frequencies that is taken as noise where traces share nothing.
 _TOP = 0.15
-# Traces further apart would allow too small a dip.
+# Traces further apart would allow too small a dip. A line must also hold so many lags.
 _LONGEST_LAG = 8
 # Sediments lose more than this over a whole record.
 _LEAST_INVQ = 1 / 300
@@ -57,7 +57,8 @@ class Estimator:
         estimator = cls(plan, options, sample[0].velocities is not None)
         estimator._check(sums)
         pilot = measure_pool(estimator.pool(sums))
-        while options.lag is None and 0 < plan.lag < _LONGEST_LAG and pilot.is_lag_short.all():
+        longest = min(_LONGEST_LAG, max(len(each.marks) for each in sample) // _LONGEST_LAG)
+        while options.lag is None and 0 < 2 * plan.lag <= longest and pilot.is_lag_short.all():
             estimator = replace(estimator, plan=(plan := replace(plan, lag=2 * plan.lag)))
             pilot = measure_pool(estimator.pool(_pooled(plan, sample)))
         return replace(estimator, pilot=pilot)
@@ -94,7 +95,8 @@ class Estimator:
         loss = fit = measure_pool(pool, self.pilot if is_local else None)
         if self.options.method != "likelihood":
             loss = classic_loss(pool, fit, self.options.method)
-        flag = Flag.WEAK_EVENT if self.options.lag != 0 == self.plan.lag else Flag.GOOD
+        is_incoherent = self.plan.lag == 0 and self.options.lag != 0
+        flag = Flag.WEAK_EVENT if is_incoherent else Flag.GOOD
         return Series.all_of(loss, *self._setting(sums), pool.frequencies, flag), pool, fit
 
     def rows(self, series: Series) -> Array:
