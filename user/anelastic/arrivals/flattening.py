@@ -13,7 +13,7 @@ import numpy as np
 from anelastic.arrivals.alignment import Windows, align
 from anelastic.arrivals.crossings import crossing_events
 from anelastic.arrivals.follow import follow
-from anelastic.arrivals.screening import loudness
+from anelastic.arrivals.screening import unit_rows
 from anelastic.arrivals.waveform import (
     Waveform,
     as_usual,
@@ -69,17 +69,19 @@ def flatten(parts: Sequence[tuple[Gather, Array]], period: float, half: int) -> 
         segments = np.concatenate(rows, dtype=float) * np.reshape(polarity, (-1, 1))
         return segments, shared_waveform(segments, offsets, width, shots)
 
-    def stations(segments: Array, shared: Waveform, noise: float) -> Array:
+    def in_phase(segments: Array, shared: Waveform) -> Gather:
+        return Gather(rotated(segments, -np.angle(shared.amplitudes)), dt, offsets)
+
+    def stations(event: Gather, shared: Waveform, noise: float) -> Array:
         is_clear = np.abs(shared.amplitudes) > _DETECTED * noise
-        turned = Gather(rotated(segments, -np.angle(shared.amplitudes)), dt, offsets)
-        return np.hstack([_stations(turned.select(own), is_clear[own], period) for own in owns])
+        return np.hstack([_stations(event.select(own), is_clear[own], period) for own in owns])
 
     segments, shared = cut(0)
     lag = dt * pulse_centre(segments, shared.amplitudes, 0.75 * width)
     segments, shared = cut(lag)
     # Statics turn the pulse's phase as noise does, but leave the time beside it quiet.
     noise = min(noise_beside(segments, shared.pulse, width), shared.noise)
-    statics, polarity = stations(segments, shared, noise)
+    statics, polarity = stations(in_phase(segments, shared), shared, noise)
     statics = as_usual(statics) * (1 - (noise / (shared.noise + 1e-300)) ** 2)
     segments, shared = cut(lag + statics, polarity)
     # The event and those that cross it each help to find the other.
@@ -93,9 +95,9 @@ def flatten(parts: Sequence[tuple[Gather, Array]], period: float, half: int) -> 
         shared = shared_waveform(segments - crossing, offsets, width, shots)
     if not shared.is_coherent:
         raise Unmeasurable(Flag.NO_EVENT)
-    statics, polarity = stations(segments - crossing, shared, shared.noise)
-    turned = Gather(rotated(segments - crossing, -np.angle(shared.amplitudes)), dt, offsets)
-    segments = cut_segments(turned, half * dt + statics, half) * polarity[:, None]
+    event = in_phase(segments - crossing, shared)
+    statics, polarity = stations(event, shared, shared.noise)
+    segments = cut_segments(event, half * dt + statics, half) * polarity[:, None]
     crossed = np.square(crossing * flat_taper(2 * half + 1, width)).sum(axis=1)
     return [
         Flattened(
@@ -126,8 +128,7 @@ def _likeness(gather: Gather, times: Array, period: float) -> float:
     by straying onto a stronger event."""
     width = period / gather.dt
     segments = cut_segments(gather, times, int(2 * width))
-    segments = segments * flat_taper(segments.shape[1], width)
-    return float(np.linalg.norm(segments / (loudness(segments)[:, None] + 1e-300), 2))
+    return float(np.linalg.norm(unit_rows(segments * flat_taper(segments.shape[1], width)), 2))
 
 
 def _stations(event: Gather, is_clear: Array, period: float) -> Array:

@@ -110,6 +110,10 @@ def loudness(segments: Array) -> Array:
     return _loudness(np.ascontiguousarray(segments), 0)
 
 
+def unit_rows(rows: Array) -> Array:
+    return rows / (loudness(rows)[:, None] + 1e-300)
+
+
 @kernel
 def _loudness(segments: Array, margin: int) -> Array:
     level = np.empty(len(segments))

@@ -123,8 +123,9 @@ def measure_pool(pool: Pool, start: PoolLoss | None = None) -> PoolLoss:
     # cells only bound it. A lone cell may be high by chance, and would then tilt the whole window.
     is_plain = np.minimum(power / floor, around(around(power / floor, 1), 2)) > 3
     # Above all plain signal a free spectrum would rise again, to fit chance peaks of the noise.
-    plain = np.count_nonzero(start.weights if start else is_plain, axis=1, keepdims=True)
-    is_used = is_used & (plain.cumsum(axis=2) - plain < plain.sum(axis=2, keepdims=True))
+    has_signal = start.weights > 0 if start else is_plain
+    top = np.where(has_signal, np.arange(bins), -1).max(axis=(1, 2), keepdims=True)
+    is_used = is_used & (np.arange(bins) <= top)
     rough, last = (1, _STEPS_FROM_START) if start else (4, _MOST_STEPS)
     step, is_settled = np.zeros_like(values), np.zeros(trains, bool)
     for iteration in range(rough + last):

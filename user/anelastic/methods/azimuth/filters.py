@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from anelastic.arrivals.screening import unit_rows
 from anelastic.errors import InputError
 from anelastic.flags import Unmeasurable
 from anelastic.gather import Array, Gather
 from anelastic.methods.azimuth.event import Picks, WindowOptions
-from anelastic.methods.azimuth.windows import Windows, cut_windows, unit_rows
+from anelastic.methods.azimuth.windows import Windows, cut_windows
 from anelastic.physics.arrays import ArrayOptions
 from anelastic.spectra.windows import Tukey, apply_kernel
 

@@ -9,7 +9,7 @@ from anelastic.arrivals import alignment
 from anelastic.arrivals.flatness import CHANCE_COHERENCE, stacks_better_flat
 from anelastic.arrivals.neighbours import ALL_OTHERS
 from anelastic.arrivals.offset_scale import has_misread_offsets
-from anelastic.arrivals.screening import loudness, screened, unmuted_span
+from anelastic.arrivals.screening import screened, unit_rows, unmuted_span
 from anelastic.arrivals.tracking import track
 from anelastic.errors import InputError, warn
 from anelastic.flags import Flag, Unmeasurable
@@ -70,10 +70,6 @@ class Windows:
         keep = _enough(np.isin(self.indices, other.indices), Flag.NO_DATA)
         names = "segments", "offsets", "azimuths", "indices"
         return replace(self, **{name: getattr(self, name)[keep] for name in names})
-
-
-def unit_rows(rows: Array) -> Array:
-    return rows / (loudness(rows)[:, None] + 1e-300)
 
 
 def cut_windows(gather: Gather, azimuths: Array, picks: Picks, options: WindowOptions) -> Windows:

@@ -21,8 +21,9 @@ from anelastic.methods.post.windows import Plan, Section, Sums
 _COHERENT = 5
 # The share of the highest frequencies that is taken as noise where traces share nothing.
 _TOP = 0.15
-# Traces further apart would allow too small a dip. A line must also hold so many lags.
+# Traces further apart would allow too small a dip.
 _LONGEST_LAG = 8
+_LAGS_A_LINE = 8
 # Sediments lose more than this over a whole record.
 _LEAST_INVQ = 1 / 300
 
@@ -57,7 +58,7 @@ class Estimator:
         estimator = cls(plan, options, sample[0].velocities is not None)
         estimator._check(sums)
         pilot = measure_pool(estimator.pool(sums))
-        longest = min(_LONGEST_LAG, max(len(each.marks) for each in sample) // _LONGEST_LAG)
+        longest = min(_LONGEST_LAG, max(len(each.marks) for each in sample) // _LAGS_A_LINE)
         while options.lag is None and 0 < 2 * plan.lag <= longest and pilot.is_lag_short.all():
             estimator = replace(estimator, plan=(plan := replace(plan, lag=2 * plan.lag)))
             pilot = measure_pool(estimator.pool(_pooled(plan, sample)))
