@@ -16,7 +16,8 @@ from anelastic.methods.near.cells import Cells
 from anelastic.methods.near.options import NearOptions
 from anelastic.methods.near.unknowns import HELD
 
-_AMPLITUDE_DEGREE, _PHASE_DEGREE = 4, 3
+# Of the polynomials in frequency. Those beyond the smooth ones follow a wavelet's notches.
+_SMOOTH_DEGREE, _AMPLITUDE_DEGREE, _PHASE_DEGREE = 4, 12, 3
 _OPEN = 5.0  # the deviation of a logarithm of which nothing is known
 
 
@@ -36,8 +37,9 @@ class Recording:
     """The nuisances of a trace are a row: ln noise in each part of the band and in all, and
     the filter's gain, tilt, delay in periods, and further shapes.
 
-    `shot_doubt` is their deviation for a shot. `trace_groups` has an entry for each that a trace
-    has too, which is the same for those of one deviation.
+    `shot_doubt` is their deviation for a shot, which for those that are `is_rough` is a bound on
+    one to be estimated. `trace_groups` has an entry for each that a trace has too, which is the
+    same for those of one deviation.
     """
 
     def __init__(self, cells: Cells, options: NearOptions) -> None:
@@ -47,7 +49,7 @@ class Recording:
         shapes = np.polynomial.legendre.legvander(across, _AMPLITUDE_DEGREE).T
         later = -2j * np.pi * frequency / band.centre
         self._filter = np.vstack(
-            [shapes[:2], later, shapes[2:], 1j * shapes[2 : _PHASE_DEGREE + 1]]
+            [shapes[:2], later, 1j * shapes[2 : _PHASE_DEGREE + 1], shapes[2:]]
         )
         self.gain = cells.parts + 1
         self.delay = self.gain + 2
@@ -55,6 +57,7 @@ class Recording:
         further = np.full(len(self._filter) - 3, options.werr)
         doubts = np.r_[np.full(self.gain, _OPEN), _OPEN, 2 * options.werr, timing, further]
         self.shot_doubt = np.maximum(doubts, HELD)
+        self.is_rough = np.arange(len(doubts))[::-1] < _AMPLITUDE_DEGREE - _SMOOTH_DEGREE
         self.trace_groups = np.r_[np.zeros(cells.parts, int), 1:5]
         self.first_trace_doubt = np.r_[np.full(cells.parts, 0.1), 1, 0.1, 0.1, 0.1]
 

@@ -75,6 +75,7 @@ class Search:
         traces = self.matching.forward.over(earth)
         self._scale = _match_scales(cells, traces)[0]
         self._trace_doubt = self.recording.first_trace_doubt
+        self._shot_doubt = self.recording.shot_doubt * np.where(self.recording.is_rough, 0.1, 1)
         of_shots = np.zeros((len(self.matching.shot_times), len(self.recording.shot_doubt)))
         of_traces = np.zeros((len(traces), len(self._trace_doubt)))
         self.state = State(values, of_shots, of_traces, earth, traces)
@@ -117,6 +118,10 @@ class Search:
             resolved = np.concatenate([traces.resolution for _, traces, _ in system.shots])
             sizes = group_deviations(self.state.of_traces, resolved, self.recording.trace_groups)
             self._trace_doubt = np.clip(sizes, *_SIZES)
+            is_rough, bound = self.recording.is_rough, self.recording.shot_doubt
+            resolved = np.array([whole.resolution for _, _, whole in system.shots])
+            sizes = group_deviations(self.state.of_shots, resolved, is_rough.astype(int))
+            self._shot_doubt = np.where(is_rough, np.clip(sizes, _SIZES[0], bound), bound)
             shares = (self.prediction.signal / self.weighting.total(self.prediction)) ** 2
             shares *= self.cells.is_used
             leverage = system.leverage + resolution.sum() * shares / (shares.sum() + 1e-9)
@@ -171,7 +176,7 @@ class Search:
             traces = absorb(rows, rows[..., 1 : 1 + own], state.of_traces[at], self._trace_doubt)
             rows = traces.rows.reshape(-1, rows.shape[-1])
             rest = np.delete(rows, np.s_[1 : 1 + count], axis=1)
-            whole = absorb(rest, rows[:, 1 : 1 + count], nuisances, recording.shot_doubt)
+            whole = absorb(rest, rows[:, 1 : 1 + count], nuisances, self._shot_doubt)
             gram = gram + whole.rows.T @ whole.rows
             leverage[at] = traces.leverage + whole.leverage.reshape(len(at), -1)[:, :-own]
             shots.append((at, replace(traces, rows=np.empty(0)), replace(whole, rows=np.empty(0))))
@@ -222,7 +227,7 @@ class Search:
         terms = (
             self.weighting.residual(prediction),
             state.values / self.doubt,
-            state.of_shots / self.recording.shot_doubt,
+            state.of_shots / self._shot_doubt,
             state.of_traces / self._trace_doubt,
         )
         return float(sum(np.square(each).sum() for each in terms))
