@@ -5,7 +5,7 @@ import pytest
 
 from anelastic import Gather, LayeredModel
 from anelastic.methods.near.curves import traveltimes
-from anelastic.methods.near.forward import Earth
+from anelastic.methods.near.forward import PROFILE, Earth
 from anelastic.methods.near.matching import normalised, window_sums
 from anelastic.methods.near.options import MatchOptions
 from anelastic.methods.near.prepare import prepare
@@ -73,10 +73,20 @@ def test_the_wavelet_is_the_nearest_arrival_without_its_phase():
 
 def test_derivatives_by_q_agree_with_differences():
     forward = prepare([shot()], TRUTH, Wavelet(WAVELET, DT), MatchOptions(sz=1, fref=25)).forward
-    earth = Earth(TRUTH, 1, np.zeros(2), 50)
+    earth = Earth(TRUTH, 1, np.zeros((len(PROFILE), 2)), 50)
     derivatives = forward.derivatives(earth, [("vp", 0), ("vs", 0)])
     changes = {(name, layer): each for name, layer, each in derivatives}
     for name in ("qp", "qs"):
         up, down = (replace(TRUTH, **{name: getattr(TRUTH, name) * [f, 1]}) for f in (1.02, 0.98))
         difference = (forward(up) - forward(down)) / 0.04
         assert np.linalg.norm(changes[name, 0] - difference) < 0.02 * np.linalg.norm(difference)
+
+
+def test_slices_keep_a_layers_thickness_and_mean_velocity_and_the_top_of_the_half_space():
+    profile = np.random.default_rng(1).normal(0, 0.2, (len(PROFILE), 2))
+    sliced = Earth(TRUTH, 1, profile, 50).sliced()
+    assert sliced.tops[4] == pytest.approx(TRUTH.thick[0])
+    for name in ("vp", "vs"):
+        ratio = np.log(getattr(sliced, name) / np.repeat(getattr(TRUTH, name), 4))
+        assert np.ptp(ratio[:4]) > 0.05
+        assert [sliced.thick[:4] @ ratio[:4], ratio[4]] == pytest.approx([0, 0], abs=1e-12)

@@ -75,6 +75,11 @@ def wrong_depth(site, traces, generator):
     return traces
 
 
+def unknown_wavelet(site, traces, generator):
+    site.source["wavelet"] = None
+    return traces
+
+
 def gain_trend(site, traces, generator):
     """The last trace is up to 1.6 times as strong, or as weak, as it should be."""
     ratio = generator.uniform(1.2, 1.6) ** generator.choice([-1, 1])
@@ -120,6 +125,25 @@ def gradient(generator):
     return site.measure(with_noise(site.shot(earth), generator))
 
 
+def compaction(generator):
+    """In ten steps each: a power of depth in the layer, and a rise of 10 to 40% below it."""
+    site, depth = Site.random(generator), np.arange(0.05, 1, 0.1)
+    thick = np.repeat([site.model.thick[0], generator.uniform(25, 70)], 10) / 10
+    earth = relayered(site.model, [0] * 10 + [1] * 11, np.append(thick, 0))
+    top = (depth + 0.1) ** generator.uniform(0.1, 0.25)
+    faster = np.r_[top * np.mean(1 / top), 1 + generator.uniform(0.1, 0.4) * np.append(depth, 1)]
+    earth = replace(earth, vp=earth.vp * faster, vs=earth.vs * faster)
+    return site.measure(with_noise(site.shot(earth), generator))
+
+
+def water_table(generator):
+    """Vp alone rises by 15 to 40%, at a depth in the layer that the model does not have."""
+    site, dry = Site.random(generator), generator.uniform(0.3, 0.7)
+    earth = relayered(site.model, [0, 0, 1], site.model.thick[0] * np.array([dry, 1 - dry, 0]))
+    faster = np.r_[generator.uniform(1.15, 1.4) ** np.array([dry - 1, dry]), 1]
+    return site.measure(with_noise(site.shot(replace(earth, vp=earth.vp * faster)), generator))
+
+
 def unreached(generator):
     """Of a half-space from which nothing returns within the record, under three rough shots."""
     site = Site.random(generator)
@@ -154,6 +178,9 @@ def _scenarios():
     yield named("source-depth", partial(spoilt, [wrong_depth]))
     yield named("gain-trend", partial(spoilt, [gain_trend]))
     yield named("gradient", gradient)
+    yield named("compaction", compaction, count=30)
+    yield named("water-table", water_table, count=30)
+    yield named("unknown-wavelet", partial(spoilt, [unknown_wavelet]))
     yield named("rough-ground", partial(spoilt, [rough_ground]))
     yield named("wrong-model", partial(spoilt, [wrong_model]), honest, 30)
     yield named("unreached", unreached, {"flagged": Target(low=1)}, 15)

@@ -13,39 +13,38 @@ from anelastic.gather import Array
 
 @dataclass(frozen=True)
 class Absorbed:
-    """rows: the system that is left, with a row more for each prior. leverage: of the given rows.
-
-    resolution: the share of each nuisance that the data settle, and not its prior.
+    """covariance: of the nuisances. resolution: the share of each that the data settle, and not
+    its prior. taken: what they take from the products of the system's columns, over all groups.
     """
 
-    rows: Array
-    leverage: Array
+    covariance: Array
     resolution: Array
     response: Array
+    taken: Array
 
     def step(self, others: Array) -> Array:
-        """The nuisances' step, given that of the unknowns that were left."""
-        return self.response @ np.append(1, -others)
+        """The nuisances' step, given that of the last unknowns; any before those are held."""
+        return self.response[..., 0] - self.response[..., -len(others) :] @ others
+
+    def leverage(self, slopes: Array) -> Array:
+        """Of rows with these slopes by the nuisances."""
+        return (slopes @ self.covariance * slopes).sum(axis=-1)
 
 
-def absorb(rows: Array, slopes: Array, values: Array, deviations: Array) -> Absorbed:
-    """Shapes are (…, row, column), (…, row, nuisance), (…, nuisance) and (nuisance,).
+def absorb(products: Array, values: Array, deviations: Array) -> Absorbed:
+    """The nuisances are the system's first unknowns, and `products` are those of their slopes with
+    every column, of shape (…, nuisance, column).
 
-    The nuisances now have `values`, and are drawn about zero with these `deviations`.
+    They now have `values`, and are drawn about zero with these `deviations`.
     """
-    own = slopes * deviations
-    spread = np.linalg.inv(own.swapaxes(-1, -2) @ own + np.eye(len(deviations)))
-    pulled = own.swapaxes(-1, -2) @ rows
-    pulled[..., 0] -= values / deviations
-    response = spread @ pulled
-    priors = -response
-    priors[..., 0] -= values / deviations
-    return Absorbed(
-        np.concatenate([rows - own @ response, priors], axis=-2),
-        (own @ spread * own).sum(axis=-1),
-        1 - np.diagonal(spread, axis1=-2, axis2=-1),
-        response * deviations[:, None],
-    )
+    count, scale = len(deviations), np.outer(deviations, deviations)
+    spread = np.linalg.inv(products[..., 1 : 1 + count] * scale + np.eye(count))
+    pulled = products.copy()
+    pulled[..., 0] -= values / deviations**2
+    response = spread * scale @ pulled
+    columns = products.shape[-1]
+    taken = pulled.reshape(-1, columns).T @ response.reshape(-1, columns)
+    return Absorbed(spread * scale, 1 - np.diagonal(spread, axis1=-2, axis2=-1), response, taken)
 
 
 def group_deviations(values: Array, resolution: Array, groups: Array) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 from anelastic.flags import Flag, Unmeasurable
 from anelastic.gather import Array
 from anelastic.methods.near.cells import Cells
-from anelastic.methods.near.forward import Earth
+from anelastic.methods.near.forward import PROFILE, TRENDS, Earth
 from anelastic.methods.near.matching import Matching
 from anelastic.methods.near.options import NearOptions
 from anelastic.methods.near.search import Search
@@ -50,13 +50,11 @@ def fit_layers(
     matching: Matching, options: NearOptions, progress: Progress = lambda items, *_: items
 ) -> Fit:
     search = Search(Cells(matching, options), options, _fit_near_offsets(matching, options))
-    has_settled = any(
-        _descend(search, _FRESH) and not _admit_gradient(search)
-        for _ in progress(range(_ROUNDS), _ROUNDS, "rounds")
-    )
-    if not has_settled:
-        search.differentiate(search.unknowns.of("gradient") & (search.unknowns.doubt > HELD))
-    return _invert(search, has_settled)
+    while True:
+        rounds = progress(range(_ROUNDS), _ROUNDS, "rounds")
+        has_settled = any(_descend(search, _FRESH) for _ in rounds)
+        if not _admit_profile(search):
+            return _invert(search, has_settled)
 
 
 def _fit_near_offsets(matching: Matching, options: NearOptions) -> Search:
@@ -76,7 +74,7 @@ def _fit_near_offsets(matching: Matching, options: NearOptions) -> Search:
 def _descend(search: Search, freshness: float) -> bool:
     """New derivatives, and the steps that they are good for. True if that ends the descent."""
     unknowns, before = search.unknowns, search.state.values
-    is_free = unknowns.of("thick", "rho", "gradient", "sz") & (search.doubt > HELD)
+    is_free = unknowns.of("thick", "rho", "sz", *PROFILE) & (search.doubt > HELD)
     search.differentiate(unknowns.of("vp", "vs") | is_free)
     # Slopes by 1/Q hardly change with Q.
     allowed = unknowns.reach * np.where(unknowns.of("qp", "qs"), 1, freshness)
@@ -91,10 +89,10 @@ def _descend(search: Search, freshness: float) -> bool:
     return False
 
 
-def _admit_gradient(search: Search) -> bool:
-    """Slices make every run dearer, so a layer gets them only if the data ask for its gradient."""
+def _admit_profile(search: Search) -> bool:
+    """Slices make every run dearer, so a layer gets them only if its data show a trend."""
     unknowns = search.unknowns
-    is_open = unknowns.of("gradient") & (search.doubt < unknowns.doubt)
+    is_open = unknowns.of(*TRENDS) & (search.doubt < unknowns.doubt)
     if not is_open.any():
         return False
     search.differentiate(is_open)
@@ -106,7 +104,8 @@ def _admit_gradient(search: Search) -> bool:
     best = scores.argmax()
     if not Misfit(scores[best], 1).is_significant:
         return False
-    search.doubt[best] = unknowns.doubt[best]
+    is_admitted = unknowns.of(*PROFILE) & (unknowns.layers == unknowns.layers[best])
+    search.doubt[is_admitted] = unknowns.doubt[is_admitted]
     return True
 
 
@@ -122,7 +121,7 @@ def _invert(search: Search, has_settled: bool) -> Fit:
     scale = np.append(1, doubt * np.where(is_q, -1 / np.where(is_q, values, 1), 1))
     rows = condensed(search.system().gram * np.outer(scale, scale))
     slopes = rows[:, 1:]
-    is_untried = unknowns.of("gradient") & (search.doubt == HELD)
+    is_untried = unknowns.of(*PROFILE) & (search.doubt == HELD)
     is_fitted = ~unknowns.is_field & ~is_untried
     sizes = np.r_[0, search.doubt[-1] * np.geomspace(0.4, 2.5, 5)]
     # Each is absent at even odds.

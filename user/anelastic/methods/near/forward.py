@@ -16,32 +16,50 @@ from anelastic.physics.qlaw import velocity_factor
 
 _NUDGE = 2e-4
 _Q_OF = {"vp": "qp", "vs": "qs"}
-_SLICES = 4
+TRENDS = ("gradient", "vp gradient")
+PROFILE = ("gradient", "bend", "ripple", "vp gradient", "vp bend", "vp ripple", "warp")
+# Over the slices of a layer: a straight rise of 1, and the shapes that are orthogonal to it.
+_SHAPES = np.array([[-3, -1, 1, 3], [-2, 2, 2, -2], [-1, 3, -3, 1]]) / 8
+_SLICES = _SHAPES.shape[1]
+HIGHEST_VS = 0.8  # as a share of Vp, short of a negative bulk modulus
 
 
 @dataclass(frozen=True)
 class Earth:
-    """Layers, the depth of the source, and the rise of ln velocity through each layer.
+    """Layers, the depth of the source, and how velocity varies within each layer.
 
-    In the half-space that rise is over the depth `skin`, from the given velocities at its top.
+    `profile` has a row for each name in PROFILE and a column a layer: three shapes of both ln
+    velocities about the layer's mean, the same of ln Vp alone, as at a water table, and the rise of
+    ln thickness from slice to slice. In the half-space the slices span the depth `skin`, and the
+    given velocities are those at its top.
     """
 
     layers: LayeredModel
     sz: float
-    gradient: Array
+    profile: Array
     skin: float
 
     def sliced(self) -> LayeredModel:
-        """With each layer that has a gradient cut into uniform slices."""
-        layers, counts = self.layers, np.where(self.gradient, _SLICES, 1)
+        """With each layer that has a profile cut into uniform slices."""
+        layers, counts = self.layers, np.where(self.profile.any(axis=0), _SLICES, 1)
         index = np.repeat(np.arange(len(layers)), counts)
         rank = np.concatenate([np.arange(count) for count in counts])
         is_deep = index == len(layers) - 1
-        depth = np.where(is_deep, rank, rank + 0.5 - _SLICES / 2) / _SLICES
+        shares = np.exp(self.profile[-1, index] * _SHAPES[0, rank])
+        shares /= np.bincount(index, shares)[index]
+
+        def factor(shapes: Array) -> Array:
+            rise = (shapes[:, index] * _SHAPES[:, rank]).sum(axis=0)
+            return np.exp(
+                rise - np.bincount(index, rise * np.where(is_deep, rank == 0, shares))[index]
+            )
+
+        both, vp_alone = map(factor, np.split(self.profile[:-1], 2))
         columns = {each.name: getattr(layers, each.name)[index] for each in fields(layers)}
-        columns["thick"] = np.where(is_deep, self.skin, columns["thick"]) / counts[index]
-        for name in ("vp", "vs"):
-            columns[name] = columns[name] * np.exp(self.gradient[index] * depth)
+        columns["thick"] = np.where(is_deep, self.skin, columns["thick"]) * shares
+        columns["vp"] = columns["vp"] * both * vp_alone
+        highest = np.maximum(HIGHEST_VS, layers.vs / layers.vp)[index] * columns["vp"]
+        columns["vs"] = np.minimum(columns["vs"] * both, highest)
         return LayeredModel(**columns)
 
     def nudged(self, name: str, layer: int) -> Self:
@@ -49,8 +67,8 @@ class Earth:
         nudge = _NUDGE * (np.arange(len(self.layers)) == layer)
         if name == "sz":
             return replace(self, sz=self.sz + _NUDGE * self.skin)
-        if name == "gradient":
-            return replace(self, gradient=self.gradient + nudge)
+        if name in PROFILE:
+            return replace(self, profile=self.profile + np.outer(np.equal(PROFILE, name), nudge))
         column = {name: getattr(self.layers, name) * (1 + nudge)}
         return replace(self, layers=replace(self.layers, **column))
 

@@ -113,5 +113,6 @@ def _columns(
     values: list[Array | float] = [np.nan] * len(names)
     if fit:
         band, wt, earth = fit.cells.matching.band, fit.cells.matching.wt, fit.earth
-        values = [band.low, band.high, wt, fit.scatter, fit.discrepancy, earth.sz, earth.gradient]
+        rise = earth.profile[0]
+        values = [band.low, band.high, wt, fit.scatter, fit.discrepancy, earth.sz, rise]
     return columns | {name: np.full(len(model), v) for name, v in zip(names, values, strict=True)}

@@ -10,7 +10,7 @@ import numpy as np
 
 from anelastic.gather import Array
 from anelastic.methods.near.cells import Cells
-from anelastic.methods.near.forward import Earth
+from anelastic.methods.near.forward import PROFILE, Earth
 from anelastic.methods.near.options import NearOptions
 from anelastic.methods.near.recording import Prediction, Recording
 from anelastic.methods.near.unknowns import HELD, Unknowns
@@ -79,7 +79,7 @@ class Search:
         of_shots = np.zeros((len(self.matching.shot_times), len(self.recording.shot_doubt)))
         of_traces = np.zeros((len(traces), len(self._trace_doubt)))
         self.state = State(values, of_shots, of_traces, earth, traces)
-        self.doubt = np.where(unknowns.of("gradient"), HELD, unknowns.doubt)
+        self.doubt = np.where(unknowns.of(*PROFILE), HELD, unknowns.doubt)
         self.doubt[unknowns.of("qp", "qs")] = _Q_DOUBT if earlier else _FIRST_Q_DOUBT
         self._by_earth = np.zeros((*cells.recorded.shape, (~unknowns.is_field).sum()), "f4")
         self.prediction = self._predict(self.state)
@@ -146,7 +146,7 @@ class Search:
                 if (size := np.abs(step / unknowns.reach).max()) <= radius:
                     break
             step = unknowns.bounded(self.state.values + step) - self.state.values
-            step[unknowns.of("gradient") & (self.doubt == HELD)] = 0
+            step[unknowns.of(*PROFILE) & (self.doubt == HELD)] = 0
             state = self._moved(self.state, system, step)
             earth = unknowns.earth(state.values)
             state = replace(state, earth=earth, modelled=self.matching.forward.over(earth))
@@ -173,13 +173,16 @@ class Search:
                 for each in (self._by_filter, self._by_earth, self.unknowns.fields)
             )
             rows = np.dstack([residual[at], background[at], *slopes])
-            traces = absorb(rows, rows[..., 1 : 1 + own], state.of_traces[at], self._trace_doubt)
-            rows = traces.rows.reshape(-1, rows.shape[-1])
-            rest = np.delete(rows, np.s_[1 : 1 + count], axis=1)
-            whole = absorb(rest, rows[:, 1 : 1 + count], nuisances, self._shot_doubt)
-            gram = gram + whole.rows.T @ whole.rows
-            leverage[at] = traces.leverage + whole.leverage.reshape(len(at), -1)[:, :-own]
-            shots.append((at, replace(traces, rows=np.empty(0)), replace(whole, rows=np.empty(0))))
+            by_trace, by_shot = rows[..., 1 : 1 + own], rows[..., 1 : 1 + count]
+            traces = absorb(by_trace.swapaxes(1, 2) @ rows, state.of_traces[at], self._trace_doubt)
+            rows = rows.reshape(-1, rows.shape[-1])
+            products = rows.T @ rows - traces.taken
+            whole = absorb(products[1 : 1 + count], nuisances, self._shot_doubt)
+            left = np.r_[0, 1 + count : len(products)]
+            gram = gram + (products - whole.taken)[np.ix_(left, left)]
+            by_shot = by_shot - by_trace @ traces.response[..., 1 : 1 + count]
+            leverage[at] = traces.leverage(by_trace) + whole.leverage(by_shot)
+            shots.append((at, traces, whole))
         return System(gram, shots, leverage)
 
     def _bounded_step(self, system: System, damping: Array | float) -> Array:

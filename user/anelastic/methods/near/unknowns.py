@@ -6,7 +6,7 @@ import numpy as np
 
 from anelastic.gather import Array
 from anelastic.methods.near.cells import Cells
-from anelastic.methods.near.forward import Earth
+from anelastic.methods.near.forward import HIGHEST_VS, PROFILE, Earth
 from anelastic.methods.near.options import NearOptions
 from anelastic.physics.layers import LayeredModel
 from anelastic.stats.fields import matern
@@ -16,7 +16,7 @@ _LOWEST_Q, _HIGHEST_Q = 2.0, 1e4
 _COLUMNS = ("qp", "qs", "vp", "vs", "thick", "rho")
 # The largest step that one set of derivatives is trusted with.
 _REACH = {"qp": 0.8, "qs": 0.8, "vp": 0.06, "vs": 0.06, "thick": 0.1, "rho": 0.1}
-_REACH |= {"gradient": 0.15, "sz": 0.03}
+_REACH |= dict.fromkeys(PROFILE, 0.15) | {"warp": 0.6, "sz": 0.03}
 
 
 class Unknowns:
@@ -30,10 +30,11 @@ class Unknowns:
 
     def __init__(self, start: LayeredModel, cells: Cells, options: NearOptions) -> None:
         wavelength = start.vs / cells.matching.band.centre
-        self.start = Earth(start, options.sz, np.zeros(len(start)), 2 * wavelength[-1])
+        uniform = np.zeros((len(PROFILE), len(start)))
+        self.start = Earth(start, options.sz, uniform, 2 * wavelength[-1])
         shapes = _smooth_fields(cells)
         self.fields = np.concatenate(list(shapes.values()), axis=-1, dtype=np.float32)
-        counts = dict.fromkeys((*_COLUMNS, "gradient"), len(start)) | {"sz": 1}
+        counts = dict.fromkeys((*_COLUMNS, *PROFILE), len(start)) | {"sz": 1}
         counts |= {name: each.shape[-1] for name, each in shapes.items()}
         self.names = np.repeat(list(counts), list(counts.values()))
         self.layers = np.concatenate([np.arange(count) for count in counts.values()])
@@ -41,7 +42,7 @@ class Unknowns:
         self.is_field = np.isinf(self.reach)
         szerr = wavelength[0] / 10 if options.szerr is None else options.szerr
         doubts = {"vp": options.verr, "vs": options.verr, "thick": options.herr}
-        doubts |= {"rho": options.rhoerr, "gradient": options.graderr}
+        doubts |= {"rho": options.rhoerr} | dict.fromkeys(PROFILE[:-1], options.graderr)
         doubts |= {"sz": szerr / self.start.skin, "trend": 2 * options.gainerr}
         self.doubt = np.maximum([doubts.get(name, 1.0) for name in self.names], HELD)
         self.doubt[self.index("thick", len(start) - 1)] = HELD
@@ -55,9 +56,10 @@ class Unknowns:
     def earth(self, values: Array) -> Earth:
         start = self.start.layers
         new = {name: getattr(start, name) * np.exp(values[self.of(name)]) for name in _COLUMNS}
-        new["vs"] = np.minimum(new["vs"], np.maximum(0.8, start.vs / start.vp) * new["vp"])
+        new["vs"] = np.minimum(new["vs"], np.maximum(HIGHEST_VS, start.vs / start.vp) * new["vp"])
         sz = max(self.start.sz + self.start.skin * values[self.index("sz", 0)], 0)
-        return Earth(replace(start, **new), sz, values[self.of("gradient")], self.start.skin)
+        profile = values[self.of(*PROFILE)].reshape(len(PROFILE), -1)
+        return Earth(replace(start, **new), sz, profile, self.start.skin)
 
     def bounded(self, values: Array) -> Array:
         """With the source in the ground, and Q within what can be modelled."""

@@ -19,7 +19,7 @@ class WaveletOptions(BandOptions):
     x: float = option(0.0, "the traces nearest to this offset are used", "length", at_least=0)
     ntrace: int = option(1, "number of traces whose spectra are averaged", at_least=1)
     length: float | None = option(
-        None, "length of the wavelet; default: six periods", "s", above=0, shown_as="duration"
+        None, "length of the wavelet; default: four periods", "s", above=0, shown_as="duration"
     )
 
 
@@ -28,7 +28,8 @@ def estimate_wavelet(shot: Gather, options: WaveletOptions) -> Wavelet:
     if options.ntrace > len(shot.traces):
         raise InputError(f"ntrace={options.ntrace}, but {len(shot.traces)} traces are live")
     band = choose_band(shot, options)
-    length, duration = options.length or 6 / band.centre, shot.end - shot.start
+    # Longer tails would hold the trace's own interference, and not the source.
+    length, duration = options.length or 4 / band.centre, shot.end - shot.start
     if options.length and not 1 / band.centre <= length <= duration:
         raise InputError(
             f"duration={length:g}, or length={length:g}, must lie between a period, "
