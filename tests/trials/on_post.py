@@ -44,6 +44,17 @@ def low_band(generator):
     return outcomes(earth, post_q(traces, dt=DT, tint=earth.edges).table)
 
 
+def markers(generator):
+    """Six unbroken reflectors of 3 to 12 times the others' rms, which are white where those are blue."""
+    earth = Earth.drawn(generator)
+    series = stacks.reflectivity(generator, 300, generator.uniform(3, 30))
+    sizes = generator.uniform(3, 12) * generator.choice([-1, 1], 6) * generator.uniform(0.6, 1.4, 6)
+    series[:, generator.choice(np.arange(50, 560), 6, replace=False)] += sizes * series.std()
+    traces = series @ earth.pulses()[:, :SAMPLES]
+    traces = stacks.with_noise(generator, traces, generator.uniform(0.1, 0.4), "inband", earth)
+    return outcomes(earth, post_q(traces, dt=DT, tint=earth.edges).table)
+
+
 def ragged(generator):
     """A sloping mute, dead traces, bursts of noise, and a delay."""
     earth = Earth.drawn(generator)
@@ -146,6 +157,7 @@ def _scenarios():
         ("folded-cake", partial(intervals, length=(1e4, 1e5), dip=0.003), 300),
         ("unlike-traces", partial(intervals, length=(0.01, 0.02), noise="white"), 100),
         ("drifting-colour", recoloured, 100),
+        ("markers", markers, 300),
         ("low-band", low_band, 300),
         ("ragged", ragged, 100),
         ("patchy", patchy, 100),

@@ -18,6 +18,9 @@ COLUMNS = ("t1", "t2", "invq", "invq_err", "q", "flag", "resolution", "count", "
 _TSTAR, INVQ, _OUTSIDE = 0.1, 0.1, 0.02
 # 1/Q may vary about its mean by any of these, and forgets its value over so many half windows.
 _VARIATIONS, _MEMORY = np.geomspace(0.002, 0.064, 11), 6
+# A strong reflector has a colour of its own, which tilts this many windows alike. One line in
+# four is taken to have such tilts, of these multiples of a window's error; less would not show.
+_COLOURED, _TILTS, _TILT_ODDS = 3, np.array([0, 2, 4, 8]), (9, 1, 1, 1)
 # A window whose t* is known no better than this, in s, is left out.
 _BLIND = 0.05
 
@@ -87,7 +90,7 @@ class Series:
 def between_horizons(series: Series, hop: float, two_windows: bool = False) -> Array:
     """A row of `COLUMNS` an interval: the t* gained across it, over its length.
 
-    1/Q may vary within an interval, which then adds to the error.
+    1/Q may vary within an interval, and the reflectivity's colour too. Each adds to the error.
     """
     edges = np.maximum(series.marks[1:], series.marks[0])
     lengths, (seen, covariance) = np.diff(edges), series.observed()
@@ -109,11 +112,13 @@ def between_horizons(series: Series, hop: float, two_windows: bool = False) -> A
         bridge = np.minimum.outer(past, past) - np.outer(past, past / (lengths[zone] + 1e-12))
         bridge = bridge * np.equal.outer(zone, zone) + 1e-9 * np.eye(len(seen))
         within = Term.excess(bridge, np.diag(series.deviation[seen] ** 2))
+        alike = np.maximum(1 - np.abs(seen[:, None] - seen) / _COLOURED, 0)
+        colour = Term.sized(alike, _TILTS * np.median(series.deviation[seen]), _TILT_ODDS)
         # Just outside, 1/Q is that of the nearest interval, give or take.
         design[:, 1] += design[:, 0]
         design[:, -2] += design[:, -1]
         priors = np.r_[_OUTSIDE, np.full(len(lengths), INVQ), _OUTSIDE]
-        fit = fit_linear(tstar, design, covariance, [within], priors)
+        fit = fit_linear(tstar, design, covariance, [within, colour], priors)
         invq, error = fit.values[1:-1], fit.errors[1:-1]
     is_reached = (times[:, None] > edges[:-1] - hop) & (times[:, None] < edges[1:] + hop)
     is_known = (error < INVQ / 2) & (is_reached.sum(axis=0) >= 2)
