@@ -4,7 +4,10 @@ A draw is many earths, since one run of the program costs more than they do. Whe
 splitting, an alarm is a delay with flag 0.
 """
 
+from dataclasses import replace
 from functools import partial
+
+import numpy as np
 
 from anelastic import read_table, write_rsf
 from support import shell
@@ -92,6 +95,22 @@ def planted(make, generator):
     return make(generator).turned(generator.normal(0, 5, (split_waves.FOLD, 1)))
 
 
+def mismatched(generator):
+    """The transverse's gain is 10 to 30% off the radial's."""
+    case, gain = split_waves.by_rays(generator), generator.uniform(1.1, 1.3)
+    gains = np.array([1, gain ** generator.choice([-1, 1])])[:, None, None]
+    return replace(case, components=gains * case.components)
+
+
+def radial_noise(generator):
+    """Noise of 10 to 30% in the signal's band, on the radial alone, as ground roll leaves it."""
+    case, f = split_waves.by_rays(generator), np.fft.rfftfreq(split_waves.SAMPLES, split_waves.DT)
+    white = np.fft.rfft(generator.standard_normal(case.components.shape[1:]))
+    noise = np.fft.irfft(white * f**2 * np.exp(-((f / 18) ** 2)))
+    case.components[0] += generator.uniform(0.1, 0.3) * noise / noise.std()
+    return case
+
+
 def _scenarios():
     def named(name, draw, targets=CALIBRATED, count=12):
         return scenario(f"alford/{name}", draw, count, PARTS, targets)
@@ -102,6 +121,8 @@ def _scenarios():
     yield named("noise", noisy, CALIBRATED | unshifted(PARTS))
     yield named("dense", partial(split, partial(rays, dense=True)))
     yield named("planted", partial(split, partial(planted, rays)))
+    yield named("mismatched", partial(split, mismatched))
+    yield named("radial-noise", partial(split, radial_noise))
     yield scenario("alford/lossy-slow-wave", lossy, 12, ["fast"])
     isotropic = partial(rays, split=False)
     for name, make in (

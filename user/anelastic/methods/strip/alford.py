@@ -31,6 +31,9 @@ _LONGEST_REACH = 0.3
 # The unknowns, and their deviations before the data are seen: the fast direction (rad), the slow
 # wave's delay (periods), log gain and extra t* (periods), and a turn of all geophones (rad).
 _PRIORS = np.array([np.inf, np.inf, 0.3, 0.05, np.radians(5)])
+# At even odds the radial is also too strong or too weak, by a log gain that is a parabola in
+# frequency. Ground roll, P waves and uneven coupling make it so, and leave the phase of T/R alone.
+_UNEVEN_PRIORS = np.r_[_PRIORS, 0.3, 0.3, 0.3]
 _STEP = 1e-4
 # A direction with a larger error, in degrees, could be any.
 _LARGEST_ERROR = 15.0
@@ -106,7 +109,7 @@ class _Event:
 
     def shares(self, guess: Array) -> tuple[Array, Array]:
         """What a pulse of unit size puts on the fast and on the slow component."""
-        direction, delay, gain, loss, turn = guess
+        direction, delay, gain, loss, turn = guess[: len(_PRIORS)]
         half = np.exp(
             (gain - np.pi * loss * loss_rate(self.cycles, 1)) / 2 - 1j * np.pi * self.cycles * delay
         )
@@ -117,11 +120,11 @@ class _Event:
 
     def misses(self, guess: Array) -> Array:
         """What one pulse cannot explain. Noise weighs the same in it for every guess."""
-        first, second = rotate(
-            self.spectra[0], self.spectra[1], self.azimuths, np.degrees(guess[0])
-        )
-        fast, slow = self.shares(guess)
-        return self.windowed(fast * second - slow * first)
+        radial, transverse = rotate(*self.shares(guess), -self.azimuths, -np.degrees(guess[0]))
+        if len(uneven := guess[len(_PRIORS) :]):
+            radial = radial * np.exp(np.polyval(uneven[::-1], self.cycles.clip(max=2) - 1))
+        size = np.hypot(np.abs(radial), np.abs(transverse))
+        return self.windowed((radial * self.spectra[1] - transverse * self.spectra[0]) / size)
 
 
 def _cut(
@@ -153,6 +156,7 @@ def _cut(
 
 def _fit(event: _Event, turn: float) -> dict[str, float]:
     from scipy.optimize import least_squares
+    from scipy.special import softmax
 
     total = event.power(event.seen[0]) + event.power(event.seen[1])
     guess = _scan(event, total)
@@ -164,20 +168,26 @@ def _fit(event: _Event, turn: float) -> dict[str, float]:
         root = np.sqrt(2 * signal / (noise * (signal + noise)) / event.ties)
 
         def weighted(values: Array, root: Array = root) -> Array:
-            return np.r_[(root * event.misses(values)).ravel().view(float), values / _PRIORS]
+            return np.r_[
+                (root * event.misses(values)).ravel().view(float),
+                values / _UNEVEN_PRIORS[: len(values)],
+            ]
 
         solve = partial(least_squares, weighted, ftol=1e-6, method="lm")
         guess = (found := solve(guess)).x
-    best, other = sorted([found, solve(_mirrored(guess, event))], key=lambda each: each.cost)
-    guess, odds = best.x, np.exp(best.cost - other.cost)
-    if not _is_elliptical(event, guess, signal, noise):
+    fits = [found, solve(_mirrored(guess, event))]
+    if not _is_elliptical(event, min(fits, key=lambda each: each.cost).x, signal, noise):
         raise Unmeasurable(Flag.UNRESOLVED)
-    (fast, delay), rival = _splitting(guess), _splitting(other.x)
-    apart = np.array([folded(rival[0] - fast), rival[1] - delay])
-    errors = np.sqrt(np.diagonal(_covariance(event, guess, root)))
-    error, delay_error = np.hypot(
-        [np.degrees(errors[0]), errors[1]], np.sqrt(odds / (1 + odds)) * apart
-    )
+    fits += [solve(np.r_[each.x, 0, 0, 0]) for each in fits]
+    logs, variances = map(np.array, zip(*(_laplace(f.cost, f.jac) for f in fits), strict=True))
+    chances, best = softmax(logs), logs.argmax()
+    guess = fits[best].x
+    fast, delay = _splitting(guess)
+    apart = np.array([_splitting(each.x) for each in fits]) - (fast, delay)
+    apart[:, 0] = np.radians(folded(apart[:, 0]))
+    variances = np.maximum(variances - variances[best], 0) + apart**2
+    errors = np.sqrt(np.diagonal(_covariance(event, guess, root))[:2] + chances @ variances)
+    error, delay_error = np.degrees(errors[0]), errors[1]
     left = np.linalg.norm(event.misses(guess)) ** 2 / np.linalg.norm(event.seen) ** 2
     flag = Flag.GOOD if error < _LARGEST_ERROR and delay_error < delay else Flag.UNRESOLVED
     values = (
@@ -189,6 +199,15 @@ def _fit(event: _Event, turn: float) -> dict[str, float]:
         flag | (Flag.MISFIT if noise @ signal > _MOST_LEFT * total @ signal else 0),
     )
     return dict(zip(COLUMNS, values, strict=True))
+
+
+def _laplace(cost: float, slopes: Array) -> tuple[float, Array]:
+    """A fit's ln evidence, and the variances of its direction and delay, were it Gaussian."""
+    priors = _UNEVEN_PRIORS[: slopes.shape[1]]
+    # No direction or delay is more than about a radian or a period from another.
+    normal = slopes.T @ slopes + np.diag(np.isinf(priors))
+    occam = np.linalg.slogdet(normal)[1] / 2 + np.log(np.minimum(priors, 1)).sum()
+    return float(-cost - occam), np.diagonal(np.linalg.inv(normal))[:2]
 
 
 def _splitting(guess: Array) -> tuple[float, float]:
@@ -227,7 +246,7 @@ def _is_elliptical(event: _Event, guess: Array, signal: Array, noise: Array) -> 
     weights = (fast * slow.conj()).imag * signal / variance
     match = np.sum(weights * (event.seen[0] * event.seen[1].conj()).imag)
     chance = event.ties * np.sum(weights**2 * variance) + 1e-300
-    return Misfit(max(match, 0) ** 2 / chance, len(guess)).is_significant
+    return Misfit(max(match, 0) ** 2 / chance, len(_PRIORS)).is_significant
 
 
 def _covariance(event: _Event, guess: Array, root: Array) -> Array:
@@ -235,7 +254,7 @@ def _covariance(event: _Event, guess: Array, root: Array) -> Array:
 
     The scatter of a few traces is not to be trusted, so that of the noise counts as a few more.
     """
-    steps, precision = _STEP * np.eye(len(guess)), np.diag(_PRIORS**-2.0)
+    steps, precision = _STEP * np.eye(len(guess)), np.diag(_UNEVEN_PRIORS[: len(guess)] ** -2.0)
 
     def linear(values: Array) -> tuple[Array, Array, Array]:
         misses = root * event.misses(values)
@@ -250,7 +269,7 @@ def _covariance(event: _Event, guess: Array, root: Array) -> Array:
     expected = np.einsum("kxf,f,lxf->kl", slopes.conj(), event.power(misses), slopes).real
     expected *= event.ties / 2
     pulls -= pulls.mean(axis=1, keepdims=True)
-    count, few = pulls.shape[1], len(guess)
+    count, few = pulls.shape[1], len(_PRIORS)
     scatter = (count * pulls @ pulls.T + few * expected) / (count - 1 + few)
     inverse = np.linalg.inv(curvature)
     return inverse @ (scatter + precision) @ inverse
