@@ -62,8 +62,6 @@ with print_page("Fig/robustness.pdf", 3.2) as figure:
             ours,
             is_honest.all(),
             "within 3σ or 10%, " + ("or flagged" if is_held else "and not all flagged"),
-            known="the second layer's Qp is low; with the true wavelet it is not"
-            * (label == "estimated wavelet"),
         )
         for axes, value, error, flag in zip(panels, q, errors, flags, strict=True):
             axes.errorbar(value, row, xerr=error, fmt="o", color="C3" if flag else "C0")

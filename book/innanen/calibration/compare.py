@@ -15,10 +15,11 @@ CASES = {
     "noise 1.5": (1.5, {}),
     "60–90 Hz": (0.5, {"fmin": 60, "fmax": 90}),
 }
-KNOWN = dict.fromkeys(
-    [("noise 0.3", "vgroup"), ("60–90 Hz", "vphase"), ("60–90 Hz", "vgroup")],
-    "the errors are too wide here; the cause is not known",
-)
+KNOWN = {
+    ("noise 0.3", "vgroup"): "the errors allow for relaxations, which constant Q lacks",
+    ("60–90 Hz", "vphase"): "the whole cycles are flagged as in doubt, and the error spans them",
+    ("60–90 Hz", "vgroup"): "exact in mid-band and wide at its ends, probably by the same doubt",
+}
 
 warnings.simplefilter("ignore", DataWarning)
 trace = read_rsf("record.rsf")[0].ravel()
