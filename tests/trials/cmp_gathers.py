@@ -36,8 +36,9 @@ class Case:
         return self.with_traces(traces + share * self.level * noise)
 
 
-def ray_case(generator, marker=0.0, background=1.0, echo=None, ghosts=False):
-    """Markers `marker` times the background's rms; `echo` follows one as (lag, size)."""
+def ray_case(generator, marker=0.0, background=1.0, echo=None, ghosts=False, bright=0):
+    """Markers `marker` times the background's rms; `echo` follows one as (lag, size). `bright` more
+    reflectors of 3 to 12 times that rms lie anywhere."""
     t1 = generator.uniform(0.5, 1.0)
     t2 = t1 + generator.uniform(0.4, 0.9)
     duration = t2 + generator.uniform(0.5, 1.0)
@@ -47,6 +48,9 @@ def ray_case(generator, marker=0.0, background=1.0, echo=None, ghosts=False):
     )
     earth.strength *= background
     earth.gradient *= background
+    if bright:
+        sizes = generator.uniform(3, 12, bright) * generator.choice([-1, 1], bright)
+        earth.strength[generator.integers(50, len(earth.strength), bright)] = sizes
     if marker:
         earth.mark(generator, marker)
     picks, fold = earth.picks(generator), generator.integers(24, 97)

@@ -140,6 +140,7 @@ def _scenarios():
             yield calibrated(f"{kind}-{name}", draw, targets=CALIBRATED | CLEAN)
     for kind in ("train", "markers"):
         yield calibrated(f"{kind}-loud", partial(noisy, kind, "white", (0.7, 2.5)))
+    yield calibrated("train-bright", partial(noisy, "train", "white", (0.05, 0.3), bright=6))
     for share, limit in ((0.003, 0.0045), (0.4, 0.006)):
         targets = CALIBRATED | {"rms": Target(high=limit)}
         yield calibrated(f"uniform-{share:.0%}", partial(uniform, share), targets=targets)

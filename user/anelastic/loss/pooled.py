@@ -13,6 +13,7 @@ import numpy as np
 from anelastic.gather import Array
 from anelastic.loss.smearing import Smearing, around
 from anelastic.loss.splines import FINE, cubic_splines, fine_frequencies
+from anelastic.stats.fields import triangle
 
 # The correlation of a Hann window's power one and two bins apart.
 _TIES = 4 / 9, 1 / 36
@@ -116,7 +117,7 @@ def measure_pool(pool: Pool, start: PoolLoss | None = None) -> PoolLoss:
     penalty = np.zeros((trains, knots + windows, knots + windows))
     penalty[:, :knots, :knots], penalty[:, knots:, knots:] = bend, _steadiness(pool.times)
     damping = np.diag(np.r_[np.full(knots, _STEP**-2), np.zeros(windows)])
-    near = np.maximum(1 - np.abs(np.subtract.outer(*[np.arange(windows)] * 2)) / _COUNT_REACH, 0)
+    near = triangle(windows, _COUNT_REACH)
     level, own = np.zeros((trains, windows, 1)), np.arange(knots, knots + windows)
 
     # The first steps fit the logarithm where the signal is plain, which needs no good start. The other

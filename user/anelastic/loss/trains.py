@@ -15,6 +15,7 @@ from anelastic.gather import Array
 from anelastic.loss import train_steps as steps
 from anelastic.loss.splines import FINE, cubic_splines, fine_frequencies
 from anelastic.loss.train_power import Train
+from anelastic.stats.fields import triangle
 from anelastic.stats.linear import LinearFit, Term, fit_linear
 from anelastic.stats.robust import studentised
 from anelastic.stats.symmetric import solved
@@ -52,10 +53,11 @@ class TrainLoss:
     def invert(self, times: Array, priors: Array | float = _INVQ) -> LinearFit:
         """1/Q of each zone, from each window's time in it: shape (window, zone).
 
-        The reflectivity's colour may change from window to window, and so add to the error.
+        The reflectivity's colour may change along the train, and so add to the error. Each
+        reflector lies in two windows, which it colours alike.
         """
         own = self.own_variances
-        colour = Term.excess(np.eye(len(own)), np.diag(np.minimum(own, 4 * own.min())))
+        colour = Term.excess(triangle(len(own), 2), np.diag(np.minimum(own, 4 * own.min())))
         # The constant is as unknown as the covariance says.
         fit = fit_linear(self.tstar, times, self.covariance + _TSTAR**2, [colour], priors)
         empty = np.sum(own) / _TSTAR**2 + 1

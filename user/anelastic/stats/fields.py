@@ -16,6 +16,12 @@ def gaussian(places: Array, length: float) -> Array:
     return np.exp(-_squared_distances(places) / (2 * length**2))
 
 
+def triangle(count: int, length: float) -> Array:
+    """Of `count` samples of a moving average over `length`, which is also a smoother's weights."""
+    places = np.arange(count)
+    return np.maximum(1 - np.abs(places[:, None] - places) / length, 0)
+
+
 def same_group(labels: Array) -> Array:
     """One unit draw for each label, such as a shot's number."""
     return np.equal.outer(labels, labels).astype(float)

@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from anelastic.gather import Array
+from anelastic.stats.fields import triangle
 
 # A part that drifts: its lengths in samples, its variances over the white part's in the series of
 # order 2, and the powers of the order by which those may fall.
@@ -34,8 +35,7 @@ def covariance_like(series: Array) -> tuple[float, Array]:
 def _choices(count: int, orders: int) -> tuple[Array, Array, Array, Array, Array]:
     """For each length, the moving average and its modes once the mean is out. For each ratio and
     fall, its variance at order 1, the precision of each mode and order, and their log odds."""
-    apart = np.abs(np.subtract.outer(np.arange(count), np.arange(count)))
-    averages = np.array([np.maximum(1 - apart / length, 0) for length in _LENGTHS])
+    averages = np.array([triangle(count, length) for length in _LENGTHS])
     contrasts = np.linalg.svd(np.ones((1, count)))[2][1:]
     strengths, modes = np.linalg.eigh(contrasts @ averages @ contrasts.T)
     order = np.arange(1, orders + 2) / 2

@@ -9,7 +9,7 @@ import numpy as np
 from anelastic.flags import Flag
 from anelastic.gather import Array
 from anelastic.loss.pooled import PoolLoss
-from anelastic.stats.fields import matern
+from anelastic.stats.fields import matern, triangle
 from anelastic.stats.linear import Term, fit_linear
 from anelastic.stats.series import covariance_like, fit_smooth
 
@@ -112,7 +112,7 @@ def between_horizons(series: Series, hop: float, two_windows: bool = False) -> A
         bridge = np.minimum.outer(past, past) - np.outer(past, past / (lengths[zone] + 1e-12))
         bridge = bridge * np.equal.outer(zone, zone) + 1e-9 * np.eye(len(seen))
         within = Term.excess(bridge, np.diag(series.deviation[seen] ** 2))
-        alike = np.maximum(1 - np.abs(seen[:, None] - seen) / _COLOURED, 0)
+        alike = triangle(len(series.times), _COLOURED)[np.ix_(seen, seen)]
         colour = Term.sized(alike, _TILTS * np.median(series.deviation[seen]), _TILT_ODDS)
         # Just outside, 1/Q is that of the nearest interval, give or take.
         design[:, 1] += design[:, 0]

@@ -13,6 +13,7 @@ from anelastic.loss.pooled import window_kernel
 from anelastic.methods.post.options import PostOptions
 from anelastic.spectra.fourier import delays
 from anelastic.spectra.segments import dominant_frequency, samples_around
+from anelastic.stats.fields import triangle
 
 # The usual window in seconds, and the periods that it may hold.
 _WINDOW, _FEWEST_PERIODS, _MOST_PERIODS = 0.2, 2, 12
@@ -230,7 +231,7 @@ def _balance(levels: Array) -> Array:
     decides that power. So the gain is one that varies slowly down the trace.
     """
     count, is_used = len(levels), levels > _SILENT
-    near = np.maximum(1 - np.abs(np.subtract.outer(*[np.arange(count)] * 2)) / _GAIN_REACH, 0)
+    near = triangle(count, _GAIN_REACH)
     logs = np.log(np.where(is_used, levels, 1))
     logs = is_used * (logs - near @ logs / np.maximum(near @ is_used, 1e-9))
     usual = logs.sum(axis=1, keepdims=True) / is_used.sum(axis=1, keepdims=True).clip(1)
