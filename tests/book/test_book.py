@@ -1,5 +1,6 @@
 """The book's driver, on a small book of its own: the report, lock and test, and the paper."""
 
+import os
 import shutil
 import sys
 from pathlib import Path
@@ -65,6 +66,9 @@ def test_a_changed_result_fails_the_test(small_book):
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="TeX is not installed")
 @pytest.mark.skipif(not shutil.which("pdftotext"), reason="Poppler is not installed")
+@pytest.mark.skipif(
+    "RSFROOT" in os.environ and not shutil.which("epstopdf"), reason="rsf.tex needs epstopdf"
+)
 def test_the_paper_holds_the_numbers_of_the_flows(small_book):
     experiment("a", 0.0207, r'recipe="5% & #1_x {\\σ}"')
     experiment("b", flow="import anelastic.proj, outcomes\noutcomes.skip('no data')")

@@ -23,7 +23,7 @@ from anelastic.physics.qlaw import loss_rate
 from anelastic.spectra.fourier import fast_length
 from anelastic.spectra.segments import cut_segments, is_recorded
 from anelastic.spectra.tapers import flat_top
-from anelastic.stats.misfit import Misfit
+from anelastic.stats.misfit import SIGNIFICANCE, Misfit
 
 COLUMNS = ("fast", "fast_err", "delay", "delay_err", "residual", "flag")
 # No pulse is sought further than this from its pick, s.
@@ -184,12 +184,14 @@ def _fit(event: _Event, turn: float) -> dict[str, float]:
     guess = fits[best].x
     fast, delay = _splitting(guess)
     apart = np.array([_splitting(each.x) for each in fits]) - (fast, delay)
+    has_rival = chances @ (np.abs(folded(apart[:, 0])) > _LARGEST_ERROR) > SIGNIFICANCE
     apart[:, 0] = np.radians(folded(apart[:, 0]))
     variances = np.maximum(variances - variances[best], 0) + apart**2
     errors = np.sqrt(np.diagonal(_covariance(event, guess, root))[:2] + chances @ variances)
     error, delay_error = np.degrees(errors[0]), errors[1]
     left = np.linalg.norm(event.misses(guess)) ** 2 / np.linalg.norm(event.seen) ** 2
-    flag = Flag.GOOD if error < _LARGEST_ERROR and delay_error < delay else Flag.UNRESOLVED
+    is_resolved = error < _LARGEST_ERROR and delay_error < delay and not has_rival
+    flag = Flag.GOOD if is_resolved else Flag.UNRESOLVED
     values = (
         fast,
         np.hypot(error, turn),
