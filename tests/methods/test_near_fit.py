@@ -14,7 +14,7 @@ from anelastic import (
     read_model,
 )
 from near_support import DT, ELASTIC, OFFSETS, SOURCE, TRUTH, WAVELET, shot, shot_over
-from support import SHARED, known_miss, needs_shared
+from support import SHARED, known_miss, needs_shared, ricker
 
 
 def assert_true_q(result, top=0.05):
@@ -96,6 +96,14 @@ def test_a_wrong_source_depth_is_fitted():
     result = near_surface_q(shot_over(truth), truth, **SOURCE | {"sz": 0})
     assert result["qs"] == pytest.approx(truth.qs, rel=0.02) and not result["flag"].any()
     assert result["sz"] == pytest.approx(SOURCE["sz"], abs=0.05)
+
+
+def test_an_air_wave_is_not_taken_for_waves_in_the_ground():
+    pulses = (
+        ricker(shot().times - 0.06 - OFFSETS[:, None] / 340, 60) * OFFSETS[-1] / OFFSETS[:, None]
+    )
+    traces = shot().traces + 2 * np.abs(shot().traces[-1]).max() * pulses
+    assert_true_q(near_surface_q(replace(shot(), traces=traces), ELASTIC, **SOURCE))
 
 
 def test_noise_alone_and_too_few_traces_give_no_estimate():

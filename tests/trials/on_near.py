@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
+from scipy.signal import hilbert
 
 from anelastic import Flag, LayeredModel, model_gather, near_surface_q, read_model, read_rsf
 from support import SHARED, ricker
@@ -92,6 +93,17 @@ def rough_ground(site, traces, generator):
     f, count = np.fft.rfftfreq(512, DT), traces.shape[1]
     response = np.exp(0.25 * gain - np.pi * f * (0.004j * static + 0.002 * tstar))
     return np.fft.irfft(np.fft.rfft(traces, 512) * response)[:, :count]
+
+
+def air_wave(site, traces, generator):
+    """Sound, of any phase, a higher pitch, and 0.3 to 2 times the height of the last trace."""
+    times = DT * np.arange(traces.shape[1]) - 0.08
+    lags = times - site.offset[:, None] / generator.uniform(330, 350)
+    pulses = hilbert(ricker(lags, generator.uniform(1.5, 4) * site.source["fref"]))
+    pulses = (pulses * np.exp(2j * np.pi * generator.random())).real
+    height = generator.uniform(0.3, 2) * np.abs(traces[-1]).max()
+    coupling = np.exp(0.25 * generator.standard_normal(len(traces)))
+    return traces + height * (coupling * site.offset[-1] / site.offset)[:, None] * pulses
 
 
 def wrong_model(site, traces, generator):
@@ -182,6 +194,7 @@ def _scenarios():
     yield named("water-table", water_table, count=30)
     yield named("unknown-wavelet", partial(spoilt, [unknown_wavelet]))
     yield named("rough-ground", partial(spoilt, [rough_ground]))
+    yield named("air-wave", partial(spoilt, [air_wave]), count=30)
     yield named("wrong-model", partial(spoilt, [wrong_model]), honest, 30)
     yield named("unreached", unreached, {"flagged": Target(low=1)}, 15)
     yield named("reference-clean", partial(reference, []), CLEAN, 20)

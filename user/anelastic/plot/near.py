@@ -34,6 +34,8 @@ def draw_result(target: Target, result: NearResult) -> None:
     with page(target, title, (11, 7.5)) as figure:
         top, bottom = figure.subplots(2, 4)
         _draw_gather(top[0], matching)
+        if np.isfinite(fit.air_speed):
+            _draw_air_wave(top[0], fit.air_speed)
         _draw_cells(top[1], top[2], fit)
         _draw_profile(top[3], columns)
         _draw_decay(bottom[0], fit)
@@ -86,6 +88,12 @@ def _draw_gather(axes: Axes, matching: Matching) -> None:
         times = matching.field_times[rows, wave, :, path]
         axes.plot(shot.positions, times, _PATH_STYLES[path][0], color=_WAVE_COLORS[wave], lw=0.8)
     axes.set(title="First shot, with P and S curves", xlabel="Offset", ylabel="Time (s)")
+
+
+def _draw_air_wave(axes: Axes, speed: float) -> None:
+    axes.autoscale(False)
+    axes.axline((0, 0), slope=1 / speed, color=GREEN, ls=":", label=f"air wave, speed {speed:.3g}")
+    axes.legend(loc="lower left")
 
 
 def _in_use(fit: Fit, energies: Array) -> Array:

@@ -30,7 +30,8 @@ class Fit:
 
     departure: of the earth from the given one, against its stated uncertainty. scatter and
     discrepancy: the rough and the smooth part of the misfit in ln energy.
-    `traces` are the modelled traces, and `modelled` their energy in the cells, with the noise.
+    `traces` are the modelled traces, and `modelled` their energy in the cells, with the noise
+    and the air wave. `air_speed` is NaN where there is none.
     """
 
     invq: Array
@@ -40,6 +41,7 @@ class Fit:
     departure: Misfit
     scatter: float
     discrepancy: float
+    air_speed: float
     has_settled: bool
     cells: Cells
     traces: Array
@@ -79,6 +81,7 @@ def _descend(search: Search, freshness: float) -> bool:
     # Slopes by 1/Q hardly change with Q.
     allowed = unknowns.reach * np.where(unknowns.of("qp", "qs"), 1, freshness)
     for count in range(_STEPS):
+        search.listen()
         search.settle(3)
         system = search.system()
         if search.promise(system) < 1:
@@ -142,8 +145,9 @@ def _invert(search: Search, has_settled: bool) -> Fit:
         Misfit(float(given @ given), float((doubt[is_fitted][count:] > HELD).sum())),
         search.weighting.spread.scatter,
         float(fit.chances[0] @ sizes),
+        search.air_speed,
         has_settled,
         search.cells,
         search.traces(search.state),
-        prediction.noise + prediction.signal / search.smooth(search.state),
+        prediction.noise + search.weighting.air + prediction.signal / search.smooth(search.state),
     )

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from anelastic.gather import Array
+from anelastic.methods.near.air import AirWave
 from anelastic.methods.near.cells import Cells
 from anelastic.methods.near.forward import PROFILE, Earth
 from anelastic.methods.near.options import NearOptions
@@ -64,6 +65,7 @@ class Search:
 
     unknowns: Unknowns
     state: State
+    air_speed: float
 
     def __init__(self, cells: Cells, options: NearOptions, earlier: "Search | None" = None) -> None:
         self.cells, self.matching = cells, cells.matching
@@ -83,7 +85,8 @@ class Search:
         self.doubt[unknowns.of("qp", "qs")] = _Q_DOUBT if earlier else _FIRST_Q_DOUBT
         self._by_earth = np.zeros((*cells.recorded.shape, (~unknowns.is_field).sum()), "f4")
         self.prediction = self._predict(self.state)
-        self.weighting = Weighting.of(cells, self.prediction, Spread(), np.zeros(1))
+        self._air_wave, self._air = AirWave(cells), np.zeros_like(cells.recorded)
+        self.weighting = Weighting.of(cells, self.prediction, Spread(), np.zeros(1), self._air)
         self._differentiate_filter()
         self.settle(3)
 
@@ -102,6 +105,10 @@ class Search:
             self._by_earth[..., unknowns.index(name, layer)] = (
                 self.cells.slope(parts, change) / energy
             )
+
+    def listen(self) -> None:
+        """Renew the air wave."""
+        self.air_speed, self._air = self.weighting.likeliest_air(self._air_wave)
 
     def settle(self, rounds: int) -> None:
         """Fit all but the earth, and estimate the weights and the sizes of the nuisances."""
@@ -126,7 +133,7 @@ class Search:
             shares *= self.cells.is_used
             leverage = system.leverage + resolution.sum() * shares / (shares.sum() + 1e-9)
             spread = self.weighting.spread
-            self.weighting = Weighting.of(self.cells, self.prediction, spread, leverage)
+            self.weighting = Weighting.of(self.cells, self.prediction, spread, leverage, self._air)
 
     def promise(self, system: System) -> float:
         """What a step in the earth would take off χ², if all were linear."""

@@ -1,13 +1,16 @@
-"""How far a cell's ln energy may stray: by noise, by scattered waves, and by a model's errors."""
+"""How far the energy of each cell may be from the prediction, and so what weight it has."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from anelastic.gather import Array
+from anelastic.methods.near.air import AirWave
 from anelastic.methods.near.cells import Cells
 from anelastic.methods.near.recording import Prediction
+from anelastic.stats.misfit import Misfit
 from anelastic.stats.robust import robust_weights
 
 
@@ -25,32 +28,68 @@ _CHOICES = (
     np.r_[0, np.geomspace(1e-6, 0.3, 19)],
     np.geomspace(_MODELLER_ERROR, 3, 40),
 )
+_LOUDNESSES = np.r_[0, np.geomspace(3e-7, 1, 14)]
+_SCANNED_TRACES, _AIR_REACH = 24, 4
+
+
+class _Energies(NamedTuple):
+    """Of some cells. `left` is the share of a residual's variance that the fit has not taken up."""
+
+    signal: Array
+    noise: Array
+    around: Array
+    recorded: Array
+    freedom: Array
+    beat: Array
+    left: Array
+
+    def at(self, where: Array) -> "_Energies":
+        return _Energies(*(each.ravel()[where] for each in self))
+
+    def compare(
+        self, share: Array | float, scatter: Array | float, air: Array
+    ) -> tuple[Array, ...]:
+        """-ln likelihood, the observed ln energy, the size of its residual, and its variance."""
+        from scipy.special import digamma
+
+        random = share * self.around + air + self.noise
+        total = self.signal + random
+        # Random waves make the energy a noncentral χ², here taken as a gamma variate.
+        by_chance = (2 * self.beat * self.signal + random / self.freedom) * random / total**2
+        shape = 1 / np.maximum(by_chance, 1e-9)
+        variance = 1 / shape + 1 / (2 * shape**2) + 1 / (6 * shape**3) + scatter**2
+        observed = np.log(self.recorded + 1e-3 * self.noise) + np.log(shape) - digamma(shape)
+        sizes = np.abs(observed - np.log(total)) / np.sqrt(self.left)
+        # Laplace's likelihood, which a few wild cells do not sway.
+        cost = sizes * np.sqrt(np.pi / 2 / variance) + np.log(variance) / 2
+        return cost, observed, sizes, variance
 
 
 @dataclass(frozen=True)
 class Weighting:
     """observed: ln recorded energy, raised by what the logarithm of a random energy loses.
 
-    scattered: the energy of the waves that no layered model has.
+    scattered: the energy of the waves that no layered model has. air: that of the air wave.
     """
 
     observed: Array
     weights: Array
     scattered: Array
+    air: Array
     spread: Spread
+    energies: _Energies
 
     @classmethod
-    def of(cls, cells: Cells, prediction: Prediction, start: Spread, leverage: Array) -> Self:
+    def of(
+        cls, cells: Cells, prediction: Prediction, start: Spread, leverage: Array, air: Array
+    ) -> Self:
         """Each part of the spread in turn goes from `start` to its likeliest value.
 
         `leverage` is the share of each residual's variance that the fit has taken up.
         """
-        from scipy.special import digamma
-
         is_used = cells.is_used
-        signal, noise, around, recorded, freedom, beat, left = (
-            np.broadcast_to(each, is_used.shape)[is_used]
-            for each in (
+        energies = _Energies(
+            *np.broadcast_arrays(
                 prediction.signal,
                 prediction.noise,
                 cells.around,
@@ -60,33 +99,40 @@ class Weighting:
                 1 - np.minimum(leverage, 0.9),
             )
         )
-        logarithm = np.log(recorded + 1e-3 * noise)
-
-        def compare(share: Array, scatter: Array) -> tuple[Array, ...]:
-            random = share * around + noise
-            total = signal + random
-            # Random waves make the energy a noncentral χ², here taken as a gamma variate.
-            by_chance = (2 * beat * signal + random / freedom) * random / total**2
-            shape = np.maximum(1 / by_chance, 1)
-            observed = logarithm + np.log(shape) - digamma(shape)
-            variance = by_chance + (scatter * (1 - noise / total)) ** 2
-            sizes = np.abs(observed - np.log(total)) / np.sqrt(left)
-            # Laplace's likelihood, which a few wild cells do not sway.
-            cost = sizes * np.sqrt(np.pi / 2 / variance) + np.log(variance) / 2
-            return cost.sum(axis=-1), observed, sizes, variance
-
+        used, heard = energies.at(np.flatnonzero(is_used)), air[is_used]
         best = [np.array(each) for each in start]
         for at, choices in enumerate(_CHOICES):
             best[at] = choices[:, None]
-            best[at] = choices[compare(*best)[0].argmin()]
-        _, logarithms, sizes, variance = compare(*best)
+            best[at] = choices[used.compare(best[0], best[1], heard)[0].sum(axis=1).argmin()]
+        spread = Spread(*map(float, best))
+        _, logarithms, sizes, variance = used.compare(*spread, heard)
         observed, weights = np.zeros((2, *is_used.shape))
         observed[is_used] = logarithms
         weights[is_used] = robust_weights(lambda _: sizes, 1 / variance)
-        return cls(observed, weights, best[0] * cells.around, Spread(*map(float, best)))
+        return cls(observed, weights, spread.share * cells.around, air, spread, energies)
 
     def total(self, prediction: Prediction) -> Array:
-        return prediction.total + self.scattered
+        return prediction.total + self.scattered + self.air
 
     def residual(self, prediction: Prediction) -> Array:
         return np.sqrt(self.weights) * (self.observed - np.log(self.total(prediction)))
+
+    def likeliest_air(self, wave: AirWave) -> tuple[float, Array]:
+        """Its speed and its energy in each cell, or NaN and none if a test finds no air wave."""
+        traces, air = np.arange(len(self.air)), np.zeros_like(self.air)
+        few = traces[:: math.ceil(len(traces) / _SCANNED_TRACES)]
+        costs = self._air_costs(*wave.energy(wave.slownesses, few, 1), _LOUDNESSES[::2])
+        best = wave.slownesses[[costs.min(axis=0).sum(axis=1).argmin()]]
+        # Its faint tails still beat with the surface waves.
+        where, energy = wave.energy(best, traces, _AIR_REACH)
+        costs = self._air_costs(where, energy, _LOUDNESSES)[:, 0]
+        if not Misfit(-2 * costs.min(axis=0).sum(), costs.shape[1] + 1).is_significant:
+            return math.nan, air
+        np.add.at(air.ravel(), where, _LOUDNESSES[costs.argmin(axis=0), None] * energy)
+        return 1 / best.item(), air
+
+    def _air_costs(self, where: Array, energy: Array, loudnesses: Array) -> Array:
+        """Beside that of no air wave, shape (loudness, slowness, part)."""
+        crossed = self.energies.at(where)
+        costs = np.array([crossed.compare(*self.spread, each * energy)[0] for each in loudnesses])
+        return (costs - costs[0]).sum(axis=3)
