@@ -35,6 +35,16 @@ def spike(index, count=751):
     return np.eye(1, count, index)[0]
 
 
+def test_mutes_stay_empty_on_request_and_the_rest_is_unchanged():
+    traces, samples = section(traces=3), np.arange(751)
+    is_live = (samples >= [[0], [100], [751]]) & (samples < [[600], [751], [751]])
+    traces *= is_live
+    traces[:, 300:310] = 0
+    plain, muted = (q_filter(traces, 70, dt=DT, inv=True, mute=each) for each in (False, True))
+    assert plain[0, 600:].any() and plain[1, :100].any()
+    assert np.array_equal(muted, plain * is_live)
+
+
 @pytest.mark.parametrize(
     ("q", "index", "start", "fref"),
     [

@@ -368,6 +368,7 @@ def q_filter(
     adj: bool = False,
     gain: float = 30.0,
     mode: Literal["both", "phase", "amplitude"] = "both",
+    mute: bool = False,
 ) -> Any:
     """Apply the loss and dispersion of Q to traces or, with inv=True, compensate for them."""
 

@@ -55,6 +55,9 @@ class QFilter:
 
             each = np.broadcast_to(invq, (len(traces), invq.shape[1]))
             out[:] = filter_each(response, each, traces)
+        if self._options.mute:
+            for way in (slice(None), slice(None, None, -1)):
+                out[:, way][np.logical_and.accumulate(traces[:, way] == 0, axis=1)] = 0
 
     def report(self) -> None:
         if self._has_negative:

@@ -29,6 +29,7 @@ class FilterOptions(LawOptions):
     adj: bool = option(False, "y: the adjoint of the filter, or with inv=y that of the inverse")
     gain: float = option(30.0, "most that the inverse may amplify", "dB", at_least=0, at_most=120)
     mode: Literal["both", "phase", "amplitude"] = option("both", "the part of the filter to apply")
+    mute: bool = option(False, "y: the zeros at either end of a trace stay zero")
 
     def reference(self, dt: float) -> float:
         """The default does not depend on the samples, so that the two directions agree."""
