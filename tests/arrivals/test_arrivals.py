@@ -40,6 +40,12 @@ def test_a_clipped_trace_is_left_out_with_a_warning():
     assert np.flatnonzero(~keep).tolist() == [7]
 
 
+@pytest.mark.parametrize("count", [300, 600, 900, 1250])
+def test_hum_is_not_taken_for_a_constant(count):
+    traces = np.cos(2 * np.pi * 50.001 * 0.004 * np.arange(count) + np.arange(4)[:, None] + 0.3)
+    assert screened(Gather(traces, 0.004, OFFSETS[:4]))[0].traces == pytest.approx(traces, abs=0.02)
+
+
 def test_hum_is_removed_and_the_pulse_kept():
     generator = np.random.default_rng(2)
     clean = ricker(TIMES - 0.8, 40) + 0.01 * generator.standard_normal((40, 1000))

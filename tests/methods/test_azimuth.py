@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from anelastic import DataWarning, Flag, Gather, InputError
 from azimuth_support import Scene, turned
 from support import known_miss
+from trials.rays import hum
 
 SCENE = Scene(count=400)
 DECATUR = {"sarray": "line:3,20,45", "rarray": "circle:8,2"}
@@ -52,6 +53,12 @@ def test_the_ellipse_is_found_from_a_poor_pick(shot):
     assert_true(result, SCENE)
     assert [result.fit["vnmo"], result.fit["vslow"]] == pytest.approx([2100, 1950], rel=0.01)
     assert abs(turned(result.fit["vazimuth"], 20)) < 2
+
+
+def test_hum_as_high_as_the_event_is_removed(shot):
+    mains = hum(np.random.default_rng(1), shot.traces.shape, SCENE.dt)
+    result = replace(shot, traces=shot.traces + np.abs(shot.traces).max() / 2 * mains).measure()
+    assert result.sectors["invq"] == pytest.approx(SCENE.truth(result.sectors["azimuth"]), rel=0.05)
 
 
 def test_a_given_ellipse_can_be_kept(shot):

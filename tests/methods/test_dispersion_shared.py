@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from anelastic import InputError, dispersion
+from trials import on_disp
 from vibroseis import chirp, noisy, power_law, record
 
 SWEEP = {"low": 8, "high": 90, "length": 3, "dt": 0.004, "taper": 0.2}
@@ -119,3 +120,9 @@ def test_q_is_the_same_in_any_unit_scale_polarity_order_and_datum(
         assert found[f"{name}_err"] == pytest.approx(expected[f"{name}_err"], rel=0.01)
     assert found["vref"] == pytest.approx(unit * expected["vref"], rel=1e-5)
     assert found["flag"] == expected["flag"]
+
+
+def test_a_burst_of_noise_that_leaves_one_trace_a_narrow_band():
+    """The law that carries such a band further must be straight, or it overflows."""
+    for each in on_disp.traffic(np.random.default_rng(5)):
+        assert abs(each.estimate - each.truth) < 3 * each.error < 0.3 * each.truth

@@ -8,6 +8,7 @@ import pytest
 from anelastic import DataWarning, Flag, InputError, post_q
 from support import needs_shared
 from trials import on_post, stacks
+from trials.rays import swell
 from trials.stacks import DT, SAMPLES, TIMES, Earth
 
 EARTH = Earth(np.array([0.3, 0.9, 1.5, 2.1]), np.array([1 / 120, 1 / 35, 1 / 90]), 32)
@@ -38,6 +39,11 @@ def test_layers_are_found_under_noise_of_any_colour(kind):
     table = layers(noisy(line(), 0.4, kind))
     assert_found(table, largest_error=0.006)
     assert not table["flag"].any()
+
+
+def test_swell_does_not_set_the_window():
+    noise = line().std() * swell(np.random.default_rng(1), line().shape, DT, EARTH.peak)
+    assert_found(layers(line() + noise))
 
 
 def test_noise_that_neighbours_share_does_not_hide_the_loss():

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from anelastic import DataWarning, Flag, InputError, LayeredModel, read_rsf, vsp_q
 from support import SHARED, known_miss, needs_shared
+from trials.rays import swell
 from vsp_support import (
     DELAY,
     DEPTHS,
@@ -44,6 +45,20 @@ def test_every_method_finds_q_among_upgoing_waves(spectrum):
     for method in METHODS:
         assert table[f"invq_{method}"] == pytest.approx(TRUTH, rel=0.05)
     assert not table["flag"].any()
+
+
+def test_swell_as_high_as_the_direct_wave_is_cut():
+    traces = layered_vsp()
+    peaks = np.abs(traces).max(axis=1, keepdims=True)
+    table = intervals(traces + 0.5 * peaks * swell(np.random.default_rng(1), traces.shape, DT, 35))
+    assert table["invq"] == pytest.approx(TRUTH, rel=0.1) and not table["flag"].any()
+
+
+def test_a_drift_of_the_source_adds_its_share_of_the_traveltime_to_the_error():
+    plain, told = (intervals(layered_vsp(), drift=each) for each in (0, 0.002))
+    added = 0.002 * np.array(LAYERS["velocity"][:3]) / np.ptp(DEPTHS)
+    assert told["invq_err"] == pytest.approx(np.hypot(plain["invq_err"], added), rel=0.15)
+    assert np.array_equal(told["invq"], plain["invq"])
 
 
 ABOVE_A_REFLECTOR = np.arange(440.0, 700, 8)

@@ -12,6 +12,7 @@ from anelastic.methods.azimuth.event import Picks
 from anelastic.methods.azimuth.result import AzimuthOptions, Superbin
 from anelastic.methods.azimuth.stations import Cells, observations, station_losses
 from trials import superbins
+from trials.rays import hum
 from trials.scoring import Outcome, Scenario, Target, miss, rms
 from trials.targets import (
     CALIBRATED,
@@ -80,6 +81,14 @@ def noisy(kind, generator):
     return against(*(levels(superbin, measure(superbin, traces + each * noise)) for each in shares))
 
 
+def humming(generator):
+    superbin = superbins.Superbin.random(generator)
+    traces = superbin.traces()
+    traces += generator.uniform(0.01, 0.03) * generator.standard_normal(traces.shape)
+    traces += generator.uniform(0.1, 1) * hum(generator, traces.shape, superbin.recording.dt)
+    return levels(superbin, measure(superbin, traces))
+
+
 def stations(generator):
     """sfqstations: every fifth source and receiver of a survey."""
     survey = superbins.LandSurvey.random(generator)
@@ -126,6 +135,7 @@ def _scenarios():
         yield scenario(f"azimuth/{name}", bearing, 200, ["azimuth"], CALIBRATED, POWER)
     for kind in ("white", "inband"):
         yield null(f"noise-{kind}", partial(noisy, kind), CALIBRATED | unshifted(LEVELS), 120)
+    yield null("hum", humming)
     yield null("statics", partial(draw, levels, [superbins.add_statics]))
     yield null("thin-bed", partial(draw, levels, [superbins.add_thin_bed]), THIN_BED)
     yield null(

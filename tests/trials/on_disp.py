@@ -53,6 +53,15 @@ def noisy(top, multiples, generator):
     return under_noise(partial(measure, record), traces, noise)
 
 
+def traffic(generator):
+    """For half a second, noise of low frequency is five times as strong as the sweep."""
+    record = records.Record.random(generator)
+    traces = with_faint_noise(record.traces(), generator)
+    noise, count = noise_like(traces, generator, 30), traces.shape[1]
+    lags = records.DT * (np.arange(count) - generator.uniform(0, count))
+    return measure(record, traces + 5 * noise * np.exp(-((lags / 0.3) ** 2)))
+
+
 def correlated(generator):
     """Every channel is correlated, or all but the pilot's. Only a refusal gives NaN."""
     record = records.Record.random(generator)
@@ -92,6 +101,7 @@ def _scenarios():
         ("harmonics-reflection", [records.add_harmonics, records.add_reflection]),
     ):
         yield named(name, partial(spoilt, changes))
+    yield named("traffic", traffic)
     yield scenario("disp/correlated", correlated, 20, [], {"nan": Target(low=1)})
 
 

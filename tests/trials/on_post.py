@@ -9,6 +9,7 @@ import segyio
 from anelastic import post_q
 from support import SHARED
 from trials import stacks
+from trials.rays import swell
 from trials.scoring import Outcome, Scenario, Target, bias_under, miss
 from trials.stacks import DT, SAMPLES, Earth
 from trials.targets import CALIBRATED, scenario
@@ -41,6 +42,14 @@ def low_band(generator):
     """Most of the frequencies hold noise alone."""
     earth = replace(Earth.drawn(generator), peak=generator.uniform(10, 18))
     traces = line(generator, earth, length=(30, 300), noise="white")
+    return outcomes(earth, post_q(traces, dt=DT, tint=earth.edges).table)
+
+
+def swollen(generator):
+    earth = Earth.drawn(generator)
+    traces = line(generator, earth)
+    level = generator.uniform(0.5, 2) * traces[:, 250:350].std()
+    traces += level * swell(generator, traces.shape, DT, earth.peak)
     return outcomes(earth, post_q(traces, dt=DT, tint=earth.edges).table)
 
 
@@ -159,6 +168,7 @@ def _scenarios():
         ("drifting-colour", recoloured, 100),
         ("markers", markers, 300),
         ("low-band", low_band, 300),
+        ("swell", swollen, 100),
         ("ragged", ragged, 100),
         ("patchy", patchy, 100),
         ("nmo-stack", partial(nmo_stack, stacks.OFFSETS), 60),

@@ -7,6 +7,7 @@ import numpy as np
 from anelastic import Flag, InputError, model_gather, read_rsf, strip_q
 from support import SHARED
 from trials import converted_shots as shots
+from trials.rays import hum, swell
 from trials.scoring import Outcome
 from trials.targets import (
     CALIBRATED,
@@ -64,6 +65,17 @@ def noisy(kind, generator):
     return under_noise(partial(measure_shot, shot), components, noise / 2.5)
 
 
+def swell_and_hum(generator):
+    shot = shots.Shot.random(generator)
+    components = shot.components()
+    noise = generator.uniform(0.2, 0.8) * swell(
+        generator, components.shape, 0.004, shot.recording.peak
+    )
+    noise += generator.uniform(0.1, 1) * hum(generator, components.shape, 0.004)
+    noise *= base_peaks(components, shot.times)
+    return measure_shot(shot, with_faint_noise(components, shot.times, generator) + noise)
+
+
 def waves(generator):
     shot = shots.Shot.random(generator)
     peak = min(shot.recording.peak, 18)
@@ -109,6 +121,7 @@ def _scenarios():
     yield named("thin-bed", partial(spoilt, [shots.add_thin_bed]), THIN_BED)
     yield named("thin-bed-stated", partial(spoilt, [shots.add_thin_bed], bed=0.02), THIN_BED)
     yield named("stations", partial(spoilt, [shots.add_stations]), CLEAN)
+    yield named("swell-and-hum", swell_and_hum, count=100)
     yield named("crossings", partial(spoilt, [shots.add_crossings]))
     yield named("wandering-picks", partial(spoilt, [shots.add_wandering_picks]))
     yield named("reference-picks", partial(reference, "picks"), count=100)

@@ -7,6 +7,7 @@ import numpy as np
 from anelastic import read_rsf, vsp_q
 from support import SHARED
 from trials import wells
+from trials.rays import swell
 from trials.scoring import Outcome, Scenario, Target
 from trials.targets import (
     CALIBRATED,
@@ -53,6 +54,15 @@ def noisy(kind, generator):
     traces = well.traces()
     noise = peaks(traces) * well.recording.noise(generator, len(traces), kind)
     return under_noise(partial(measure, well), traces, generator.uniform(0.01, 0.05) * noise)
+
+
+def swollen(generator):
+    well = wells.Well.random(generator)
+    traces, recording = well.traces(), well.recording
+    noise = peaks(traces) * swell(generator, traces.shape, recording.dt, recording.peak)
+    return measure(
+        well, traces + faint_noise(traces, generator) + generator.uniform(0.1, 1) * noise
+    )
 
 
 def clipped(generator):
@@ -126,6 +136,8 @@ def _scenarios():
     yield named("shots-named", partial(spoilt, [wells.name_shots]))
     yield named("casing", partial(spoilt, [wells.add_casing]))
     yield named("coupling", partial(spoilt, [wells.add_coupling]))
+    yield named("drift-stated", partial(spoilt, [wells.state_drift]))
+    yield named("swell", swollen, count=40)
     yield named("tube-wave", partial(spoilt, [wells.add_tube_wave]), count=20)
     yield named("clipped", clipped, count=30)
     jumps = {"jumps": lambda o: np.mean((moved_by(o) > 3) & (o.flag == 0))}

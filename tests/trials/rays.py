@@ -185,6 +185,21 @@ class Recording:
         return noise / noise.std()
 
 
+def swell(generator, shape, dt, peak):
+    """Noise of unit rms, three to four octaves below the `peak` frequency, and another on each trace."""
+    f = np.fft.rfftfreq(4 * shape[-1], dt) / (generator.uniform(0.06, 0.16) * peak)
+    white = np.fft.rfft(generator.standard_normal((*shape[:-1], 4 * shape[-1])))
+    noise = np.fft.irfft(white * f / (1 + f**5))[..., : shape[-1]]
+    return noise / noise.std()
+
+
+def hum(generator, shape, dt):
+    """Mains of about unit height, of another strength and phase on each trace."""
+    mains, each = generator.choice([50, 60]) + generator.normal(0, 0.05), (*shape[:-1], 1)
+    phase = 2 * np.pi * mains * dt * np.arange(shape[-1]) + generator.uniform(0, 7, each)
+    return generator.lognormal(0, 0.5, each) * np.sin(phase)
+
+
 def complex_velocity(velocity, q, frequencies, fref):
     """Kjartansson's constant Q, for a phase velocity at `fref`. Frequency is the last axis."""
     power = np.arctan(1 / np.asarray(q)[..., None]) / np.pi

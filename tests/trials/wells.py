@@ -96,6 +96,12 @@ def name_shots(well, generator):
     well.keywords["shot"] = add_shots(well, generator) + 1
 
 
+def state_drift(well, generator):
+    """The source's t* changes steadily along the well, by 1 ms rms, and that size is told."""
+    well.add_tstar(np.linspace(0, generator.normal(0, 0.001), len(well.depth)))
+    well.keywords["drift"] = 0.001
+
+
 def add_casing(well, generator):
     """Below the end of the casing the tool is clamped less firmly."""
     is_open = well.depth > generator.uniform(*np.quantile(well.depth, [0.15, 0.85]))

@@ -342,6 +342,7 @@ def vsp_q(
     method: Literal["ratio", "centroid", "peak", "match"] = "ratio",
     separate: bool = True,
     dispersion: bool = True,
+    drift: float = 0.0,
     soffset: float = 0.0,
     sz: float | None = None,
     datum: float = 0.0,

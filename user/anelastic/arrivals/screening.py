@@ -10,6 +10,8 @@ from anelastic.vectors import dot, middle, ranked
 WILD = 10.0
 # A trace touches each extreme once, or twice if a peak lies midway between two samples.
 _TOUCHES = 4
+# Shares of a trace's length, by the golden ratio: at even steps, hum could look like a constant.
+_PLACES = np.sort(np.arange(64) * (5**0.5 - 1) / 2 % 1)
 
 
 def screened(gather: Gather, starts: Array | float = -np.inf) -> tuple[Gather, Array]:
@@ -57,16 +59,16 @@ def _screen(
 @kernel
 def _bias(trace: Array) -> float:
     """A constant under a trace would leak into every window. Most data have none to remove."""
-    step = 1 + len(trace) // 64
-    count, above, below = (len(trace) + step - 1) // step, 0, 0
+    count, above, below = len(_PLACES), 0, 0
     for k in range(count):
-        above, below = above + (trace[k * step] > 0), below + (trace[k * step] < 0)
+        value = trace[int(_PLACES[k] * len(trace))]
+        above, below = above + (value > 0), below + (value < 0)
     # A median that passes the range between the quartiles has both on its own side of zero.
     if max(above, below) < 3 * count // 4:
         return 0.0
     spaced = np.empty(count)
     for k in range(count):
-        spaced[k] = trace[k * step]
+        spaced[k] = trace[int(_PLACES[k] * len(trace))]
     centre = ranked(spaced, count // 2)
     return centre * (abs(centre) > ranked(spaced, 3 * count // 4) - ranked(spaced, count // 4))
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from anelastic.arrivals.curves import information
+from anelastic.arrivals.screening import unit_rows
 from anelastic.gather import Array, Gather
 from anelastic.spectra.fourier import envelope
 from anelastic.spectra.segments import dominant_frequency, samples_around
@@ -112,6 +113,15 @@ def rotated(segments: Array, angles: Array) -> Array:
     return np.cos(angles)[:, None] * segments - np.sin(angles)[:, None] * quadrature(segments)
 
 
+def coherent(segments: Array) -> Array:
+    """With each frequency weighted by the coherence of neighbours, which swell noise lacks."""
+    spectra = np.fft.rfft(unit_rows(segments))
+    shared = np.abs((spectra[1:] * spectra[:-1].conj()).sum(axis=0))
+    coherence = (shared / ((np.abs(spectra) ** 2).sum(axis=0) + 1e-30)) ** 2
+    # Chance gives 1/n. With a few times that added, segments that share nothing stay as they are.
+    return np.fft.irfft(spectra * (coherence + 3 / len(segments)), segments.shape[1])
+
+
 def event_period(gather: Gather, times: Array, reach: float) -> float:
     """The dominant period near `times`, looking no further than `reach` seconds from them."""
     order = np.argsort(gather.positions)
@@ -120,7 +130,7 @@ def event_period(gather: Gather, times: Array, reach: float) -> float:
     period = reach
     for _ in range(2):
         half = max(int(min(2 * period, reach) / gather.dt), 6)
-        stacks = np.add.reduceat(samples_around(gather, times, half)[order], firsts)
+        stacks = np.add.reduceat(coherent(samples_around(gather, times, half)[order]), firsts)
         period = 1 / dominant_frequency(stacks, gather.dt)
     return period
 

@@ -8,6 +8,7 @@ import numpy as np
 from anelastic.arrivals import alignment
 from anelastic.arrivals.flatness import CHANCE_COHERENCE, stacks_better_flat
 from anelastic.arrivals.neighbours import ALL_OTHERS
+from anelastic.arrivals.hum import without_hum
 from anelastic.arrivals.offset_scale import has_misread_offsets
 from anelastic.arrivals.screening import screened, unit_rows, unmuted_span
 from anelastic.arrivals.tracking import track
@@ -82,7 +83,7 @@ def cut_windows(gather: Gather, azimuths: Array, picks: Picks, options: WindowOp
     gather = replace(gather, positions=np.abs(gather.positions))
     order = np.lexsort((azimuths, gather.positions))
     live, is_live = screened(gather.select(order), (picks.tref or picks.t0) / 2)
-    order = order[_enough(is_live, Flag.NO_DATA)]
+    order, live = order[_enough(is_live, Flag.NO_DATA)], without_hum(live)
     if has_misread_offsets(live, picks.t0, picks.ellipse.times(live.positions, azimuths[order])):
         raise Unmeasurable(Flag.NO_EVENT)
     is_near = live.positions <= options.maxratio * picks.depth * (1 + 1e-5)

@@ -162,9 +162,7 @@ def _refine(
         scores = gate.projector @ data
         sizes = [needed_terms(scores[:, 0], 1), needed_terms(scores[:, 1], 2)]
         if step % 2 == 1:
-            kept = scores * (np.arange(series.size)[:, None] < sizes)
-            coefficients = np.linalg.solve(gate.triangle, kept) @ [1, 1j]
-            known = expected + terms @ coefficients
+            known = expected + terms @ _needed(gate, scores, sizes)
             if max(sizes) > 3:  # where the signal is weak, a supple curve could run away
                 known = rough + np.clip((known - rough).view(float), -1, 1).view(complex)
     if np.median(np.abs(known - rough)) > 0.9:
@@ -175,12 +173,19 @@ def _refine(
     # Estimated weights make the errors larger than they seem (Kackar and Harville, 1984).
     widening = np.sqrt(1 + 4 / gate.freedom)
     projector, triangle = gate.projector / widening, gate.triangle / widening
+    coefficients = _needed(gate, scores, sizes)
 
     def law(at: Array) -> Array:
         return series.terms(at) @ coefficients - np.pi * tstar * loss_rate(at, series.low)
 
     response = Response(series, triangle, -projector @ logs, bins.centres, projector, gate.freedom)
     return response, law if sizes[0] <= 2 and sizes[1] <= 3 else None
+
+
+def _needed(gate: Gate, scores: Array, sizes: list[int]) -> Array:
+    """The series' coefficients, with only the first `sizes` terms of the loss and of the lag."""
+    kept = scores * (np.arange(len(scores))[:, None] < sizes)
+    return np.linalg.solve(gate.triangle, kept) @ [1, 1j]
 
 
 def between(

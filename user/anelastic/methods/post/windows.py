@@ -7,6 +7,7 @@ import numpy as np
 
 from anelastic.arrivals.dips import steered_products
 from anelastic.arrivals.screening import WILD, is_at_limit
+from anelastic.arrivals.waveform import coherent
 from anelastic.errors import InputError
 from anelastic.gather import Array, Gather
 from anelastic.loss.pooled import window_kernel
@@ -219,7 +220,7 @@ def _window(gather: Gather, top: float, bottom: float) -> float:
     is_shallow = (gather.times >= top) & (gather.times <= top + (bottom - top) / 2)
     if is_shallow.sum() < 16:
         return _WINDOW
-    frequency = dominant_frequency(gather.traces[:, is_shallow], gather.dt)
+    frequency = dominant_frequency(coherent(gather.traces[:, is_shallow]), gather.dt)
     periods = min(max(_WINDOW * frequency, _FEWEST_PERIODS), _MOST_PERIODS)
     return max(periods / frequency, 20 * gather.dt)
 

@@ -13,6 +13,7 @@ import numpy as np
 from anelastic.gather import Array
 from anelastic.methods.vsp.losses import Losses
 from anelastic.methods.vsp.nuisances import near_field, nuisance_terms
+from anelastic.methods.vsp.options import VspOptions
 from anelastic.methods.vsp.paths import Paths
 from anelastic.methods.vsp.trend import local_slowness
 from anelastic.stats.in_turn import fit_in_turn
@@ -48,7 +49,7 @@ class Well:
     shots: Array
     seen: Array
     period: float
-    dispersion: bool
+    options: VspOptions
 
     def is_inside(self, top: float, bottom: float) -> Array:
         slack = 1e-6 * np.ptp(self.depths)
@@ -80,6 +81,7 @@ class Well:
         fit = fit_linear(losses.tstar, design, errors, priors=1.0 * np.ones(design.shape[1]))
         asked = np.pad(self._means(self.depths) @ cells, ((0, 0), (0, 1)))
         error = np.sqrt(np.maximum((asked @ fit.covariance * asked).sum(axis=1), 0))
+        error = np.hypot(error, asked @ fit.influence @ self._drift)
         return Solution(asked @ fit.values, error, mean.fitted)
 
     def _solve(
@@ -119,13 +121,19 @@ class Well:
         error = np.sqrt(
             fit.errors[:-1] ** 2 + (invq - fit.values[:-1]) ** 2 + (invq**2 / np.pi) ** 2
         )
+        error = np.hypot(error, steady.influence[:-1] @ self._drift[used])
         solution = Solution(invq, error, design @ steady.values + steady.predicted[0])
         variance = fit.chances[-1] @ np.square(unevenness[0])
         return solution, errors, variance * variation
 
+    @property
+    def _drift(self) -> Array:
+        """The t* that a steady change of the source may add at each level, which no fit can see."""
+        return self.options.drift * (self.depths - self.depths[0]) / np.ptp(self.depths)
+
     def _durations(self, losses: Losses) -> Array:
         """What 1/Q in each cell adds to the t* measured at each level."""
-        if not self.dispersion:
+        if not self.options.dispersion:
             return self.paths.durations
         weights = self.paths.dispersion_weights()
         per_exponent = (losses.influence * np.log(self.seen)).sum(axis=1, keepdims=True)

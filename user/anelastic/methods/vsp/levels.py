@@ -10,6 +10,7 @@ from anelastic.gather import Array, Gather
 from anelastic.loss.ratio import HIGHEST
 from anelastic.methods.vsp.picking import find_onsets, pulse_centres, pulse_period
 from anelastic.methods.vsp.recording import Recording
+from anelastic.methods.vsp.swell import without_swell
 from anelastic.methods.vsp.tube import tube_wave
 from anelastic.methods.vsp.whitening import sharpened, whitened
 from anelastic.spectra.fourier import delays, fast_length
@@ -48,6 +49,7 @@ def prepare_levels(recording: Recording, fmax: float | None, separate: bool) -> 
     picks = recording.picks_of(order)
     gather = Gather(traces[0], first.dt, first.positions[order], first.start)
     traces = np.array([without_hum(replace(gather, traces=each)).traces for each in traces])
+    traces = without_swell(traces)
     gather = replace(gather, traces=_along_strongest(traces, traces))
     onsets = _first_breaks(gather, picks)[1]
     period = pulse_period(gather, onsets)

@@ -31,6 +31,13 @@ class VspOptions(BandOptions):
     dispersion: bool = option(
         True, "correct for the change of transmission and spreading with frequency"
     )
+    drift: float = option(
+        0.0,
+        "likely steady change of the source's t* from the first level to the last; it adds to the error",
+        "s",
+        at_least=0,
+        at_most=0.1,
+    )
     soffset: float = option(0.0, "horizontal distance from the source to the well", "length")
     sz: float | None = option(
         None, "depth of the source; default: 0 with soffset=, else from the spreading", "length"

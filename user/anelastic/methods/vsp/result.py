@@ -87,9 +87,7 @@ def estimate(recording: Recording, options: VspOptions, model: LayeredModel | No
     clock = 0.0 if origin is not None or options.soffset else paths.origin - levels.lead
     breaks = field.times - levels.lead
     seen = spectra.surface.seen_frequencies
-    well = Well(
-        field.depths, breaks, clock, paths, levels.shots, seen, field.period, options.dispersion
-    )
+    well = Well(field.depths, breaks, clock, paths, levels.shots, seen, field.period, options)
     losses = {method: spectra.losses(method) for method in METHODS}
     solutions = {method: well.intervals(each, bounds) for method, each in losses.items()}
     chosen, apart = losses[options.method], None
