@@ -7,8 +7,8 @@ import numpy as np
 
 from anelastic.arrivals import alignment
 from anelastic.arrivals.flatness import CHANCE_COHERENCE, stacks_better_flat
-from anelastic.arrivals.neighbours import ALL_OTHERS
 from anelastic.arrivals.hum import without_hum
+from anelastic.arrivals.neighbours import ALL_OTHERS
 from anelastic.arrivals.offset_scale import has_misread_offsets
 from anelastic.arrivals.screening import screened, unit_rows, unmuted_span
 from anelastic.arrivals.tracking import track
