@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from anelastic import InputError, dispersion
+from anelastic import DataWarning, InputError, dispersion
 from trials import on_disp
 from vibroseis import chirp, noisy, power_law, record
 
@@ -126,3 +126,13 @@ def test_a_burst_of_noise_that_leaves_one_trace_a_narrow_band():
     """The law that carries such a band further must be straight, or it overflows."""
     for each in on_disp.traffic(np.random.default_rng(5)):
         assert abs(each.estimate - each.truth) < 3 * each.error < 0.3 * each.truth
+
+
+@pytest.mark.parametrize("order, name", [(1, "first"), (2, "second")])
+@pytest.mark.parametrize("distances", [DISTANCES[::2], DISTANCES[3:4]])
+def test_a_record_of_velocity_or_acceleration_gives_the_rocks_q(order, name, distances):
+    traces = noisy(record(SWEEP, ROCK, distances, source=lambda f: (1j * f) ** order), 0.1)
+    with pytest.warns(DataWarning, match=f"{name} derivative"):
+        fit = measure(traces, distances)
+    assert [fit[each] for each in NAMES] == pytest.approx([1 / 40] * 2, rel=0.02)
+    assert fit["flag"] == 0

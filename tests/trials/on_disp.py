@@ -96,6 +96,8 @@ def _scenarios():
         ("plate-resonance", [records.add_plate_resonance]),
         ("geophone-resonances", [records.add_geophone_resonances]),
         ("tilt", [records.add_tilt]),
+        ("sensor", [records.add_sensor]),
+        ("geophone", [records.add_geophone]),
         ("near-field", [records.add_near_field]),
         ("interface", [records.add_interface]),
         ("harmonics-reflection", [records.add_harmonics, records.add_reflection]),

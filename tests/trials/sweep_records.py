@@ -68,6 +68,17 @@ def add_tilt(record, generator):
     record.force *= 10 ** (decibels / 20 * np.minimum(FREQUENCIES / record.top, 1.5))
 
 
+def add_sensor(record, generator):
+    """Of velocity or of acceleration, where the pilot is displacement."""
+    record.response *= (1j * FREQUENCIES) ** generator.integers(1, 3)
+
+
+def add_geophone(record, generator):
+    """Of velocity, and tuned to 4.5 or 10 Hz."""
+    ratio = 1j * FREQUENCIES / generator.choice([4.5, 10])
+    record.response *= ratio**3 / (1 + 1.4 * ratio + ratio**2)
+
+
 def add_harmonics(record, generator):
     """The second; the third would alias."""
     harmonic = record.envelope * np.sin(2 * record.phase + generator.uniform(0, 7))

@@ -24,6 +24,7 @@ _SHAPES, _MOST_GROUPS = 4, 10
 _OTHER_LAW = 0.05  # odds of each other law against Kjartansson's
 _LAYERING = (0.03, 0.15, 0.6)  # how far the paths' 1/Q differ, as a share of it
 _EXCESS = (0, 1, 3, 10, 100), (12, 1, 1, 1, 1)  # misfit of no known cause over the noise, and odds
+_DERIVATIVE_ODDS = (6, 3, 1)  # of a record that is the pilot, its first derivative and its second
 _FREE = 1e4  # cycles², the variance of a constant that is not known
 
 
@@ -34,6 +35,7 @@ class QFit:
     has_source: the paths all but certainly share a spectrum that the pilot lacks.
     is_filtered: that spectrum is of no simple kind, so the curves are not the rock's.
     is_bent: the phase may bend unlike constant Q below the band, as it does within it.
+    derivative: how often the record has all but certainly been differentiated in time.
     """
 
     law: ConstantQ
@@ -42,6 +44,7 @@ class QFit:
     has_source: bool
     is_filtered: bool
     is_bent: bool
+    derivative: int
 
 
 def fit_constant_q(
@@ -74,7 +77,8 @@ def fit_constant_q(
     with_phase = source[1 + len(coupling.SOURCE_SIZES) :].sum()
     is_bent = with_phase > 1 - SIGNIFICANCE or row["pvalue"] < SIGNIFICANCE**2
     is_filtered = source[1 + 3 * len(coupling.SOURCE_SIZES) :].sum() > 1 - SIGNIFICANCE
-    return QFit(law, paths, row, source[0] < SIGNIFICANCE, is_filtered, is_bent)
+    derivative = 0 if options.pair else sums.derivative(terms[:-1])
+    return QFit(law, paths, row, source[0] < SIGNIFICANCE, is_filtered, is_bent, derivative)
 
 
 def _each_path(
@@ -208,6 +212,15 @@ class _Sums:
         echoes.append(Term.sized(same_group(groups) * (ripples @ ripples.T), coupling.ECHO_SIZES))
         terms = [_one_of([near_field], unit, 1), _one_of(echoes, unit, 3)]
         return expected(terms, self.noise + expected(others, self.noise))
+
+    def derivative(self, nuisances: list[Term]) -> int:
+        """Far from a vibrator, displacement follows the force. Geophones record its rate."""
+        gain = self.of(self._scores(lambda frequencies: -np.log(frequencies)[:, None]))
+        count = len(_DERIVATIVE_ODDS)
+        means = np.outer(np.arange(count), gain)
+        orders = Term(np.zeros((count, *self.noise.shape)), np.array(_DERIVATIVE_ODDS), means)
+        fit = fit_linear(self.data, self.design.sum(axis=1), self.noise, [*nuisances, orders])
+        return int(np.argmax(fit.chances[-1] > 1 - SIGNIFICANCE))
 
     def test(self, nuisances: list[Term]) -> float:
         """The p-value of one 1/Q for loss and lag, with no slope or curvature in ln f.

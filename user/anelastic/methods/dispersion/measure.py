@@ -67,11 +67,23 @@ def measure(
         )
     result.fit["flag"] = int(np.bitwise_or.reduce(result.paths["flag"]))
     if responses:
-        measured = list(responses.values())
-        fit = fit_constant_q(measured, result.paths["dist"][list(responses)], options, fref)
-        add_q(result, responses, fit, fref)
-        add_curves(result, responses, settle_without_law(measured, options.constant, fit.is_bent))
+        _add_fit(result, responses, options, fref)
     return result
+
+
+def _add_fit(
+    result: Dispersion, responses: dict[int, Response], options: DispersionOptions, fref: float
+) -> None:
+    distances = result.paths["dist"][list(responses)]
+    fit = fit_constant_q(list(responses.values()), distances, options, fref)
+    if order := fit.derivative:
+        name = ("first", "second")[order - 1]
+        warn(f"the record follows the pilot's {name} derivative in time; this is allowed for")
+        responses = {path: each.integrated(order) for path, each in responses.items()}
+        fit = fit_constant_q(list(responses.values()), distances, options, fref)
+    add_q(result, responses, fit, fref)
+    constants = settle_without_law(list(responses.values()), options.constant, fit.is_bent)
+    add_curves(result, responses, constants)
 
 
 def _blank(distances: Array, frequencies: Array, apart: int) -> Dispersion:

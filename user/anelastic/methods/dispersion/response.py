@@ -76,6 +76,11 @@ class Response:
     def nepers(self) -> Fit:
         return smooth_fit(self.series, self.triangle, self.scores.real)
 
+    def integrated(self, times: int) -> "Response":
+        """With the amplitude divided by frequency so many times. The rotation stays."""
+        scores = self.scores + times * self.projector @ np.log(self.frequencies)
+        return replace(self, scores=scores, lowest=self.lowest and self.lowest.integrated(times))
+
     def log_spectrum(self, frequencies: Array) -> Array:
         terms = self.series.terms(frequencies)
         return -self.nepers.along(terms)[0] - 2j * np.pi * self.cycles.along(terms)[0]
