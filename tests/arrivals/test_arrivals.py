@@ -54,6 +54,14 @@ def test_hum_is_removed_and_the_pulse_kept():
     assert left.std() < 0.05 * hum.std()
 
 
+def test_the_ringing_of_a_sharp_band_edge_is_not_taken_for_hum():
+    f = np.fft.rfftfreq(4000, 0.002)
+    delays = np.exp(-2j * np.pi * f * np.hypot(0.8, OFFSETS[:, None] / 2280))
+    traces = np.fft.irfft(np.interp(f, (18, 19, 42, 46), (0, 1, 1, 0)) * delays)[:, :1000]
+    gather = Gather(traces.astype("f4"), 0.002, OFFSETS)
+    np.testing.assert_array_equal(without_hum(gather).traces, gather.traces)
+
+
 def test_undoing_nmo_restores_the_pulse_and_keeps_the_mute():
     velocities = 1800 + 600 * TIMES
     recorded = np.hypot(TIMES, OFFSETS[:, None] / velocities)

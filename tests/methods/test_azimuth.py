@@ -61,6 +61,16 @@ def test_hum_as_high_as_the_event_is_removed(shot):
     assert result.sectors["invq"] == pytest.approx(SCENE.truth(result.sectors["azimuth"]), rel=0.05)
 
 
+def test_traces_with_a_surgical_mute_over_the_event_are_left_out(shot):
+    traces, clock = shot.traces.copy(), SCENE.start + SCENE.dt * np.arange(shot.traces.shape[1])
+    traces += 1e-3 * traces.std() * np.random.default_rng(1).standard_normal(traces.shape)
+    arrivals = np.hypot(SCENE.t0, shot.offsets / SCENE.fast)[::10, None]
+    traces[::10] *= np.abs(clock - arrivals) > 0.08
+    with pytest.warns(DataWarning, match="muted"):
+        result = replace(shot, traces=traces).measure()
+    assert result.sectors["invq"] == pytest.approx(SCENE.truth(result.sectors["azimuth"]), rel=0.02)
+
+
 def test_a_given_ellipse_can_be_kept(shot):
     result = shot.measure(track=False)
     assert_true(result, SCENE, 0.005)

@@ -13,7 +13,7 @@ _SAMPLED_TRACES = 8
 _BLOCK = 32
 # The mean of four independent periodograms passes this multiple of its median once in a million.
 _LINE = 5.8
-_MOST_LINES = 8
+_MOST_LINES, _PARTS = 8, 4
 
 
 def without_hum(gather: Gather) -> Gather:
@@ -22,7 +22,9 @@ def without_hum(gather: Gather) -> Gather:
     if count < 8 * _BLOCK:
         return gather
     some = gather.traces[:: -(-len(gather.traces) // _SAMPLED_TRACES)].copy()
-    frequencies = _lines(some * _quietness(some)) / gather.dt
+    quiet = _quietness(some)
+    lines = _lines(some * quiet)
+    frequencies = np.array([each for each in lines if _is_steady(some, quiet, each)]) / gather.dt
     if not len(frequencies):
         return gather
     angles = 2 * np.pi * np.outer(gather.dt * np.arange(count), frequencies)
@@ -50,6 +52,19 @@ def _quietness(traces: Array) -> Array:
         for t in range(traces.shape[1]):
             weights[x, t] = power[x, min(t // _BLOCK, blocks - 1)] if traces[x, t] else 0.0
     return weights
+
+
+def _is_steady(traces: Array, weights: Array, frequency: float) -> bool:
+    """Whether a tone stands as far above its own changes as a line must above its floor.
+
+    The ringing of a sharp band edge is a line too, but fades away from the reflection.
+    """
+    weighted, passed = traces * weights, np.cumsum(weights, axis=1)
+    weighted /= np.sqrt(np.vecdot(weighted, traces))[:, None] + 1e-37
+    parts = np.ceil(_PARTS * passed / (passed[:, -1:] + 1e-37))
+    shifted = weighted * np.exp(-2j * np.pi * frequency * np.arange(traces.shape[1]))
+    sizes = np.array([(shifted * (parts == 1 + each)).sum(axis=1) for each in range(_PARTS)])
+    return bool(np.sum(np.abs(sizes.mean(axis=0)) ** 2) > _LINE * sizes.var(axis=0).sum())
 
 
 def _lines(traces: Array) -> Array:

@@ -10,7 +10,7 @@ from anelastic.arrivals.flatness import CHANCE_COHERENCE, stacks_better_flat
 from anelastic.arrivals.hum import without_hum
 from anelastic.arrivals.neighbours import ALL_OTHERS
 from anelastic.arrivals.offset_scale import has_misread_offsets
-from anelastic.arrivals.screening import screened, unit_rows, unmuted_span
+from anelastic.arrivals.screening import screened, unit_rows
 from anelastic.arrivals.tracking import track
 from anelastic.errors import InputError, warn
 from anelastic.flags import Flag, Unmeasurable
@@ -131,8 +131,9 @@ def _cut(
     times = given.times(gather.positions, azimuths)
     _enough(is_recorded(gather, times, 0), Flag.OFF_RECORD)
     period = _period(gather, times, min(0.2, 0.2 * given.t0))
-    first, last = unmuted_span(gather)
-    is_open = _enough((first < times - period / 2) & (times + period / 2 < last), Flag.NO_EVENT)
+    # A mute that comes within half a period of the event empties a quarter of these samples.
+    empty = np.mean(samples_around(gather, times, int(period / gather.dt)) == 0, axis=1)
+    is_open = _enough(empty < 0.25, Flag.NO_EVENT)
     if not is_open.all():
         warn(f"left out {(~is_open).sum()} traces that are muted or have ended at the event")
         gather, azimuths, indices = gather.select(is_open), azimuths[is_open], indices[is_open]
