@@ -105,6 +105,26 @@ def with_statics(case, generator):
     return case.with_traces(gains[:, None] * moved)
 
 
+def with_weathering(case, generator):
+    """A t* of 1 ms rms under the stations, which is smooth over a sixth of the spread."""
+    gather, count = case.gather, case.gather.traces.shape[1]
+    places = np.abs(gather.positions) / np.ptp(np.abs(gather.positions))
+    waves = np.cos(np.outer(places, generator.normal(0, 6, 20)) + generator.uniform(0, 7, 20))
+    tstar = 0.005 + 0.001 * waves.sum(axis=1) / np.sqrt(10)
+    f = np.maximum(np.fft.rfftfreq(2 * count, gather.dt), 1e-3)
+    passed = np.exp(np.outer(tstar, f * (2j * np.log(f / case.recording.peak) - np.pi)))
+    return case.with_traces(np.fft.irfft(np.fft.rfft(gather.traces, 2 * count) * passed)[:, :count])
+
+
+def with_band_pass(case, generator):
+    """A trapezoid, whose upper ramp lies where the wavelet is still strong."""
+    traces, count = case.gather.traces, case.gather.traces.shape[1]
+    corners = np.outer(generator.uniform([0.15, 1.3], [0.3, 2]), [1, 1.3]).ravel()
+    f = np.fft.rfftfreq(4 * count, case.gather.dt) / case.recording.peak
+    spectra = np.fft.rfft(traces, 4 * count) * np.interp(f, corners, [0, 1, 1, 0])
+    return case.with_traces(np.fft.irfft(spectra)[:, :count])
+
+
 def with_bad_traces(case, generator):
     """A tenth of the traces dead, and a tenth clipped at the level of the lower reflection."""
     traces, fate = case.gather.traces.copy(), generator.random(len(case.gather.traces))

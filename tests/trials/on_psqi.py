@@ -152,8 +152,12 @@ def _scenarios():
         ("ground-roll", cmp.with_ground_roll),
         ("hum", cmp.with_hum),
         ("slow-gain", cmp.with_slow_gain),
+        ("band-pass", cmp.with_band_pass),
     ):
         yield calibrated(name, partial(noisy, "any", "white", (0.05, 0.3), after=spoil))
+    for kind in ("markers", "lone"):
+        draw = partial(noisy, kind, "white", (0.1, 0.5), after=cmp.with_weathering)
+        yield calibrated(f"weathering-{kind}", draw)
     yield calibrated("ghosts", partial(noisy, "any", "white", (0.05, 0.3), ghosts=True), 300)
     for name, draw in (
         ("thin-bed", partial(with_echo, (0.003, 0.015))),

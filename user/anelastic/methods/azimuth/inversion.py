@@ -85,6 +85,8 @@ class JointFit:
             self.flag |= Flag.INTERFERENCE
         # Laws of constant Q differ among themselves by a share 1/(πQ).
         doubt[0, 0] += (fit.values[0] ** 2 / np.pi) ** 2
+        # Weathering that may or may not be there gives the mean longer tails than its variance tells.
+        doubt[0, 0] += max(fit.posterior.covering()[1] ** 2 - fit.covariance[0, 0], 0)
         late = np.average(losses.times, weights=self.weights) - losses.ellipse.t0
         level = np.kron([[1, 0], [late, losses.ellipse.t0]], np.eye(2))
         turning = level @ self._presumed.covariance[_TURNS, _TURNS] @ level.T
