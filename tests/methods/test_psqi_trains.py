@@ -66,3 +66,18 @@ def test_a_direct_wave_above_the_interval_is_left_out():
     )
     assert after["invq"] == pytest.approx(before["invq"], abs=before["invq_err"])
     assert after["flag"] == 0 and after["invq_err"] < 1.3 * before["invq_err"]
+
+
+@pytest.mark.parametrize("tstar", [-0.003, 0.003])
+def test_the_error_admits_weathering_that_changes_along_the_spread(tstar):
+    case = ray_case(np.random.default_rng(3), marker=1, background=0)
+    gather, places = case.gather, np.abs(case.gather.positions)
+    f = np.maximum(np.fft.rfftfreq(len(gather.times), gather.dt), 1e-3)
+    rate = f * (2j * np.log(f / 40) - np.pi)
+    passed = np.exp(np.outer(0.003 + tstar * places / places.max(), rate))
+    uneven = case.with_traces(np.fft.irfft(np.fft.rfft(gather.traces) * passed, len(gather.times)))
+    even, found = (
+        psqi(each.with_noise(np.random.default_rng(0), 0.05).gather, **case.picks)
+        for each in (case, uneven)
+    )
+    assert 3 * even["invq_err"] < abs(found["invq"] - case.truth) < 3 * found["invq_err"]

@@ -12,7 +12,7 @@ import numpy as np
 from anelastic.compiled import kernel
 from anelastic.gather import Array
 from anelastic.loss.beds import close_reflections, is_evident
-from anelastic.loss.pairs import Surface, row_influence, row_means, solve
+from anelastic.loss.pairs import Surface, solve
 from anelastic.spectra.fourier import turn
 from anelastic.spectra.windows import noise_correlation
 from anelastic.stats.linear import Term, fit_linear
@@ -119,44 +119,6 @@ def fit_surface(
             float(np.sqrt(noise[0, 0] + each[0, 0]) / abs(design[0]))
             for each in (interference, unlike)
         ),
-    )
-
-
-@dataclass(frozen=True)
-class RowLosses:
-    """t* of each row, s, and the covariances that noise and interference give it.
-
-    Interference has a deviation a row, since the method knows which rows share it. bend is the
-    curvature of each log ratio in the same unit, which a loss lacks and a thin bed does not.
-    """
-
-    tstar: Array
-    from_noise: Array
-    from_interference: Array
-    bend: Array
-    bend_error: Array
-
-
-def row_losses(surface: Surface, weights: Array) -> RowLosses:
-    """Each row on its own. A row without weight gets an infinite error."""
-    seen = surface.seen_frequencies
-    influence, leverage = row_influence(seen, weights)
-    across = noise_correlation(surface.frequencies, surface.durations)
-    square = (seen - row_means(seen, weights)) ** 2
-    square += np.pi * seen * (influence * square).sum(axis=1, keepdims=True)
-    square -= row_means(square, weights)
-    curving = (
-        weights * square / np.sqrt((weights * square**2).sum(axis=1) * leverage + 1e-300)[:, None]
-    )
-    noisy, noisy_bend = np.array([influence, curving]) * np.sqrt(surface.noise)
-    rough = influence * np.sqrt(surface.texture)
-    return RowLosses(
-        (influence * surface.log_ratio).sum(axis=1),
-        noisy @ across @ noisy.T * surface.row_correlation
-        + np.diag(np.where(leverage > 0, 0, np.inf)),
-        np.sqrt((rough @ across * rough).sum(axis=1)),
-        (curving * surface.log_ratio).sum(axis=1),
-        np.sqrt((noisy_bend @ across * noisy_bend).sum(axis=1)),
     )
 
 

@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from anelastic.gather import Array
-from anelastic.loss.nuisances import row_losses
 from anelastic.loss.pairs import Pairs, Surface, row_means
+from anelastic.loss.rows import row_losses
 from anelastic.methods.psqi.inversion import Fit, FitOptions, PairFit, TrainFit
 from anelastic.methods.psqi.match import Matched
 from anelastic.methods.psqi.result import Estimate
@@ -195,7 +195,7 @@ def _draw_train(axes: Axes, train: TrainFit, top: float, base: float) -> None:
 def _draw_rows(axes: Axes, surface: Surface, pair: PairFit) -> None:
     rows = row_losses(surface, pair.weights)
     delays = np.where(surface.delays == 0, np.nan, surface.delays)
-    errors = np.hypot(np.sqrt(np.diagonal(rows.from_noise)), rows.from_interference)
+    errors = np.sqrt(rows.covariance.diagonal())
     # The same correction as the estimate got, so that the two can be compared.
     invq = rows.tstar / delays + pair.loss.invq - pair.slope
     axes.axhline(pair.loss.invq, color=RED, label="all rows")

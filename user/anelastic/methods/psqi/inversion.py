@@ -18,6 +18,7 @@ from anelastic.loss.pairs import (
     solve,
 )
 from anelastic.loss.trains import FEWEST_CELLS, TrainLoss, measure_train
+from anelastic.loss.weathering import weathering_error
 from anelastic.methods.psqi.grid import Background
 from anelastic.options import Options, option
 from anelastic.stats.linear import LinearFit, Term, fit_linear
@@ -218,6 +219,8 @@ def _fit_pair(surface: Surface, options: FitOptions) -> PairFit | None:
             slope = float((_two_step_influence(surface, weights) * surface.log_ratio).sum())
         # The error of any other estimate is the best one's and its distance from it.
         loss = replace(loss, invq=slope, error=float(np.hypot(loss.error, slope - loss.invq)))
+    if not surface.is_plain:
+        loss = replace(loss, error=float(np.hypot(loss.error, weathering_error(surface, weights))))
     intercepts = row_means(surface.log_ratio + loss.invq * exposure, weights)[:, 0]
     return PairFit(loss, slope, power, power_err, fref, intercepts, weights, is_final)
 

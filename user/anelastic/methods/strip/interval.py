@@ -7,8 +7,8 @@ import numpy as np
 
 from anelastic.flags import Flag, judge
 from anelastic.gather import Array
-from anelastic.loss.nuisances import row_losses
 from anelastic.loss.pairs import Surface
+from anelastic.loss.rows import row_losses
 from anelastic.methods.strip.beams import Beams
 from anelastic.methods.strip.loss import Loss
 from anelastic.stats.robust import robust_fit

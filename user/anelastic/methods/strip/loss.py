@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from anelastic.gather import Array
-from anelastic.loss.nuisances import PulseLoss, fit_surface, row_losses
+from anelastic.loss.nuisances import PulseLoss, fit_surface
 from anelastic.loss.options import RatioOptions
 from anelastic.loss.pairs import Pairs, Surface, slope_influence, solve
 from anelastic.loss.ratio import measure_surface
+from anelastic.loss.rows import row_losses
 
 # Weights are inverse variances. Past this ratio, the pulses match twice as well.
 _PLAINLY = 4.0
@@ -37,16 +38,13 @@ def measure_loss(pairs: Pairs, options: RatioOptions, contrast: bool, bed: float
     # What thin beds and contrasts of Q took from the slope.
     shift = pulse.invq - slope
     found = row_losses(surface, weights)
-    covariance = found.from_noise + pairs.row_correlation * np.outer(
-        found.from_interference, found.from_interference
-    )
     influence = slope_influence(surface.exposure, weights)
     mean = -(influence * surface.exposure).sum(axis=1) / surface.delays
-    common = np.sqrt(max(pulse.error**2 - mean @ covariance @ mean, 0))
+    common = np.sqrt(max(pulse.error**2 - mean @ found.covariance @ mean, 0))
     if surface.is_plain:
         shift, common = 0, np.hypot(common, shift)
     tstar = found.tstar + shift * surface.delays
-    return Loss(tstar, covariance, common * surface.delays, surface, pulse)
+    return Loss(tstar, found.covariance, common * surface.delays, surface, pulse)
 
 
 def _surface(pairs: Pairs, options: RatioOptions) -> Surface:

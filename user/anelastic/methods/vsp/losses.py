@@ -15,9 +15,9 @@ from anelastic.errors import InputError
 from anelastic.flags import Flag, Unmeasurable
 from anelastic.gather import Array
 from anelastic.loss.levels import measure_levels
-from anelastic.loss.nuisances import row_losses
 from anelastic.loss.pairs import Pairs, Surface, row_influence, row_means
 from anelastic.loss.ratio import FREQUENCY_COUNT, HIGHEST
+from anelastic.loss.rows import row_losses
 from anelastic.methods.vsp.levels import Levels
 from anelastic.methods.vsp.options import Method, VspOptions
 from anelastic.methods.vsp.picking import pulse_period
