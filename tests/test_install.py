@@ -15,6 +15,10 @@ from support import ROOT, refusal, shell
 BORROWED = Path(numpy.__file__).parents[1]
 
 
+def sources(package):
+    return {each.relative_to(package): each.read_bytes() for each in package.rglob("*.py")}
+
+
 def test_the_wheel_alone_gives_every_program(monkeypatch):
     monkeypatch.delenv("PYTHONPATH", raising=False)  # ./run puts the checkout there
     shell(f"{sys.executable} -m build --wheel --no-isolation --outdir dist {ROOT}")
@@ -31,11 +35,14 @@ def test_the_wheel_alone_gives_every_program(monkeypatch):
     assert {path.name for path in Path("fresh/bin").glob("sf*")} == {
         each.manual.name for each in all_programs()
     }
+    assert sources(packages / "anelastic") == sources(ROOT / "user/anelastic")
+    # A fresh copy compiles its kernels, and sfqpick has the fewest.
     printed = shell(
         f"fresh/bin/sfqsynth model={ROOT}/book/start/demo/model.txt dx=12.5"
-        "| fresh/bin/sfqpsqi t1=0.6 v1=2000 t2=0.975 v2=2160 | fresh/bin/sfqtable columns=q"
+        "| fresh/bin/sfqpick t0=0.6 fit=fit.rsf > times.rsf"
+        "&& fresh/bin/sfqtable < fit.rsf columns=vnmo"
     ).stdout
-    assert abs(float(printed.split()[1]) - 50) < 1
+    assert abs(float(printed.split()[1]) - 2000) < 20
 
 
 # What Madagascar's own SConstruct does with a user directory.
