@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from anelastic import Gather, LayeredModel, model_gather
-from trials.rays import Earth, Recording, reflectivity
+from trials.rays import Earth, Recording, reflectivity, weathering
 
 
 @dataclass
@@ -106,13 +106,9 @@ def with_statics(case, generator):
 
 
 def with_weathering(case, generator):
-    """A t* of 1 ms rms under the stations, which is smooth over a sixth of the spread."""
     gather, count = case.gather, case.gather.traces.shape[1]
-    places = np.abs(gather.positions) / np.ptp(np.abs(gather.positions))
-    waves = np.cos(np.outer(places, generator.normal(0, 6, 20)) + generator.uniform(0, 7, 20))
-    tstar = 0.005 + 0.001 * waves.sum(axis=1) / np.sqrt(10)
-    f = np.maximum(np.fft.rfftfreq(2 * count, gather.dt), 1e-3)
-    passed = np.exp(np.outer(tstar, f * (2j * np.log(f / case.recording.peak) - np.pi)))
+    frequencies = np.fft.rfftfreq(2 * count, gather.dt)
+    passed = weathering(generator, gather.positions, frequencies, case.recording.peak)
     return case.with_traces(np.fft.irfft(np.fft.rfft(gather.traces, 2 * count) * passed)[:, :count])
 
 

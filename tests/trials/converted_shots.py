@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from anelastic import LayeredModel
-from trials.rays import Recording, complex_velocity, wavelet_spectrum
+from trials.rays import Recording, complex_velocity, wavelet_spectrum, weathering
 
 EVENTS = {"pptop": 1, "ppbot": 2, "pstop": 1, "psbot": 2}  # the layer above each, from 0
 
@@ -107,6 +107,12 @@ def add_stations(shot, generator):
         response = gains * np.exp(-2j * np.pi * slower * statics * shot.recording.frequencies)
         for end in ("top", "bot"):
             shot.spectra[mode + end] *= response
+
+
+def add_weathering(shot, generator):
+    passed = weathering(generator, shot.offset, shot.recording.frequencies, shot.recording.peak)
+    for name in EVENTS:
+        shot.spectra[name] *= passed
 
 
 def add_crossings(shot, generator):

@@ -121,6 +121,7 @@ def _scenarios():
     yield named("thin-bed", partial(spoilt, [shots.add_thin_bed]), THIN_BED)
     yield named("thin-bed-stated", partial(spoilt, [shots.add_thin_bed], bed=0.02), THIN_BED)
     yield named("stations", partial(spoilt, [shots.add_stations]), CLEAN)
+    yield named("weathering", partial(spoilt, [shots.add_weathering]))
     yield named("swell-and-hum", swell_and_hum, count=100)
     yield named("crossings", partial(spoilt, [shots.add_crossings]))
     yield named("wandering-picks", partial(spoilt, [shots.add_wandering_picks]))

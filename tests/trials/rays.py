@@ -200,6 +200,14 @@ def hum(generator, shape, dt):
     return generator.lognormal(0, 0.5, each) * np.sin(phase)
 
 
+def weathering(generator, offsets, frequencies, peak):
+    """Each trace's response to a t* of 1 ms rms, which is smooth over a sixth of the spread."""
+    places, f = np.abs(offsets) / np.ptp(np.abs(offsets)), np.maximum(frequencies, 1e-3)
+    waves = np.cos(np.outer(places, generator.normal(0, 6, 20)) + generator.uniform(0, 7, 20))
+    tstar = 0.005 + 0.001 * waves.sum(axis=1) / np.sqrt(10)
+    return np.exp(np.outer(tstar, f * (2j * np.log(f / peak) - np.pi)))
+
+
 def complex_velocity(velocity, q, frequencies, fref):
     """Kjartansson's constant Q, for a phase velocity at `fref`. Frequency is the last axis."""
     power = np.arctan(1 / np.asarray(q)[..., None]) / np.pi
