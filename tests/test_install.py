@@ -36,13 +36,11 @@ def test_the_wheel_alone_gives_every_program(monkeypatch):
         each.manual.name for each in all_programs()
     }
     assert sources(packages / "anelastic") == sources(ROOT / "user/anelastic")
-    # A fresh copy compiles its kernels, and sfqpick has the fewest.
     printed = shell(
         f"fresh/bin/sfqsynth model={ROOT}/book/start/demo/model.txt dx=12.5"
-        "| fresh/bin/sfqpick t0=0.6 fit=fit.rsf > times.rsf"
-        "&& fresh/bin/sfqtable < fit.rsf columns=vnmo"
+        "| fresh/bin/sfqpsqi t1=0.6 v1=2000 t2=0.975 v2=2160 | fresh/bin/sfqtable columns=q"
     ).stdout
-    assert abs(float(printed.split()[1]) - 2000) < 20
+    assert abs(float(printed.split()[1]) - 50) < 1
 
 
 # What Madagascar's own SConstruct does with a user directory.

@@ -15,10 +15,11 @@ findings.check(
     "levels used, of 95", recorded["levels"], recorded["levels"] == 92, "the 92 live ones"
 )
 findings.report("1/Q as recorded", f"{recorded['invq']:.3f} ± {recorded['invq_err']:.3f}")
-UNSURE = "the record's own error is 0.08, and an added loss changes which levels count"
-for q in (20, 30, 50):
+UNSURE = "the record's own error is 0.08, and a strong loss changes which levels count"
+FILTERED = "the record's own error is 0.08, and the filter against swell moves the rise by 0.007"
+for q, known in ((20, UNSURE), (30, UNSURE), (50, FILTERED)):
     rise = read_table(f"q{q}.rsf")["invq"][0] - recorded["invq"]
-    findings.within(f"rise in 1/Q with Q {q} added", rise, 1 / q, 0.2, known=UNSURE)
+    findings.within(f"rise in 1/Q with Q {q} added", rise, 1 / q, 0.2, known=known)
 rise = read_table("filtered.rsf")["invq"][0] - recorded["invq"]
 findings.within(
     "rise after sfqfilter q=30, whose loss grows within the window", rise, 1 / 30, 0.2, known=UNSURE
