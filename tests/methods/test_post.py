@@ -50,11 +50,11 @@ def test_noise_that_neighbours_share_does_not_hide_the_loss():
     assert_found(layers(noisy(line(length=30), 0.2, "migrated")), largest_error=0.01)
 
 
-@pytest.mark.parametrize("seed", [2, 6, 9])
-def test_the_lag_grows_where_noise_is_smeared_too_widely_for_it(seed):
+@pytest.mark.parametrize(("seed", "share"), [(2, 0.3), (6, 0.3), (9, 0.3), (9, 0.1)])
+def test_the_lag_grows_where_noise_is_smeared_too_widely_for_it(seed, share):
     generator = np.random.default_rng(seed)
     traces = stacks.reflectivity(generator, 300, 200) @ EARTH.pulses()[:, :SAMPLES]
-    traces = stacks.with_noise(generator, traces, 0.3, "wormy", EARTH)
+    traces = stacks.with_noise(generator, traces, share, "wormy", EARTH)
     assert_found(layers(traces), largest_error=0.015)
     fixed = layers(traces, lag=2)
     assert fixed["invq"][1] < EARTH.invq[1] - 3 * fixed["invq_err"][1]

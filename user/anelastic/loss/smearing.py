@@ -21,14 +21,14 @@ _CELL = 0.2
 class Smearing:
     """Arrays have the shape (train, window, frequency).
 
-    power: what paired traces share, and size: that or its error. excess: what fades by twice the
-    distance, beyond what reflections lose. shares: of the excess in the power around each cell.
+    power: what paired traces share. usual: that or its error, in the windows around. excess: what
+    fades by twice the distance, beyond what reflections lose. shares: of the excess in the power.
     part: how much of the noise's shared power is expected to fade. doubt: of what is left.
     is_too_wide: for each train, whether it holds such noise, of which too little fades to subtract it.
     """
 
     power: Array
-    size: Array
+    usual: Array
     excess: Array
     shares: Array
     part: Array
@@ -58,19 +58,20 @@ class Smearing:
         # A cell that is high by chance must not lose weight for it.
         usual = np.exp(around(around(np.log(size), 1), 1))
         doubt = _DOUBT * usual * np.maximum(shares, above)
-        is_too_wide = (1 - alike**3 < _LEAST_PART) & (_sum(shares**2) > 1)
-        return cls(power, size, seen, shares, 1 - alike**3 - rates, doubt, is_too_wide.ravel())
+        part = 1 - alike**3
+        # It must fill a cell to matter, and the wider it is the less of it shows.
+        is_too_wide = (part < _LEAST_PART) & (_sum((shares / part) ** 2) > 1)
+        return cls(power, usual, seen, shares, part - rates, doubt, is_too_wide.ravel())
 
     def reflected(self, signal: Array | None = None) -> Array:
         """The power less the noise. Where a fitted `signal` is under half of it, the noise is alone,
         and shows which part of it fades. What was expected counts as one such cell."""
         part = self.part
         if signal is not None:
-            alone = (1 - 2 * signal / self.size).clip(0) * self.shares**2 / self.size
+            alone = (1 - 2 * signal / self.usual).clip(0) * self.shares**2 / self.usual
             noise = _sum(alone * (self.power - signal)).clip(0)
             part = (_sum(alone * self.excess) + _CELL * part) / (noise + _CELL)
-        noise = self.excess / np.clip(part, _LEAST_PART, 1)
-        return self.power - np.minimum(noise, self.power.clip(0))
+        return self.power - self.excess / np.clip(part, _LEAST_PART, 1)
 
 
 def _sum(values: Array) -> Array:

@@ -154,6 +154,8 @@ class Plan:
             shared = near.copy()
             triples = light[:, :-lag] * (is_pair[:, :-lag] * is_pair[:, lag:]).swapaxes(1, 2)
             fading = triples @ ((shared[:, :-lag] + shared[:, lag:]) / 2 - far)
+            # There are fewer triples than pairs, by whose weight every sum is divided.
+            fading *= light @ is_pair / triples.sum(axis=2, keepdims=True).clip(1e-20)
         marks = np.broadcast_to(section.marks, (len(times), *section.marks.shape))
         setting = np.dstack([*self._velocities(section, times), marks])[:, first] * is_pair
         sums = (
