@@ -112,6 +112,15 @@ def with_weathering(case, generator):
     return case.with_traces(np.fft.irfft(np.fft.rfft(gather.traces, 2 * count) * passed)[:, :count])
 
 
+def with_dull_geophones(case, generator):
+    """One in seven is loosely planted, and cuts the band from about the wavelet's peak on."""
+    traces, count = case.gather.traces, case.gather.traces.shape[1]
+    f = np.fft.rfftfreq(4 * count, case.gather.dt) / case.recording.peak
+    is_dull = generator.random((len(traces), 1)) < 1 / 7
+    passed = 1 / (1 + 1j * f * is_dull / generator.uniform(0.5, 1.2, is_dull.shape))
+    return case.with_traces(np.fft.irfft(np.fft.rfft(traces, 4 * count) * passed)[:, :count])
+
+
 def with_band_pass(case, generator):
     """A trapezoid, whose upper ramp lies where the wavelet is still strong."""
     traces, count = case.gather.traces, case.gather.traces.shape[1]

@@ -158,6 +158,8 @@ def _scenarios():
     for kind in ("markers", "lone"):
         draw = partial(noisy, kind, "white", (0.1, 0.5), after=cmp.with_weathering)
         yield calibrated(f"weathering-{kind}", draw)
+        draw = partial(noisy, kind, "white", (0.1, 0.5), after=cmp.with_dull_geophones)
+        yield calibrated(f"dull-geophones-{kind}", draw)
     yield calibrated("ghosts", partial(noisy, "any", "white", (0.05, 0.3), ghosts=True), 300)
     for name, draw in (
         ("thin-bed", partial(with_echo, (0.003, 0.015))),

@@ -109,10 +109,11 @@ class Matched:
 
 @dataclass(frozen=True)
 class _Arrival:
-    """One reflection, cut out of each trace that holds it whole, with that trace's slowness."""
+    """One reflection, cut out of each trace that holds it whole, with that trace's index and slowness."""
 
     moveout: Moveout
     segments: Array
+    traces: Array
     slownesses: Array
 
 
@@ -206,7 +207,8 @@ def _cut(events: Events, ladder: Ladder, which: int, half_length: float) -> _Arr
     segments = cut_segments(gather, times, half)[keep]
     segments[ladder.polarity[:count][keep] < 0] *= -1
     balance(segments, half // 2)
-    return _Arrival(moveout, segments, rays_to(moveout, gather.positions[keep], events.is_taup)[1])
+    slownesses = rays_to(moveout, gather.positions[keep], events.is_taup)[1]
+    return _Arrival(moveout, segments, np.flatnonzero(keep), slownesses)
 
 
 def _pairs(
@@ -226,13 +228,17 @@ def _pairs(
     share = _beam(stacks) if options.beam is None else options.beam
     least_width = spacing * (_LEAST_REACH if options.beam is None else 1)
     beams = Beams(lowest, highest, options.row_count, share)
+    # A dull geophone stands out under the cleaner event. Turned down there alone, it would pass for loss.
+    weights = np.full(len(events.gather.traces), np.inf)
+    for each, part in zip(arrivals, inner, strict=True):
+        weights[each.traces] = np.minimum(weights[each.traces], trace_weights(part))
     mixes = [
         normalised(
             beams.weights(each.slownesses, least_width)
             * cell_widths(each.slownesses)
-            * trace_weights(part)
+            * weights[each.traces]
         )
-        for each, part in zip(arrivals, inner, strict=True)
+        for each in arrivals
     ]
     keep = mixes[0].any(axis=1) & mixes[1].any(axis=1)
     if keep.sum() < 2:
