@@ -36,6 +36,9 @@ def test_the_wheel_alone_gives_every_program(monkeypatch):
         each.manual.name for each in all_programs()
     }
     assert sources(packages / "anelastic") == sources(ROOT / "user/anelastic")
+    # Kernels of the same sources need not be compiled a second time.
+    for kernel in (ROOT / "user").rglob("*.nb[ci]"):
+        shutil.copy(kernel, packages / kernel.relative_to(ROOT / "user"))
     printed = shell(
         f"fresh/bin/sfqsynth model={ROOT}/book/start/demo/model.txt dx=12.5"
         "| fresh/bin/sfqpsqi t1=0.6 v1=2000 t2=0.975 v2=2160 | fresh/bin/sfqtable columns=q"

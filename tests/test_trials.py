@@ -19,6 +19,12 @@ def test_a_slice_of_the_prestack_trials(name):
     assert score["rms"][0] < 0.01 and score["nan"][0] == 0
 
 
+def test_dull_geophones_do_not_pass_for_loss():
+    scenario, count = SCENARIOS["psqi/dull-geophones-lone"], 60
+    score = scenario.score([each for index in range(count) for each in scenario.outcomes(0, index)])
+    assert abs(score["bias"][0]) < 3 * score["rms"][0] / np.sqrt(count)
+
+
 def test_a_method_that_measures_nothing_misses():
     scenario = Scenario("none", None, 1, {"bias": Target(-1, 1)})
     assert misses(scenario.score([Outcome(0.02, np.nan, np.nan, 4)])) == ["bias"]
