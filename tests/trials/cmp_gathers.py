@@ -180,7 +180,8 @@ def blocky_cases(generator):
     rho = 2000 + np.cumsum(np.r_[0, generator.uniform(60, 220, count - 1)])
     thick = generator.uniform(280, 550, count)
     model = LayeredModel(thick, vp, vp / generator.uniform(1.75, 2.05, count), rho, qp, 0.6 * qp)
-    gather = model_gather(model, 12.5 * np.arange(1, 121), sz=10, nt=900, dt=0.002, fmax=125)
+    samples = max(900, round((2 * (thick / vp)[:-1].sum() + 0.2) / 0.002))
+    gather = model_gather(model, 12.5 * np.arange(1, 121), sz=10, nt=samples, dt=0.002, fmax=125)
     return [
         Case(gather, _picks(model, layer, layer + 1, 10), 1 / qp[layer])
         for layer in range(1, count - 1)

@@ -181,12 +181,12 @@ def _scenarios():
         yield Scenario(
             f"psqi/field-{name}-loss",
             partial(field, name, 0.02),
-            5,
+            50,
             {"seen": Target(0.8, 1.2)},
             seen,
         )
         yield Scenario(
-            f"psqi/field-{name}-noise", partial(field, name, 0), 5, {"shift/error": Target(high=1)}
+            f"psqi/field-{name}-noise", partial(field, name, 0), 50, {"shift/error": Target(high=1)}
         )
 
 
