@@ -161,7 +161,8 @@ def invert(surface: Surface | None, background: Background | None, options: FitO
         covariance = variances[0] * shared[:, None] * shared + [[0, 0], [0, variances[1]]]
         discord = [Term.sized(covariance * np.eye(2), *_DISCORD)]
     both = fit_linear(estimates, np.ones(len(parts)), covariance, discord)
-    invq, error = float(both.values[0]), float(both.errors[0])
+    median, error = both.posterior.covering()
+    invq = float(both.values[0]) + median
     random = min(float(both.errors_from(np.diag(noises))[0]), error)
     # Each part is judged as far as the estimate rests on it.
     shares = [min(max(each, 0), 1) for each in both.influence[0].tolist()]
