@@ -16,7 +16,10 @@ def task(name, commands):
 
 task("demo", f"@{SCONS} -s -C book/start/demo && cat book/start/demo/summary.txt")
 # Tests run side by side, so each keeps to one thread.
-task("test", f"OPENBLAS_NUM_THREADS=1 {PYTHON} -m pytest -q -n auto --maxprocesses=4 --dist=worksteal")
+task(
+    "test",
+    f"OPENBLAS_NUM_THREADS=1 {PYTHON} -m pytest -q -n auto --maxprocesses=4 --dist=worksteal",
+)
 task("lint", [f"{PYTHON} -m {tool}" for tool in ("ruff check", "ruff format --check", "mypy")])
 choices = shlex.join(f"{key}={value}" for key, value in ARGLIST)
 task("trials", f"@cd tests && OPENBLAS_NUM_THREADS=1 {PYTHON} -m trials {choices}")
