@@ -92,6 +92,7 @@ with print_page("Fig/lcurve.pdf", 2.6, 3.6) as figure:
         at = np.abs(np.log(curve["lambda"] / weight)).argmin()
         axes.plot(curve["misfit"][at], curve["roughness"][at], "o", label=name)
     axes.set(xlabel="Misfit of all ratios", ylabel="Roughness of 1/Q")
+    axes.locator_params("x", nbins=4)
     axes.legend()
 findings.report("λ by the χ² criterion", "", recipe=chosen, item="Figure 4")
 
