@@ -180,7 +180,9 @@ def blocky_cases(generator):
     rho = 2000 + np.cumsum(np.r_[0, generator.uniform(60, 220, count - 1)])
     thick = generator.uniform(280, 550, count)
     model = LayeredModel(thick, vp, vp / generator.uniform(1.75, 2.05, count), rho, qp, 0.6 * qp)
-    samples = max(900, round((2 * (thick / vp)[:-1].sum() + 0.2) / 0.002))
+    # A record that ends within the last pulse is a fair hard case; one that lacks it is refused.
+    deepest = _picks(model, 1, count - 1, 10)["t2"] / 0.002
+    samples = 900 if deepest < 899 else round(deepest) + 100
     gather = model_gather(model, 12.5 * np.arange(1, 121), sz=10, nt=samples, dt=0.002, fmax=125)
     return [
         Case(gather, _picks(model, layer, layer + 1, 10), 1 / qp[layer])
