@@ -27,6 +27,12 @@ class Case:
     def with_traces(self, traces):
         return replace(self, gather=replace(self.gather, traces=traces))
 
+    def filtered(self, response):
+        """`response` is a function of frequency."""
+        traces, count = self.gather.traces, self.gather.traces.shape[1]
+        passed = response(np.fft.rfftfreq(4 * count, self.gather.dt))
+        return self.with_traces(np.fft.irfft(np.fft.rfft(traces, 4 * count) * passed)[:, :count])
+
     def with_noise(self, generator, share, kind="white"):
         traces = self.gather.traces
         if self.recording:
@@ -97,37 +103,28 @@ def _with_sea_surface(generator, recording, offsets, time, tstar, amplitude):
 
 def with_statics(case, generator):
     """Statics of 5 ms, gains that vary by half, and one trace in twenty reversed."""
-    traces, count = case.gather.traces, len(case.gather.traces)
-    frequencies = np.fft.rfftfreq(2 * traces.shape[1], case.gather.dt)
-    shifts = np.exp(-2j * np.pi * frequencies * generator.normal(0, 0.005, (count, 1)))
+    count = len(case.gather.traces)
+    statics = generator.normal(0, 0.005, (count, 1))
     gains = generator.lognormal(0, 0.4, count) * np.where(generator.random(count) < 0.05, -1, 1)
-    moved = np.fft.irfft(np.fft.rfft(traces, 2 * traces.shape[1]) * shifts)[:, : traces.shape[1]]
-    return case.with_traces(gains[:, None] * moved)
+    return case.filtered(lambda f: gains[:, None] * np.exp(-2j * np.pi * f * statics))
 
 
 def with_weathering(case, generator):
-    gather, count = case.gather, case.gather.traces.shape[1]
-    frequencies = np.fft.rfftfreq(2 * count, gather.dt)
-    passed = weathering(generator, gather.positions, frequencies, case.recording.peak)
-    return case.with_traces(np.fft.irfft(np.fft.rfft(gather.traces, 2 * count) * passed)[:, :count])
+    offsets, peak = case.gather.positions, case.recording.peak
+    return case.filtered(lambda f: weathering(generator, offsets, f, peak))
 
 
 def with_dull_geophones(case, generator):
     """One in seven is loosely planted, and cuts the band from about the wavelet's peak on."""
-    traces, count = case.gather.traces, case.gather.traces.shape[1]
-    f = np.fft.rfftfreq(4 * count, case.gather.dt) / case.recording.peak
-    is_dull = generator.random((len(traces), 1)) < 1 / 7
-    passed = 1 / (1 + 1j * f * is_dull / generator.uniform(0.5, 1.2, is_dull.shape))
-    return case.with_traces(np.fft.irfft(np.fft.rfft(traces, 4 * count) * passed)[:, :count])
+    is_dull = generator.random((len(case.gather.traces), 1)) < 1 / 7
+    corners = case.recording.peak * generator.uniform(0.5, 1.2, is_dull.shape)
+    return case.filtered(lambda f: 1 / (1 + 1j * f * is_dull / corners))
 
 
 def with_band_pass(case, generator):
     """A trapezoid, whose upper ramp lies where the wavelet is still strong."""
-    traces, count = case.gather.traces, case.gather.traces.shape[1]
     corners = np.outer(generator.uniform([0.15, 1.3], [0.3, 2]), [1, 1.3]).ravel()
-    f = np.fft.rfftfreq(4 * count, case.gather.dt) / case.recording.peak
-    spectra = np.fft.rfft(traces, 4 * count) * np.interp(f, corners, [0, 1, 1, 0])
-    return case.with_traces(np.fft.irfft(spectra)[:, :count])
+    return case.filtered(lambda f: np.interp(f / case.recording.peak, corners, [0, 1, 1, 0]))
 
 
 def with_bad_traces(case, generator):
@@ -148,6 +145,20 @@ def with_ground_roll(case, generator):
     roll = np.fft.irfft(waves / np.sqrt(distance + 50), count)[:, : count // 4]
     late = np.abs(roll[:, gather.times > case.picks["t1"]]).max()
     return case.with_traces(gather.traces + generator.uniform(5, 20) * case.level * roll / late)
+
+
+def with_guided_waves(case, generator):
+    """Guided waves in the reflections' own band: a slow train of 3 to 30 times the upper reflection's
+    size, which crosses it within the spread."""
+    gather, recording, count = case.gather, case.recording, 4 * case.gather.traces.shape[1]
+    f, distance = np.fft.rfftfreq(count, gather.dt), np.abs(gather.positions)[:, None]
+    peak = recording.peak * generator.uniform(0.5, 1.2)
+    velocity = case.picks["v1"] * generator.uniform(0.25, 0.7) * (1 + 0.2 * np.exp(-f / peak))
+    waves = f**2 * np.exp(-((f / peak) ** 2) - (2j + 1 / 100) * np.pi * f * distance / velocity)
+    guided = np.fft.irfft(waves / np.sqrt(distance + 50), count)[:, : count // 4]
+    is_upper = np.abs(gather.times - case.picks["t1"]) < 0.1
+    size = np.abs(gather.traces[:, is_upper]).max() / np.abs(guided[:, is_upper]).max()
+    return case.with_traces(gather.traces + np.exp(generator.uniform(*np.log([3, 30]))) * size * guided)
 
 
 def with_hum(case, generator):

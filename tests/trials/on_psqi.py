@@ -150,6 +150,7 @@ def _scenarios():
     for name, spoil in (
         ("bad-traces", cmp.with_bad_traces),
         ("ground-roll", cmp.with_ground_roll),
+        ("guided-waves", cmp.with_guided_waves),
         ("hum", cmp.with_hum),
         ("slow-gain", cmp.with_slow_gain),
         ("band-pass", cmp.with_band_pass),

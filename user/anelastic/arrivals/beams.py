@@ -8,11 +8,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from anelastic.arrivals.screening import running_median
 from anelastic.compiled import kernel
 from anelastic.gather import Array
 from anelastic.spectra.fourier import turn
 from anelastic.spectra.noise import periodograms
 from anelastic.vectors import add_to, combined, dot, dots, middle, total
+
+# Noise under this share of the mean is rounding, as between traces that were interpolated.
+_SILENT = 1e-6
 
 
 @dataclass(frozen=True)
@@ -90,7 +94,8 @@ def _trace_weights(traces: Array) -> Array:
 def stack_noise(aligned: Array, mix: Array) -> tuple[Array, Array]:
     """The noise of the stacks mix·aligned: its spectrum, and the covariance of the stacks that scales it.
 
-    Noise is what a trace does not share with its two neighbours.
+    Noise is what a trace does not share with its two neighbours. The spectrum is that of the quiet
+    stacks, which weigh most in a fit. Loud ones may hold ground roll, of quite another colour.
     """
     rises = aligned[1:] - aligned[:-1]
     return _stack_noise(periodograms(rises[1:] - rises[:-1]), np.ascontiguousarray(mix, float))
@@ -107,11 +112,18 @@ def _stack_noise(power: Array, mix: Array) -> tuple[Array, Array]:
         own[x] = min(
             levels[max(x - 2, 0)], levels[min(max(x - 1, 0), count - 3)], levels[min(x, count - 3)]
         )
-        for row in range(len(mix)):
-            use[x] += mix[row, x] ** 2
+    around, unit = running_median(own), total(own) / count
+    for row in range(len(mix)):
+        squares, noise = 0.0, 1e-300
+        for x in range(count):
+            squares += mix[row, x] ** 2
+            noise += mix[row, x] ** 2 * (around[x] / unit + _SILENT)
+        # Where noise rules, a stack's weight falls as the square of it.
+        for x in range(count):
+            use[x] += (mix[row, x] * squares / noise) ** 2
     trust, weighted, usage = np.empty(count - 2), np.empty(mix.shape), total(use)
     for x in range(count - 2):
-        trust[x] = min(use[x], use[x + 1], use[x + 2]) + 1e-3 * usage / count
+        trust[x] = min(use[x], use[x + 1], use[x + 2]) + 1e-3 * total(use[x : x + 3])
     spectrum, scale = np.zeros(power.shape[1]), usage / dot(use, own)
     # A second difference holds the noise six times.
     add_to(spectrum, 1 / (6 * total(trust)), combined(trust, power))

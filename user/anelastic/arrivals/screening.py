@@ -89,7 +89,7 @@ def is_wild(segments: Array) -> Array:
 @kernel
 def _is_wild(segments: Array) -> Array:
     level, wild = _loudness(segments, 0), np.empty(len(segments), np.bool_)
-    typical, around = middle(level), _running_median(level)
+    typical, around = middle(level), running_median(level)
     for x in range(len(level)):
         usual = max(around[x], typical)
         wild[x] = level[x] > WILD * usual and usual > 0
@@ -101,7 +101,7 @@ def balance(segments: Array, margin: int) -> None:
     """Brings each trace to its neighbours' level, which keeps AVO but not coupling. The level
     leaves out `margin` samples at both ends."""
     level = _loudness(segments, margin)
-    around = _running_median(level)
+    around = running_median(level)
     for x in range(len(level)):
         gain = np.float32(around[x] / level[x]) if level[x] else np.float32(0)
         for t in range(segments.shape[1]):
@@ -127,11 +127,11 @@ def _loudness(segments: Array, margin: int) -> Array:
 
 def among_neighbours(values: Array) -> Array:
     """The running median of seven."""
-    return _running_median(np.array(values, float))
+    return running_median(np.array(values, float))
 
 
 @kernel
-def _running_median(values: Array) -> Array:
+def running_median(values: Array) -> Array:
     count = len(values)
     around, medians = np.empty(7), np.empty(count)
     for x in range(count):

@@ -92,13 +92,46 @@ def _shared(
             gains[1, w] += 2 * (1 - apart / reach) ** 2 * dot(used[apart:], used[:-apart])
         gains[0, w], gains[1, w] = gains[0, w] / pairs**2, gains[1, w] / pairs**2
         traces = total(used)
+        steps, lagged = dot(used[1:], used[:-1]), _next_products(parts, w * bins, bins)
         for f in range(bins):
             blur = 2 * uneven[w] / pairs * (2 * np.pi * HANN_SPREAD * (f + 1)) ** 2
             # What makes up for the blur enlarges the noise too.
             growth, mean = np.sqrt(1 + blur), whole[w * bins + f] / traces
-            power[w, f] = growth * shared[w * bins + f] / pairs
+            common, width = shared[w * bins + f] / pairs, pairs / traces + 1
+            along, across = lagged[0, f] / steps - common, lagged[1, f] / steps
+            common += _crossing(along, across, mean - common, steps, width)
+            power[w, f] = growth * common
             noise[w, f] = growth * mean - power[w, f] if gains[0, w] else np.inf
     return power, noise, gains
+
+
+@kernel
+def _next_products(parts: Array, first: int, bins: int) -> Array:
+    """Both parts of Σ spectrum·conj(that of the trace before), at `bins` cells from the `first`."""
+    sums = np.zeros((2, bins), np.float32)
+    for x in range(1, len(parts)):
+        own, last = parts[x, 2 * first :], parts[x - 1, 2 * first :]
+        for f in range(bins):
+            sums[0, f] += own[2 * f] * last[2 * f] + own[2 * f + 1] * last[2 * f + 1]
+            sums[1, f] += own[2 * f + 1] * last[2 * f] - own[2 * f] * last[2 * f + 1]
+    return sums
+
+
+@kernel
+def _crossing(along: float, across: float, noise: float, steps: float, width: float) -> float:
+    """The power that a crossing wave has taken from the shared power.
+
+    It cancels in a sum over `width` traces. But the trace itself is left out of that sum, so the rest
+    is its negative. The wave is the part of the `noise` that the next trace holds too, in phase
+    `along` or `across`, beyond what chance gives in so many `steps`.
+    """
+    size = np.sqrt(along**2 + across**2)
+    if steps < 3 or not (noise > 0 and size > along):
+        return 0.0
+    share = (min(size / noise, 1.0) ** 2 * steps - 1) / (steps - 1)
+    # The envelope of Fejér's kernel, at the wave's turn of phase from trace to trace.
+    passed = min(size / (width * (size - along)), 1.0)
+    return noise * share * (1 - passed) / width
 
 
 @kernel
