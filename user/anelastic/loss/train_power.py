@@ -99,9 +99,9 @@ def _shared(
             growth, mean = np.sqrt(1 + blur), whole[w * bins + f] / traces
             common, width = shared[w * bins + f] / pairs, pairs / traces + 1
             along, across = lagged[0, f] / steps - common, lagged[1, f] / steps
-            common += _crossing(along, across, mean - common, steps, width)
-            power[w, f] = growth * common
-            noise[w, f] = growth * mean - power[w, f] if gains[0, w] else np.inf
+            crossing = _crossing(along, across, mean - common, steps, width)
+            power[w, f] = growth * (common + crossing / width)
+            noise[w, f] = growth * (mean - common - crossing) if gains[0, w] else np.inf
     return power, noise, gains
 
 
@@ -131,7 +131,7 @@ def _crossing(along: float, across: float, noise: float, steps: float, width: fl
     share = (min(size / noise, 1.0) ** 2 * steps - 1) / (steps - 1)
     # The envelope of Fejér's kernel, at the wave's turn of phase from trace to trace.
     passed = min(size / (width * (size - along)), 1.0)
-    return noise * share * (1 - passed) / width
+    return noise * share * (1 - passed)
 
 
 @kernel
