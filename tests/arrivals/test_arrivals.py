@@ -3,6 +3,7 @@ import pytest
 
 from anelastic import DataWarning, Gather
 from anelastic.arrivals.alignment import Windows, align
+from anelastic.arrivals.beams import stack_noise
 from anelastic.arrivals.hum import without_hum
 from anelastic.arrivals.nmo import without_nmo
 from anelastic.arrivals.screening import screened
@@ -71,3 +72,11 @@ def test_undoing_nmo_restores_the_pulse_and_keeps_the_mute():
     restored = without_nmo(Gather(flat, 0.002, OFFSETS), velocities).traces
     np.testing.assert_allclose(restored, ricker(TIMES - arrives, 40), atol=0.004)
     assert not restored[recorded[:, 300, None] > TIMES].any()
+
+
+def test_ground_roll_on_some_traces_does_not_colour_the_noise_of_the_others():
+    generator = np.random.default_rng(0)
+    traces = generator.standard_normal((40, 128))
+    traces[25:] += 100 * np.sin(0.3 * np.arange(128) + generator.uniform(0, 7, (15, 1)))
+    spectrum, covariance = stack_noise(traces, np.kron(np.eye(4), np.full(10, 0.1)))
+    assert covariance[0, 0] * spectrum[20:].mean() == pytest.approx(0.1, rel=0.25)

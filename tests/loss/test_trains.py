@@ -63,3 +63,10 @@ def test_a_chance_peak_does_not_tilt_a_window_whose_band_is_narrow():
         for each in (power, peaked)
     )
     assert abs(spoilt.values[0] - plain.values[0]) < plain.errors[0] / 10
+
+
+def test_a_wave_that_crosses_the_traces_takes_nothing_from_the_power_that_they_share():
+    x, frequencies = np.arange(40)[:, None], np.arange(1.0, 5)
+    spectra = (1 + 3 * np.exp(1j * x * [1.5, 2, 2.5, 3])).astype(np.complex64)
+    windows = Windows(spectra.view(np.float32), np.ones((40, 1), bool), frequencies)
+    np.testing.assert_allclose(Train.of(windows, 8).power, 1, atol=0.25)

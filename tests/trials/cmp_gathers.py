@@ -158,7 +158,9 @@ def with_guided_waves(case, generator):
     guided = np.fft.irfft(waves / np.sqrt(distance + 50), count)[:, : count // 4]
     is_upper = np.abs(gather.times - case.picks["t1"]) < 0.1
     size = np.abs(gather.traces[:, is_upper]).max() / np.abs(guided[:, is_upper]).max()
-    return case.with_traces(gather.traces + np.exp(generator.uniform(*np.log([3, 30]))) * size * guided)
+    return case.with_traces(
+        gather.traces + np.exp(generator.uniform(*np.log([3, 30]))) * size * guided
+    )
 
 
 def with_hum(case, generator):

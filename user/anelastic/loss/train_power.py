@@ -14,6 +14,7 @@ from anelastic.vectors import dot, total
 # The rms time of the power in a Hann window, as a share of its length.
 HANN_SPREAD = float(np.sqrt(1 / 12 - 5 / (8 * np.pi**2)))
 _COHERENT = 5
+_CROSSING_STEPS = 3
 # Bins in half of the window's main lobe, and in a group that fills a SIMD register.
 _LOBE, _GROUP = 2, 4
 
@@ -97,11 +98,15 @@ def _shared(
             blur = 2 * uneven[w] / pairs * (2 * np.pi * HANN_SPREAD * (f + 1)) ** 2
             # What makes up for the blur enlarges the noise too.
             growth, mean = np.sqrt(1 + blur), whole[w * bins + f] / traces
-            common, width = shared[w * bins + f] / pairs, pairs / traces + 1
-            along, across = lagged[0, f] / steps - common, lagged[1, f] / steps
-            crossing = _crossing(along, across, mean - common, steps, width)
-            power[w, f] = growth * (common + crossing / width)
-            noise[w, f] = growth * (mean - common - crossing) if gains[0, w] else np.inf
+            near_mean = common = shared[w * bins + f] / pairs
+            # A crossing wave cancels in a sum over the neighbours and the trace itself. So the
+            # neighbours alone hold its negative, and take that from the shared power.
+            for _ in range(_CROSSING_STEPS):
+                along, across = lagged[0, f] / steps - common, lagged[1, f] / steps
+                crossing = _crossing(along, across, mean - common, steps, pairs / traces + 1)
+                common = near_mean + crossing * traces / pairs
+            power[w, f] = growth * common
+            noise[w, f] = growth * max(mean - common - crossing, 0.0) if gains[0, w] else np.inf
     return power, noise, gains
 
 
@@ -119,11 +124,10 @@ def _next_products(parts: Array, first: int, bins: int) -> Array:
 
 @kernel
 def _crossing(along: float, across: float, noise: float, steps: float, width: float) -> float:
-    """The power that a crossing wave has taken from the shared power.
+    """The power of a wave that crosses the traces, and that cancels over `width` of them.
 
-    It cancels in a sum over `width` traces. But the trace itself is left out of that sum, so the rest
-    is its negative. The wave is the part of the `noise` that the next trace holds too, in phase
-    `along` or `across`, beyond what chance gives in so many `steps`.
+    It is the part of the `noise` that the next trace holds too, in phase `along` or `across`, beyond
+    what chance gives in so many `steps`.
     """
     size = np.sqrt(along**2 + across**2)
     if steps < 3 or not (noise > 0 and size > along):
