@@ -57,7 +57,7 @@ def test_the_lag_grows_where_noise_is_smeared_too_widely_for_it(seed, share):
     traces = stacks.with_noise(generator, traces, share, "wormy", EARTH)
     assert_found(layers(traces), largest_error=0.015)
     fixed = layers(traces, lag=2)
-    assert fixed["invq"][1] < EARTH.invq[1] - 3 * fixed["invq_err"][1]
+    assert fixed["invq"][1] < 0.75 * EARTH.invq[1]
 
 
 def test_noise_above_the_band_of_the_signal_has_no_say():

@@ -166,7 +166,7 @@ def _scenarios():
         ("folded-cake", partial(intervals, length=(1e4, 1e5), dip=0.003), 300),
         ("unlike-traces", partial(intervals, length=(0.01, 0.02), noise="white"), 100),
         ("drifting-colour", recoloured, 100),
-        ("markers", markers, 300),
+        ("markers", markers, 600),
         ("low-band", low_band, 1200),
         ("swell", swollen, 100),
         ("ragged", ragged, 100),
@@ -175,7 +175,7 @@ def _scenarios():
         ("nmo-stack-ends", partial(nmo_stack, stacks.OFFSETS[[0, -1]]), 60),
     ):
         yield scenario(f"post/{name}", draw, count, LAYERS, UNBIASED)
-    yield Scenario("post/volume", continuous, 60, CALIBRATED | {"bias": bias_under(0.05, 0.001)})
+    yield Scenario("post/volume", continuous, 180, CALIBRATED | {"bias": bias_under(0.05, 0.001)})
     found = {"found": lambda o: np.mean(o.estimate / o.truth)}
     found["scatter"] = lambda o: np.std(o.estimate / o.truth)
     for name, draw in (

@@ -7,28 +7,30 @@ import numpy as np
 
 from anelastic.gather import Array
 from anelastic.stats.fields import triangle
+from anelastic.stats.linear import Term
 
 # A part that drifts: its lengths in samples, its variances over the white part's in the series of
-# order 2, and the powers of the order by which those may fall.
-_LENGTHS, _RATIOS, _FALLS = (4, 16, 64), (0.4, 2.5, 16), (0, 2)
+# order 2, and the powers of the order by which those fall.
+_LENGTHS, _RATIOS, _FALLS = (4, 16, 64), (0.4, 2.5, 16), (2, 4)
 
 
-def covariance_like(series: Array) -> tuple[float, Array]:
-    """The white variance and the drift's covariance at order 1, from series of orders 2, 3, ….
+def covariance_like(series: Array) -> tuple[float, Term]:
+    """The white variance and the drift at order 1, from series of orders 2, 3, ….
 
     `series` has the shape (sample, order). Each is a white part, the same in all, and a moving
-    average that is the same or else falls with the order, as a random walk's cosines do. The choices
-    are averaged by restricted likelihood. No drift has even odds, and a variance of 1 counts as two
-    more values.
+    average that falls with the order, as the cosines of a random walk or of its integral do. The
+    drift's choices get their odds by restricted likelihood. Before that, no drift has even odds, and
+    a variance of 1 counts as two more values.
     """
     count, orders = series.shape
     averages, modes, first, precisions, log_odds = _choices(count, orders)
     freedom = (count - 1) * orders + 2
     squares = precisions @ ((modes @ series) ** 2).reshape(len(modes), -1, 1) + 2
     logs = log_odds - freedom / 2 * np.log(squares[..., 0])
-    chances = np.exp(logs - logs.max())
-    sizes = chances * squares[..., 0] / freedom / chances.sum()
-    return float(sizes.sum()), np.tensordot(sizes @ first, averages, 1)
+    chances = np.exp(np.maximum(logs - logs.max(), -200))
+    sizes, odds = chances * squares[..., 0] / freedom, chances.sum(axis=0)
+    drifts = np.tensordot((sizes * first / odds).T, averages, 1)
+    return float(sizes.sum() / odds.sum()), Term(drifts, odds / odds.sum())
 
 
 @lru_cache(16)

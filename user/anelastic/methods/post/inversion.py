@@ -9,7 +9,7 @@ import numpy as np
 from anelastic.flags import Flag
 from anelastic.gather import Array
 from anelastic.loss.pooled import PoolLoss
-from anelastic.stats.fields import matern, triangle
+from anelastic.stats.fields import matern
 from anelastic.stats.linear import Term, fit_linear
 from anelastic.stats.series import covariance_like, fit_smooth
 
@@ -18,9 +18,6 @@ COLUMNS = ("t1", "t2", "invq", "invq_err", "q", "flag", "resolution", "count", "
 _TSTAR, INVQ, _OUTSIDE = 0.1, 0.1, 0.02
 # 1/Q may vary about its mean by any of these, and forgets its value over so many half windows.
 _VARIATIONS, _MEMORY = np.geomspace(0.002, 0.064, 11), 6
-# A strong reflector has a colour of its own, which tilts this many windows alike. One line in
-# four is taken to have such tilts, of these multiples of a window's error; less would not show.
-_COLOURED, _TILTS, _TILT_ODDS = 3, np.array([0, 2, 4, 8]), (9, 1, 1, 1)
 # A window whose t* is known no better than this, in s, is left out.
 _BLIND = 0.05
 
@@ -72,19 +69,21 @@ class Series:
             self.flag | other.flag,
         )
 
-    def observed(self) -> tuple[Array, Array]:
-        """Which windows have a t*, and its covariance, in which the constant is unknown."""
+    @property
+    def seen(self) -> Array:
+        """The windows that have a t*, if there are two or more."""
         seen = np.flatnonzero(np.isfinite(self.deviation))
-        if len(seen) < 2:
-            return seen[:0], np.zeros((0, 0))
-        white, drift = covariance_like(self.ripples[seen])
-        deviation, shared = self.deviation[seen], self.shared[seen]
+        return seen if len(seen) > 1 else seen[:0]
+
+    def errors(self) -> tuple[Array, Term]:
+        """The covariance of their t*, in which the constant is unknown, and the drift of the colour."""
+        white, drift = covariance_like(self.ripples[self.seen])
+        deviation, shared = self.deviation[self.seen], self.shared[self.seen]
         # A drift is smooth, and must not be learnt from how the windows' errors jitter.
-        near = _rough_and_smooth(len(seen), _MEMORY)[0]
-        usual = np.exp(near @ np.log(deviation) / near.sum(axis=1))
-        covariance = white * np.diag(deviation**2) + drift * np.outer(usual, usual)
-        covariance += (white + drift[0, 0]) * shared @ shared.T
-        return seen, covariance + _TSTAR**2
+        near = _rough_and_smooth(len(deviation), _MEMORY)[0]
+        usual, shared = np.exp(near @ np.log(deviation) / near.sum(axis=1)), shared @ shared.T
+        drifts = drift.covariances * np.outer(usual, usual) + drift.covariances[:, :1, :1] * shared
+        return white * (np.diag(deviation**2) + shared) + _TSTAR**2, Term(drifts, drift.odds)
 
 
 def between_horizons(series: Series, hop: float, two_windows: bool = False) -> Array:
@@ -93,10 +92,12 @@ def between_horizons(series: Series, hop: float, two_windows: bool = False) -> A
     1/Q may vary within an interval, and the reflectivity's colour too. Each adds to the error.
     """
     edges = np.maximum(series.marks[1:], series.marks[0])
-    lengths, (seen, covariance) = np.diff(edges), series.observed()
+    lengths, seen = np.diff(edges), series.seen
     invq, error = np.full((2, len(lengths)), np.nan)
     times, tstar = series.times[seen], series.tstar[seen] - series.tstar[seen[:1]].sum()
     if len(seen) and two_windows:
+        noise, drift = series.errors()
+        covariance = noise + drift.typical
         nearest = np.abs(times - edges[:, None]).argmin(axis=1)
         spans = np.diff(times[nearest])
         ratios = (
@@ -112,13 +113,12 @@ def between_horizons(series: Series, hop: float, two_windows: bool = False) -> A
         bridge = np.minimum.outer(past, past) - np.outer(past, past / (lengths[zone] + 1e-12))
         bridge = bridge * np.equal.outer(zone, zone) + 1e-9 * np.eye(len(seen))
         within = Term.excess(bridge, np.diag(series.deviation[seen] ** 2))
-        alike = triangle(len(series.times), _COLOURED)[np.ix_(seen, seen)]
-        colour = Term.sized(alike, _TILTS * np.median(series.deviation[seen]), _TILT_ODDS)
+        noise, drift = series.errors()
         # Just outside, 1/Q is that of the nearest interval, give or take.
         design[:, 1] += design[:, 0]
         design[:, -2] += design[:, -1]
         priors = np.r_[_OUTSIDE, np.full(len(lengths), INVQ), _OUTSIDE]
-        fit = fit_linear(tstar, design, covariance, [within, colour], priors)
+        fit = fit_linear(tstar, design, noise, [within, drift], priors)
         invq, error = fit.values[1:-1], fit.errors[1:-1]
     is_reached = (times[:, None] > edges[:-1] - hop) & (times[:, None] < edges[1:] + hop)
     is_known = (error < INVQ / 2) & (is_reached.sum(axis=0) >= 2)
@@ -129,15 +129,14 @@ def between_horizons(series: Series, hop: float, two_windows: bool = False) -> A
 
 def continuous(series: Series, hop: float, edges: Array) -> Array:
     """A row of `COLUMNS` for each cell between the evenly spaced `edges`."""
-    seen, covariance = series.observed()
-    if not len(seen):
+    if not len(seen := series.seen):
         return _rows(series, edges, *np.full((3, len(edges) - 1), np.nan))
-    step = edges[1] - edges[0]
+    step, (noise, drift) = edges[1] - edges[0], series.errors()
     design = _time_in(np.maximum(edges, series.marks[0]), series.times[seen], hop)
     fit = fit_smooth(
         series.tstar[seen] - series.tstar[seen[0]],
         design - design[0],
-        covariance,
+        noise + drift.typical,
         _rough_and_smooth(len(edges) - 1, round(_MEMORY * hop / step)),
         _VARIATIONS,
         INVQ,
