@@ -25,6 +25,8 @@ choices = shlex.join(f"{key}={value}" for key, value in ARGLIST)
 task("trials", f"@cd tests && OPENBLAS_NUM_THREADS=1 {PYTHON} -m trials {choices}")
 written = {"cli.reference": "docs/programs.md", "api.stub": "user/anelastic/__init__.pyi"}
 task("docs", [f"{PYTHON} -m anelastic.{module} > {path}" for module, path in written.items()])
+if "book" in COMMAND_LINE_TARGETS:
+    SetOption("num_jobs", min(os.cpu_count() or 1, 4))
 flags = [flag for name, flag in (("keep_going", "-k"), ("silent", "-s")) if GetOption(name)]
 flags += [f"-j{GetOption('num_jobs')}"]
 task("book", f"@{SCONS} -C book {' '.join(flags)} {choices}")

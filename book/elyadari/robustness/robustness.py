@@ -27,7 +27,7 @@ for error in (0.05, 0.1):
     factor = 1 + error * signs
     wrong = replace(truth, vp=truth.vp * factor, vs=truth.vs * factor)
     cases[f"velocities ±{error:.0%}"] = {"model": wrong}
-    cases[f"velocities ±{error:.0%}, held"] = {"model": wrong, "verr": 0, "herr": 0}
+    cases[f"velocities ±{error:.0%}, held"] = {"model": wrong, "verr": 0, "herr": 0, "graderr": 0}
     cases[f"depths +{error:.0%}"] = {"model": replace(truth, thick=truth.thick * (1 + error))}
 
 findings = Findings(
