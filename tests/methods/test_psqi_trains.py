@@ -35,10 +35,10 @@ def test_the_error_admits_the_reflectivitys_own_notches():
 
 
 @needs_shared
-@pytest.mark.parametrize("name", ["cdp700", "viking"])
-def test_a_loss_added_to_a_field_gather_is_seen_through_fresh_noise(name):
+@pytest.mark.parametrize(("name", "draws"), [("cdp700", 30), ("viking", 2)])
+def test_a_loss_added_to_a_field_gather_is_seen_through_fresh_noise(name, draws):
     generator = np.random.default_rng(0)
-    outcomes = [each for _ in range(2) for each in field(name, 0.02, generator)]
+    outcomes = [each for _ in range(draws) for each in field(name, 0.02, generator)]
     seen = np.mean([each.estimate - each.baseline for each in outcomes])
     assert seen == pytest.approx(0.02, rel=0.2)
 

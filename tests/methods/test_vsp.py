@@ -207,10 +207,7 @@ def test_a_shot_for_each_setting_of_the_tool_is_no_loss(is_named):
     assert table["invq"] == pytest.approx(TRUTH, rel=0.15)
 
 
-@pytest.mark.parametrize(
-    "noise_follows_tube",
-    [False, pytest.param(True, marks=known_miss("the deepest 1/Q is 19% low, for 15%"))],
-)
+@pytest.mark.parametrize("noise_follows_tube", [False, True])
 def test_a_tube_wave_does_not_capture_the_picks(noise_follows_tube):
     direct = layered_vsp() * 110 / DEPTHS[:, None]
     tube = in_time(np.exp(-1j * np.outer(DEPTHS / 1450, OMEGA)), 22)

@@ -113,7 +113,7 @@ class _Arrival:
 
     moveout: Moveout
     segments: Array
-    traces: Array
+    indices: Array
     slownesses: Array
 
 
@@ -231,12 +231,12 @@ def _pairs(
     # A dull geophone stands out under the cleaner event. Turned down there alone, it would pass for loss.
     weights = np.full(len(events.gather.traces), np.inf)
     for each, part in zip(arrivals, inner, strict=True):
-        weights[each.traces] = np.minimum(weights[each.traces], trace_weights(part))
+        weights[each.indices] = np.minimum(weights[each.indices], trace_weights(part))
     mixes = [
         normalised(
             beams.weights(each.slownesses, least_width)
             * cell_widths(each.slownesses)
-            * weights[each.traces]
+            * weights[each.indices]
         )
         for each in arrivals
     ]

@@ -11,6 +11,7 @@ from anelastic.gather import Array
 from anelastic.methods.vsp.trend import local_lines, local_slowness
 from anelastic.physics.qlaw import loss_rate
 from anelastic.spectra.fourier import phasor
+from anelastic.stats.banded import solve_banded
 
 _STEP = 1 / 14  # periods of one-way time between candidate reflectors
 _MOST_REFLECTORS = 700
@@ -62,7 +63,7 @@ class Reflectors:
             weighted -= weighted @ basis @ basis.T
             gram[which, which] += weighted @ weighted.T
             load[which] += weighted @ (data * root)
-        self._strengths = self._solve(gram, load)
+        self._strengths = self._solve(gram, load, max(2, *(len(waves) for _, waves in echoes)))
         return np.array([self._strengths[which] @ waves for which, waves in echoes])
 
     def strongest(self) -> list[float]:
@@ -116,14 +117,15 @@ class Reflectors:
             echoes.append((slice(2 * first, 2 * last), waves.reshape(-1, count)))
         return echoes
 
-    def _solve(self, gram: Array, load: Array) -> Array:
+    def _solve(self, gram: Array, load: Array, width: int) -> Array:
         strengths = np.zeros_like(load)
         for _ in range(_REWEIGHTINGS):
             scale = np.sqrt(np.outer(self._variances, [1, _QUADRATURE])).ravel()
-            inverse = np.linalg.inv(gram * np.outer(scale, scale) + np.eye(len(scale)))
-            strengths = scale * (inverse @ (scale * load))
+            normal = gram * np.outer(scale, scale) + np.eye(len(scale))
+            strengths, variances = solve_banded(normal, scale * load, width)
+            strengths *= scale
             # MacKay's update, with a margin so that noise does not keep reflectors alive.
-            resolved = (1 - np.diag(inverse)).reshape(-1, 2).sum(axis=1)
+            resolved = (1 - variances).reshape(-1, 2).sum(axis=1)
             found = (strengths**2).reshape(-1, 2) @ [1, 1 / _QUADRATURE]
             margin = 1 + (_SIGNIFICANCE - 1) * (1 - resolved / 2)
             self._variances = np.clip(found / (margin * resolved + 1e-12), 1e-10, _LARGEST_VARIANCE)
