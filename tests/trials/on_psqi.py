@@ -137,10 +137,10 @@ def _scenarios():
             ("varying", "varying", (0.1, 0.5)),
         ):
             draw = partial(noisy, kind, noise, shares)
-            yield calibrated(f"{kind}-{name}", draw, targets=CALIBRATED | CLEAN)
+            yield calibrated(f"{kind}-{name}", draw, 1200, CALIBRATED | CLEAN)
     for kind in ("train", "markers"):
         yield calibrated(f"{kind}-loud", partial(noisy, kind, "white", (0.7, 2.5)))
-    yield calibrated("train-bright", partial(noisy, "train", "white", (0.05, 0.3), bright=6))
+    yield calibrated("train-bright", partial(noisy, "train", "white", (0.05, 0.3), bright=6), 1200)
     for share, limit in ((0.003, 0.0045), (0.4, 0.006)):
         targets = CALIBRATED | {"rms": Target(high=limit)}
         yield calibrated(f"uniform-{share:.0%}", partial(uniform, share), targets=targets)

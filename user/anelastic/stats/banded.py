@@ -14,7 +14,8 @@ def solve_banded(matrix: Array, side: Array, width: int) -> tuple[Array, Array]:
     follows backwards by Takahashi's recursion.
     """
     blocks = [slice(first, first + width) for first in range(0, len(side), width)]
-    inverses, gains, values = [np.linalg.inv(matrix[blocks[0], blocks[0]])], [], side.copy()
+    inverses: list[Array] = [np.linalg.inv(matrix[blocks[0], blocks[0]])]
+    gains, values = [], side.copy()
     for last, this in pairwise(blocks):
         gains.append(matrix[this, last] @ inverses[-1])
         inverses.append(np.linalg.inv(matrix[this, this] - gains[-1] @ matrix[last, this]))
