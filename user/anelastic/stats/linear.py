@@ -61,13 +61,9 @@ class Term:
         return cls.sized(shape, unit * _EXCESS_SIZES, _EXCESS_ODDS)
 
     @property
-    def typical(self) -> Array:
-        """One covariance for all choices, of their mean deviation. A mean variance would follow
-        the rare large ones."""
-        deviations = np.sqrt(self.covariances.trace(axis1=1, axis2=2))
-        shares = self.odds / self.odds.sum()
-        shrinking = (shares @ deviations) ** 2 / (shares @ deviations**2 + 1e-300)
-        return shrinking * np.tensordot(shares, self.covariances, 1)
+    def expected(self) -> Array:
+        """The mean covariance, by the odds."""
+        return np.tensordot(self.odds / self.odds.sum(), self.covariances, 1)
 
 
 @dataclass(frozen=True)

@@ -9,21 +9,20 @@ from anelastic.gather import Array
 from anelastic.stats.fields import triangle
 from anelastic.stats.linear import Term
 
-# A part that drifts: its lengths in samples, its variances over the white part's in the series of
-# order 2, and the powers of the order by which those fall.
-_LENGTHS, _RATIOS, _FALLS = (4, 16, 64), (0.4, 2.5, 16), (2, 4)
+# A part that drifts: its lengths in samples, and its variances over the white part's at order 2.
+_LENGTHS, _RATIOS = (4, 16, 64), (0.4, 2.5, 16)
 
 
-def covariance_like(series: Array) -> tuple[float, Term]:
+def covariance_like(series: Array, falls: tuple[int, ...]) -> tuple[float, Term]:
     """The white variance and the drift at order 1, from series of orders 2, 3, ….
 
     `series` has the shape (sample, order). Each is a white part, the same in all, and a moving
-    average that falls with the order, as the cosines of a random walk or of its integral do. The
-    drift's choices get their odds by restricted likelihood. Before that, no drift has even odds, and
-    a variance of 1 counts as two more values.
+    average whose variance falls with the order, to one of the powers `falls`. The drift's choices get
+    their odds by restricted likelihood. Before that, no drift has even odds, and a variance of 1
+    counts as two more values.
     """
     count, orders = series.shape
-    averages, modes, first, precisions, log_odds = _choices(count, orders)
+    averages, modes, first, precisions, log_odds = _choices(count, orders, falls)
     freedom = (count - 1) * orders + 2
     squares = precisions @ ((modes @ series) ** 2).reshape(len(modes), -1, 1) + 2
     logs = log_odds - freedom / 2 * np.log(squares[..., 0])
@@ -34,14 +33,14 @@ def covariance_like(series: Array) -> tuple[float, Term]:
 
 
 @lru_cache(16)
-def _choices(count: int, orders: int) -> tuple[Array, Array, Array, Array, Array]:
+def _choices(count: int, orders: int, falls: tuple[int, ...]) -> tuple[Array, ...]:
     """For each length, the moving average and its modes once the mean is out. For each ratio and
     fall, its variance at order 1, the precision of each mode and order, and their log odds."""
     averages = np.array([triangle(count, length) for length in _LENGTHS])
     contrasts = np.linalg.svd(np.ones((1, count)))[2][1:]
     strengths, modes = np.linalg.eigh(contrasts @ averages @ contrasts.T)
     order = np.arange(1, orders + 2) / 2
-    ratios = np.array([0 * order, *(r * order**-fall for r in _RATIOS for fall in _FALLS)])
+    ratios = np.array([0 * order, *(r * order**-fall for r in _RATIOS for fall in falls)])
     precisions = 1 / (1 + strengths[:, None, :, None] * ratios[:, None, 1:])
     precisions = precisions.reshape(len(averages), len(ratios), -1)
     odds = np.r_[len(ratios) - 1, np.ones(len(ratios) - 1)]

@@ -111,9 +111,14 @@ class Estimator:
         return np.array([self.rows(each.less(other) if other else each) for each in found])
 
     def warn_of_whitening(self, series: Series) -> None:
-        whole = replace(series, marks=np.r_[series.marks[0], series.times[[0, -1]]])
-        row = dict(zip(COLUMNS, between_horizons(whole, self.plan.hop)[0], strict=True))
-        if row["invq"] < min(_LEAST_INVQ, 2 * row["invq_err"]) and row["invq_err"] < _LEAST_INVQ:
+        def down_to(window: int) -> dict[str, float]:
+            part = replace(series, marks=np.r_[series.marks[0], series.times[[0, window]]])
+            return dict(zip(COLUMNS, between_horizons(part, self.plan.hop)[0], strict=True))
+
+        # The lower half of a long record often holds little but noise, which shows no loss.
+        row, upper = down_to(-1), down_to(len(series.times) // 2)
+        is_flat = all(each["invq"] < 2 * each["invq_err"] for each in (row, upper))
+        if is_flat and max(row["invq"], row["invq_err"]) < _LEAST_INVQ:
             warn(
                 f"the spectrum hardly changes with time (1/Q = {row['invq']:.4f} ± "
                 f"{row['invq_err']:.4f} overall): the data look whitened or already compensated"

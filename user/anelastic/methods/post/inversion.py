@@ -18,6 +18,9 @@ COLUMNS = ("t1", "t2", "invq", "invq_err", "q", "flag", "resolution", "count", "
 _TSTAR, INVQ, _OUTSIDE = 0.1, 0.1, 0.02
 # 1/Q may vary about its mean by any of these, and forgets its value over so many half windows.
 _VARIATIONS, _MEMORY = np.geomspace(0.002, 0.064, 11), 6
+# The powers of a ripple's order by which a drift of colour falls: 0 for a sharp edge, 2 and 4 for ever
+# smoother filters. With no horizons to hold 1/Q, the smoothest would take a layer's loss for colour.
+_SMOOTH_DRIFT, _ROUGH_DRIFT = (2, 4), (0, 2)
 # A window whose t* is known no better than this, in s, is left out.
 _BLIND = 0.05
 
@@ -75,9 +78,9 @@ class Series:
         seen = np.flatnonzero(np.isfinite(self.deviation))
         return seen if len(seen) > 1 else seen[:0]
 
-    def errors(self) -> tuple[Array, Term]:
+    def errors(self, falls: tuple[int, ...]) -> tuple[Array, Term]:
         """The covariance of their t*, in which the constant is unknown, and the drift of the colour."""
-        white, drift = covariance_like(self.ripples[self.seen])
+        white, drift = covariance_like(self.ripples[self.seen], falls)
         deviation, shared = self.deviation[self.seen], self.shared[self.seen]
         # A drift is smooth, and must not be learnt from how the windows' errors jitter.
         near = _rough_and_smooth(len(deviation), _MEMORY)[0]
@@ -96,8 +99,8 @@ def between_horizons(series: Series, hop: float, two_windows: bool = False) -> A
     invq, error = np.full((2, len(lengths)), np.nan)
     times, tstar = series.times[seen], series.tstar[seen] - series.tstar[seen[:1]].sum()
     if len(seen) and two_windows:
-        noise, drift = series.errors()
-        covariance = noise + drift.typical
+        noise, drift = series.errors(_ROUGH_DRIFT)
+        covariance = noise + drift.expected
         nearest = np.abs(times - edges[:, None]).argmin(axis=1)
         spans = np.diff(times[nearest])
         ratios = (
@@ -113,7 +116,7 @@ def between_horizons(series: Series, hop: float, two_windows: bool = False) -> A
         bridge = np.minimum.outer(past, past) - np.outer(past, past / (lengths[zone] + 1e-12))
         bridge = bridge * np.equal.outer(zone, zone) + 1e-9 * np.eye(len(seen))
         within = Term.excess(bridge, np.diag(series.deviation[seen] ** 2))
-        noise, drift = series.errors()
+        noise, drift = series.errors(_SMOOTH_DRIFT)
         # Just outside, 1/Q is that of the nearest interval, give or take.
         design[:, 1] += design[:, 0]
         design[:, -2] += design[:, -1]
@@ -131,12 +134,12 @@ def continuous(series: Series, hop: float, edges: Array) -> Array:
     """A row of `COLUMNS` for each cell between the evenly spaced `edges`."""
     if not len(seen := series.seen):
         return _rows(series, edges, *np.full((3, len(edges) - 1), np.nan))
-    step, (noise, drift) = edges[1] - edges[0], series.errors()
+    step, (noise, drift) = edges[1] - edges[0], series.errors(_ROUGH_DRIFT)
     design = _time_in(np.maximum(edges, series.marks[0]), series.times[seen], hop)
     fit = fit_smooth(
         series.tstar[seen] - series.tstar[seen[0]],
         design - design[0],
-        noise + drift.typical,
+        noise + drift.expected,
         _rough_and_smooth(len(edges) - 1, round(_MEMORY * hop / step)),
         _VARIATIONS,
         INVQ,
