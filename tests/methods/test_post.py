@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from anelastic import DataWarning, Flag, InputError, post_q
-from support import needs_shared
+from support import known_miss, needs_shared
 from trials import on_post, stacks
 from trials.rays import swell
 from trials.stacks import DT, SAMPLES, TIMES, Earth
@@ -50,14 +50,31 @@ def test_noise_that_neighbours_share_does_not_hide_the_loss():
     assert_found(layers(noisy(line(length=30), 0.2, "migrated")), largest_error=0.01)
 
 
-@pytest.mark.parametrize(("seed", "share"), [(2, 0.3), (6, 0.3), (9, 0.3), (9, 0.1)])
-def test_the_lag_grows_where_noise_is_smeared_too_widely_for_it(seed, share):
+@cache
+def wormy_line(seed, share):
     generator = np.random.default_rng(seed)
     traces = stacks.reflectivity(generator, 300, 200) @ EARTH.pulses()[:, :SAMPLES]
-    traces = stacks.with_noise(generator, traces, share, "wormy", EARTH)
-    assert_found(layers(traces), largest_error=0.015)
-    fixed = layers(traces, lag=2)
-    assert fixed["invq"][1] < 0.75 * EARTH.invq[1]
+    return stacks.with_noise(generator, traces, share, "wormy", EARTH)
+
+
+@pytest.mark.parametrize(("seed", "share"), [(2, 0.3), (6, 0.3), (9, 0.3), (9, 0.1)])
+def test_the_lag_grows_where_noise_is_smeared_too_widely_for_it(seed, share):
+    assert_found(layers(wormy_line(seed, share)), largest_error=0.015)
+
+
+@pytest.mark.parametrize(
+    ("seed", "share"),
+    [
+        (9, 0.3),
+        *(
+            pytest.param(*each, marks=known_miss("1/Q is over 25% low, but within 3 errors"))
+            for each in ((2, 0.3), (6, 0.3), (9, 0.1))
+        ),
+    ],
+)
+def test_a_fixed_lag_reads_low_by_three_errors_in_such_noise(seed, share):
+    fixed = layers(wormy_line(seed, share), lag=2)
+    assert fixed["invq"][1] < EARTH.invq[1] - 3 * fixed["invq_err"][1]
 
 
 def test_noise_above_the_band_of_the_signal_has_no_say():

@@ -80,7 +80,7 @@ for name, table in (("sectors", sectors), ("means", fit)):
         0.62 <= held <= 0.75,
         "0.62 to 0.75",
         source=PROJECT,
-        known="the errors allow for weathering, which this synthetic lacks",
+        known="the errors allow for weathering, which this synthetic lacks" * bool(held > 0.75),
     )
 
 with print_page("Fig/sectors.pdf", 2.5) as figure:
